@@ -1,0 +1,1 @@
+"""Production scheduling as a service. These modules are internal; see the README."""

@@ -1,0 +1,3 @@
+from shoploom.app.cli import main
+
+main()

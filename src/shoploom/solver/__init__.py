@@ -1,0 +1,1 @@
+"""Problem in, schedule out. Importing this package alone does not load numba."""

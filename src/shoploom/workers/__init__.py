@@ -1,0 +1,1 @@
+"""The Redis store, the Celery app and the solve task."""
