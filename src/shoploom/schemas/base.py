@@ -1,0 +1,149 @@
+"""The base of every input model, and the kinds of value that their fields hold."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    WithJsonSchema,
+    model_validator,
+)
+
+from shoploom.schemas import iso
+
+LARGEST_NUMBER = 10**10
+LONGEST_TEXT = 1000
+
+
+class Model(BaseModel):
+    """Refuses unknown fields, and takes null to mean that a field is absent."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        allow_inf_nan=False,
+        serialize_by_alias=True,
+        use_attribute_docstrings=True,
+    )
+
+    @classmethod
+    def ignored_fields(cls) -> frozenset[str]:
+        """Fields that are accepted and dropped."""
+        return frozenset()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_nulls(cls, data: Any) -> Any:
+        if type(data) is not dict:
+            return data
+        known = _field_names(cls)
+        if known.issuperset(data) and None not in data.values():
+            return data
+        # An unknown field's error carries only its value. Putting the known names in its
+        # place lets the message offer the nearest one.
+        marks_unknown = cls.model_config.get("extra") == "forbid"
+        names, ignored = tuple(known), _ignored_names(cls)
+        return {
+            name: names if marks_unknown and name not in known else value
+            for name, value in data.items()
+            if (value is not None if name in known else name not in ignored)
+        }
+
+
+@cache
+def _field_names(model: type[BaseModel]) -> frozenset[str]:
+    names = {field.alias or name for name, field in model.model_fields.items()}
+    if model.model_config.get("populate_by_name") or model.model_config.get("validate_by_name"):
+        names.update(model.model_fields)
+    return frozenset(names)
+
+
+@cache
+def _ignored_names(model: type[Model]) -> frozenset[str]:
+    return model.ignored_fields()
+
+
+def _as_text(value: Any) -> Any:
+    if type(value) is int or (type(value) is float and math.isfinite(value)):
+        return str(value)
+    return value
+
+
+def _as_whole(value: Any) -> Any:
+    return int(value) if type(value) is float and value.is_integer() else value
+
+
+def _check_number(value: Any, largest: float, alternative: str) -> None:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise ValueError(f"Must be a number or {alternative}.")
+    if not -largest <= value <= largest:
+        raise ValueError(f"Must be a finite number of magnitude {largest:.0e} at most.")
+
+
+def _duration(value: Any) -> Any:
+    if type(value) in (int, float) and 0 <= value <= LARGEST_NUMBER:
+        return value
+    if isinstance(value, str):
+        if iso.duration_seconds(value) > LARGEST_NUMBER:
+            raise ValueError(f"Must be {LARGEST_NUMBER:.0e} seconds at most.")
+        return value
+    _check_number(value, LARGEST_NUMBER, "an ISO 8601 duration")
+    if value < 0:
+        raise ValueError(f"Must not be negative, but is {value}.")
+    return value
+
+
+def _time_within(largest: float) -> BeforeValidator:
+    def check(value: Any) -> Any:
+        if isinstance(value, str):
+            iso.moment(value)
+        else:
+            _check_number(value, largest, "an ISO 8601 time")
+        return value
+
+    return BeforeValidator(check)
+
+
+def readable_by(reader: Callable[[str], object]) -> AfterValidator:
+    """Checks text with one of the readers in `iso`, and keeps it as it was written."""
+
+    def check(text: str) -> str:
+        reader(text)
+        return text
+
+    return AfterValidator(check)
+
+
+def _number_or_text(description: str, **bounds: float) -> WithJsonSchema:
+    choices = [{"type": "number", **bounds}, {"type": "string"}]
+    return WithJsonSchema({"anyOf": choices, "description": description})
+
+
+Text = Annotated[str, Field(max_length=LONGEST_TEXT, strict=True), BeforeValidator(_as_text)]
+Id = Annotated[
+    str,
+    Field(min_length=1, max_length=LONGEST_TEXT, strict=True),
+    BeforeValidator(_as_text),
+    WithJsonSchema(
+        {"anyOf": [{"type": "string", "minLength": 1}, {"type": "number"}]}, mode="validation"
+    ),
+]
+Flag = Annotated[bool, Field(strict=True)]
+Amount = Annotated[float, Field(strict=True, ge=0, le=LARGEST_NUMBER)]
+PositiveAmount = Annotated[float, Field(strict=True, gt=0, le=LARGEST_NUMBER)]
+Count = Annotated[int, Field(strict=True, ge=1, le=10**15), BeforeValidator(_as_whole)]
+Seed = Annotated[int, Field(strict=True, ge=0, lt=2**63), BeforeValidator(_as_whole)]
+Duration = Annotated[
+    int | float | str,
+    BeforeValidator(_duration),
+    _number_or_text("Time units, or an ISO 8601 duration.", minimum=0, maximum=LARGEST_NUMBER),
+]
+_TIME_SCHEMA = _number_or_text("Time units since the problem's start, or an ISO 8601 time.")
+Time = Annotated[int | float | str, _time_within(LARGEST_NUMBER), _TIME_SCHEMA]
+PlannedTime = Annotated[int | float | str, _time_within(100 * LARGEST_NUMBER), _TIME_SCHEMA]
+"""A time in a schedule, which is a sum of many stated ones."""
