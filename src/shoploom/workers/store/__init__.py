@@ -1,0 +1,31 @@
+"""Solves in Redis. `Store` is the API's side of it, `WorkerStore` the workers'.
+
+Every change is one Lua script in `lua/`, so no crash leaves half of one. `lua/common.lua` lists
+the keys.
+"""
+
+from shoploom.workers.store.api_side import Store
+from shoploom.workers.store.errors import (
+    IdempotencyConflict,
+    QueueFull,
+    SolveNotFound,
+    StoreUnavailable,
+    Superseded,
+    UnknownFormat,
+)
+from shoploom.workers.store.records import Idempotency, Submission, read_request
+from shoploom.workers.store.stats import Stats
+
+__all__ = [
+    "Idempotency",
+    "IdempotencyConflict",
+    "QueueFull",
+    "SolveNotFound",
+    "Stats",
+    "Store",
+    "StoreUnavailable",
+    "Submission",
+    "Superseded",
+    "UnknownFormat",
+    "read_request",
+]

@@ -1,0 +1,214 @@
+"""The store as the API uses it. Whatever takes an owner treats another's solve as not there."""
+
+import asyncio
+import logging
+import uuid
+from collections.abc import AsyncGenerator, Mapping, Sequence
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+import orjson
+from redis import exceptions
+from redis.asyncio import BlockingConnectionPool, Redis
+from redis.asyncio.retry import Retry
+from redis.backoff import NoBackoff
+
+from shoploom.schemas.solve import Solve, Status
+from shoploom.workers.settings import Settings
+from shoploom.workers.store import records, scripts
+from shoploom.workers.store.batching import BatchedReader
+from shoploom.workers.store.changes import Changes
+from shoploom.workers.store.errors import (
+    IdempotencyConflict,
+    QueueFull,
+    SolveNotFound,
+    Superseded,
+    reporting_outages,
+)
+from shoploom.workers.store.records import Idempotency, Record, Submission, digest, read_solve
+from shoploom.workers.store.stats import Stats
+
+log = logging.getLogger("shoploom.store")
+
+_REFUSALS = {
+    b"conflict": IdempotencyConflict,
+    b"full": QueueFull,
+    b"missing": SolveNotFound,
+    b"superseded": Superseded,
+}
+_RECHECK_SECONDS = 1.0
+"""How long a waiter trusts silence. Notifications are lost while Redis restarts."""
+
+
+class Store:
+    """Connects on first use. Every method raises StoreUnavailable while Redis is away."""
+
+    def __init__(self, settings: Settings) -> None:
+        pool = BlockingConnectionPool.from_url(
+            str(settings.redis_url),
+            max_connections=64,
+            timeout=5,
+            socket_timeout=5,
+            socket_connect_timeout=2,
+            # One more try replaces a connection that a restart broke. Scripts are safe to repeat.
+            retry=Retry(NoBackoff(), 1, (exceptions.ConnectionError,)),
+        )
+        self._redis = Redis.from_pool(pool)
+        self._script = cache(lambda name: self._redis.register_script(scripts.source(name)))
+        self._reader = BatchedReader(self._read_records)
+        self._changes = Changes(self._redis)
+        self._max_queued = settings.max_queued
+        self._owner_digest = cache(digest)
+
+    async def close(self) -> None:
+        await self._changes.close()
+        await self._redis.aclose()
+
+    async def create(
+        self,
+        owner: str,
+        submission: Submission,
+        *,
+        idempotency: Idempotency | None = None,
+        parent: str | None = None,
+        latest_of: str | None = None,
+    ) -> Solve:
+        """Queue a solve, or give the one that `idempotency` made before.
+
+        With `latest_of`, raises Superseded unless `parent` is still that solve's newest revision.
+        """
+        record = records.new_record(uuid.uuid4().hex, owner, submission, idempotency)
+        outcome, *stored = await self._run(
+            "create",
+            submission.packed,
+            record=record,
+            owner=record["owner"],
+            parent=parent,
+            latest_of=latest_of,
+            max_queued=self._max_queued,
+        )
+        if outcome in _REFUSALS:
+            raise _REFUSALS[outcome]
+        solve = read_solve(orjson.loads(stored[0]))
+        if solve.id == record["id"]:
+            log.info("solve accepted", extra={"solve_id": solve.id, "owner": owner})
+        return solve
+
+    async def replay(self, owner: str, idempotency: Idempotency) -> Solve | None:
+        """The solve that this key made before, if any."""
+        stored = await self._run("replay", key=idempotency.redis_key(owner))
+        if stored is None:
+            return None
+        record = orjson.loads(stored)
+        if record["fingerprint"] != idempotency.fingerprint:
+            raise IdempotencyConflict
+        return read_solve(record)
+
+    async def get(self, owner: str, solve_id: str) -> Solve:
+        record = await self._reader.read(solve_id) if records.is_id(solve_id) else None
+        if record is None or record["owner"] != self._owner_digest(owner):
+            raise SolveNotFound
+        return read_solve(record)
+
+    async def wait(self, owner: str, solve_id: str, seconds: float) -> Solve:
+        """The solve as soon as it has ended, or as it is after `seconds`."""
+        loop = asyncio.get_running_loop()
+        deadline = loop.time() + seconds
+        with self._changes.watch(solve_id) as changed:
+            while True:
+                solve = await self.get(owner, solve_id)
+                if solve.ended or loop.time() >= deadline:
+                    return solve
+                await _next_change(changed, min(deadline - loop.time(), _RECHECK_SECONDS))
+
+    async def follow(self, owner: str, solve_id: str) -> AsyncGenerator[Solve, None]:
+        """The solve now and after each change, or again after a quiet second, until it ends."""
+        with self._changes.watch(solve_id) as changed:
+            while True:
+                solve = await self.get(owner, solve_id)
+                yield solve
+                if solve.ended:
+                    return
+                await _next_change(changed, _RECHECK_SECONDS)
+
+    async def find(
+        self,
+        owner: str,
+        *,
+        statuses: Sequence[Status] = (),
+        labels: Mapping[str, str] | None = None,
+        limit: int = 50,
+        cursor: int | None = None,
+    ) -> tuple[list[Solve], int | None]:
+        """Solves with any of the statuses and all the labels, newest first, and the next cursor."""
+        labelled = [records.label_index(owner, *label) for label in (labels or {}).items()]
+        searches = [
+            [records.status_index(owner, status), *labelled] for status in set(statuses) or ["all"]
+        ]
+        before = "+inf" if cursor is None else f"({min(max(cursor, 0), 2**53)}"
+        stored = await self._run("list", searches=searches, before=before, count=limit + 1)
+        found = sorted(map(orjson.loads, stored), key=lambda record: -int(record["sequence"]))
+        next_cursor = int(found[limit - 1]["sequence"]) if len(found) > limit else None
+        return [read_solve(record) for record in found[:limit]], next_cursor
+
+    async def latest(self, owner: str, solve_id: str) -> Solve:
+        """The newest revision that descends from a solve, or the solve itself."""
+        return read_solve(orjson.loads(await self._run_on("latest", owner, solve_id)))
+
+    async def request(self, owner: str, solve_id: str) -> bytes:
+        """The JSON of a SolveRequest or, where the solve has a parent, of a Revision."""
+        return await self._document(owner, solve_id, None) or b""
+
+    async def schedule(self, owner: str, solve_id: str, point: int | None = None) -> bytes | None:
+        """The JSON of the best schedule so far, or of a point of the front; None if none."""
+        part = "schedule" if point is None else f"point:{point}"
+        return await self._document(owner, solve_id, part)
+
+    async def front(self, owner: str, solve_id: str) -> list[dict[str, Any]]:
+        """Each point's `index` and `metrics`; empty while there is no front."""
+        return list(orjson.loads(await self._document(owner, solve_id, "front") or b"[]"))
+
+    async def history(self, owner: str, solve_id: str) -> list[dict[str, float]]:
+        """How the objective fell, as `elapsed` and `objective` at up to 200 moments."""
+        return list(orjson.loads(await self._document(owner, solve_id, "history") or b"[]"))
+
+    async def stop(self, owner: str, solve_id: str) -> Solve:
+        """End a solve. One that is searching ends a moment later, when its worker has noticed."""
+        return read_solve(orjson.loads(await self._run_on("stop", owner, solve_id)))
+
+    async def delete(self, owner: str, solve_id: str) -> None:
+        await self._run_on("delete", owner, solve_id)
+        log.info("solve deleted", extra={"solve_id": solve_id, "owner": owner})
+
+    async def stats(self) -> Stats:
+        return Stats.read(orjson.loads(await self._run("stats")))
+
+    async def _document(self, owner: str, solve_id: str, part: str | None) -> bytes | None:
+        (packed,) = await self._run_on("document", owner, solve_id, part=part)
+        if not packed:
+            return None
+        if len(packed) < 50_000:
+            return records.unpack(packed)
+        return await asyncio.to_thread(records.unpack, packed)
+
+    async def _read_records(self, ids: list[str]) -> dict[str, Record]:
+        return dict(orjson.loads(await self._run("read", ids=ids)))
+
+    async def _run_on(self, script: str, owner: str, solve_id: str, **values: Any) -> Any:
+        if records.is_id(solve_id):
+            answer = await self._run(script, owner=digest(owner), id=solve_id, **values)
+            if answer:
+                return answer
+        raise SolveNotFound
+
+    async def _run(self, script: str, *large: bytes, **values: Any) -> Any:
+        with reporting_outages():
+            return await self._script(script)(args=[scripts.arguments(values), *large])
+
+
+async def _next_change(changed: asyncio.Event, seconds: float) -> None:
+    with suppress(TimeoutError):
+        async with asyncio.timeout(seconds):
+            await changed.wait()
+    changed.clear()

@@ -1,0 +1,7 @@
+#!lua flags=no-writes
+-- A solve's request, or the given part of its best so far, in a list; nothing if it is not there.
+
+local solve = load_owned(args.id)
+if not solve then return nil end
+return {args.part and call('HGET', best_key(solve.id), args.part)
+  or not args.part and call('GET', request_key(solve.id))}

@@ -1,0 +1,57 @@
+#!lua flags=allow-oom
+-- A worker's round: its heartbeats, and the sweep that any worker does for all.
+
+local TRIES = 3
+local events = {}
+
+local function take_back(solve, reason, cause)
+  if cause then update(solve, {crashes = solve.crashes + 1}) end
+  if solve.stop_requested then
+    finish_stopped(solve)
+  elseif tonumber(solve.crashes) >= TRIES then
+    update(solve, {error = 'gave up after ' .. TRIES .. ' tries: each time its worker crashed or '
+      .. 'was lost, and the last one ' .. cause})
+    finish(solve, 'failed')
+  else
+    count('retry:' .. reason)
+    enqueue(solve)
+  end
+  table.insert(events, {solve.id, solve.status, reason})
+end
+
+local function keep_leases()
+  for _, id in ipairs(call('ZRANGE', LEASES, 0, -1)) do
+    local solve = load(id)
+    if args.alive[solve.holder] then
+      call('ZADD', LEASES, now + args.lease, id)
+    elseif args.dismissed[solve.holder] then
+      take_back(solve, 'handed_back')
+    elseif args.crashed[solve.holder] then
+      take_back(solve, 'crashed', args.crashed[solve.holder])
+    elseif args.reap and tonumber(call('ZSCORE', LEASES, id)) < now then
+      take_back(solve, 'lease_lapsed', 'stopped answering')
+    end
+  end
+end
+
+-- One message for each queued solve, whatever was lost or doubled.
+local function match_messages(lane)
+  local missing = call('ZCARD', queue_key(lane)) - call('LLEN', wake_key(lane))
+  for _ = 1, missing do wake(lane) end
+  if missing < 0 then call('LPOP', wake_key(lane), -missing) end
+end
+
+local function expire()
+  local oldest = call('ZRANGE', ENDED, '-inf', now - args.retention, 'BYSCORE', 'LIMIT', 0, 200)
+  for _, id in ipairs(oldest) do
+    if not call('ZSCORE', WEBHOOKS, id) then remove(load(id)) end
+  end
+end
+
+call('ZADD', WORKERS, args.ready and now + args.lease or 0, args.worker)
+call('ZREMRANGEBYSCORE', WORKERS, '-inf', now)
+keep_leases()
+match_messages('solve')
+match_messages('reschedule')
+expire()
+return events

@@ -1,0 +1,133 @@
+"""The stored format: how requests and solves become bytes, and back. Only JSON is ever read."""
+
+import hashlib
+import json
+import re
+import zlib
+from dataclasses import dataclass
+from typing import Any, Self
+
+import orjson
+
+from shoploom.schemas.request import SolveRequest
+from shoploom.schemas.revision import Revision
+from shoploom.schemas.solve import Outline, Solve
+from shoploom.workers.store.errors import UnknownFormat
+
+FORMAT = 1
+"""Raise this, and keep reading the old one, when anything stored changes its meaning."""
+
+Record = dict[str, str]
+"""The fields of a solve's hash."""
+
+
+def pack(document: bytes) -> bytes:
+    # The fastest level already shrinks a schedule about tenfold.
+    return zlib.compress(document, 1)
+
+
+def unpack(stored: bytes) -> bytes:
+    return zlib.decompress(stored)
+
+
+def digest(*texts: str) -> str:
+    """Stands for users' text in the name of a key."""
+    return hashlib.sha256(json.dumps(texts).encode()).hexdigest()[:32]
+
+
+def is_id(text: str) -> bool:
+    return re.fullmatch("[0-9a-f]{32}", text) is not None
+
+
+def label_index(owner: str, name: str, value: str) -> str:
+    return f"shoploom:index:{digest(owner)}:label:{digest(name, value)}"
+
+
+def status_index(owner: str, status: str) -> str:
+    return f"shoploom:index:{digest(owner)}:{status}"
+
+
+@dataclass(frozen=True)
+class Idempotency:
+    key: str
+    fingerprint: str
+    """Equal for requests that are the same: a hash of the route and the body."""
+
+    def redis_key(self, owner: str) -> str:
+        return f"shoploom:idempotency:{digest(owner, self.key)}"
+
+
+@dataclass(frozen=True)
+class Submission:
+    """An accepted request, ready to store. Making one of a large shop takes a while."""
+
+    packed: bytes
+    outline: Outline
+    labels: dict[str, str]
+    webhook: str | None
+
+    @classmethod
+    def of(cls, request: SolveRequest | Revision) -> Self:
+        document = request.model_dump_json(by_alias=True, exclude_unset=True)
+        webhook = str(request.webhook) if request.webhook else None
+        return cls(pack(document.encode()), _outline(request), dict(request.labels), webhook)
+
+
+def _outline(request: SolveRequest | Revision) -> Outline:
+    problem = request.problem
+    outline = Outline(
+        name=problem.name,
+        jobs=len(problem.jobs),
+        machines=len(problem.machines),
+        operations=sum(len(job.operations) for job in problem.jobs),
+        algorithm=request.solver.algorithm,
+        time_limit=request.solver.time_limit,
+    )
+    if isinstance(request, SolveRequest):
+        outline.weights, outline.pareto = request.weights(), list(request.front_metrics())
+    return outline
+
+
+def new_record(
+    solve_id: str, owner: str, submission: Submission, idempotency: Idempotency | None
+) -> Record:
+    """The fields that never change. lua/create.lua adds the rest."""
+    labelled = [label_index(owner, *label) for label in submission.labels.items()]
+    record = {
+        "format": str(FORMAT),
+        "id": solve_id,
+        "owner": digest(owner),
+        "labels": json.dumps(submission.labels),
+        "outline": submission.outline.model_dump_json(),
+        "indexes": json.dumps([status_index(owner, "all"), *labelled]),
+    }
+    if submission.webhook:
+        record |= {"webhook": submission.webhook, "webhook_status": "pending"}
+    if idempotency:
+        record["idempotency"] = idempotency.redis_key(owner)
+        record["fingerprint"] = idempotency.fingerprint
+    return record
+
+
+def read_request(document: bytes, *, is_revision: bool) -> SolveRequest | Revision:
+    return (Revision if is_revision else SolveRequest).model_validate(orjson.loads(document))
+
+
+def check_format(record: Record) -> None:
+    if record["format"] != str(FORMAT):
+        raise UnknownFormat(
+            f"solve {record['id']} is stored in format {record['format']}, "
+            f"and this release reads format {FORMAT}"
+        )
+
+
+def read_solve(record: Record) -> Solve:
+    check_format(record)
+    fields: dict[str, Any] = {
+        **record,
+        "labels": orjson.loads(record["labels"]),
+        "outline": orjson.loads(record["outline"]),
+        "progress": record,
+        "attempts": record["epoch"],
+    }
+    return Solve.model_validate(fields)
