@@ -1,0 +1,181 @@
+"""What the commands that take files share: import flags, reading, and errors for people."""
+
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from shoploom.app.importing import ImportOptions
+    from shoploom.schemas.validation import Accepted
+
+EXIT_FAILED = 1
+EXIT_BAD_INPUT = 2
+STANDARD_STREAM = Path("-")
+_MOST_FAULTS_SHOWN = 30
+
+
+def _flag(*names: str, help: str, metavar: str) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="Reading the file")
+
+
+Text = str | None
+Texts = list[str] | None
+FileArgument = Annotated[
+    Path, typer.Argument(help="JSON, a table or a benchmark text; - is standard input.")
+]
+FormatFlag = Annotated[
+    Text,
+    _flag(
+        "--format",
+        help="json, csv, tsv, xlsx, erpnext, odoo, sap, jsp, taillard or fjs; else detected.",
+        metavar="NAME",
+    ),
+]
+PresetFlag = Annotated[
+    Text, _flag(help="A table's column names: shoploom, erpnext, odoo or sap.", metavar="NAME")
+]
+StartFlag = Annotated[Text, _flag(help="When the plan begins: 2027-03-01T06:00.", metavar="TIME")]
+TimezoneFlag = Annotated[Text, _flag(help="Such as Europe/Berlin; else UTC.", metavar="ZONE")]
+TimeUnitFlag = Annotated[Text, _flag(help="second, minute, hour or day.", metavar="UNIT")]
+MapFlag = Annotated[
+    Texts,
+    _flag(
+        "--map",
+        "--mapping",
+        help="Which column holds a field: due=Liefertermin, or a JSON object. Repeatable.",
+        metavar="FIELD=COLUMN",
+    ),
+]
+DateOrderFlag = Annotated[Text, _flag(help="dmy, mdy or ymd, for 03/04/2027.", metavar="ORDER")]
+DecimalFlag = Annotated[Text, _flag(help="point or comma, for 1,500.", metavar="MARK")]
+EncodingFlag = Annotated[Text, _flag(help="A code page, such as cp1250.", metavar="NAME")]
+SheetFlag = Annotated[Text, _flag(help="The workbook's sheet of operations.", metavar="NAME")]
+SkipStatusFlag = Annotated[
+    Texts, _flag(help="One more status whose rows are left out. Repeatable.", metavar="STATUS")
+]
+
+
+def import_options(flags: Mapping[str, Any]) -> "ImportOptions":
+    """The import options among a command's parameters."""
+    from shoploom.app.importing import ImportOptions
+    from shoploom.schemas.parsing import parse
+
+    given = {name: flags[name] for name in ImportOptions.model_fields if flags.get(name)}
+    return parse(ImportOptions, given | {"mapping": pairs(flags.get("mapping"), "--map")})
+
+
+def pairs(items: list[str] | None, flag: str) -> dict[str, Any]:
+    """Repeated `key=value` flags, or JSON objects, as one dictionary."""
+    from shoploom.app.importing.draft import quoted, refusal
+    from shoploom.schemas.limits import Limits
+    from shoploom.schemas.parsing import load_json
+
+    found: dict[str, Any] = {}
+    for item in items or ():
+        if item.lstrip().startswith("{"):
+            found |= load_json(item.encode(errors="replace"), Limits())
+        elif "=" in item:
+            key, _, value = item.partition("=")
+            found[key.strip()] = value.strip()
+        else:
+            raise refusal(f"{flag} takes key=value, not {quoted(item)}.")
+    return found
+
+
+def read_bytes(path: Path) -> bytes:
+    return sys.stdin.buffer.read() if path == STANDARD_STREAM else path.read_bytes()
+
+
+def read_request(
+    path: Path,
+    options: "ImportOptions | None" = None,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    solver: Mapping[str, Any] | None = None,
+) -> "Accepted":
+    """A problem, a whole request or any importable file, as a validated request.
+
+    `settings` (such as `objective`) and `solver` override what the file says, except where they
+    are None. The warnings are the import's, then the validation's. Raises InvalidInput or OSError.
+    """
+    from shoploom.app.importing import ImportOptions, read_draft
+    from shoploom.schemas.errors import InvalidInput
+    from shoploom.schemas.limits import Limits
+    from shoploom.schemas.validation import validate_request
+
+    limits = Limits()
+    draft = read_draft(
+        read_bytes(path), filename=path.name, options=options or ImportOptions(), limits=limits
+    )
+    request = _overridden(draft.settings, _given(settings), _given(solver))
+    try:
+        accepted = validate_request(request | {"problem": draft.problem}, limits)
+    except InvalidInput as error:
+        raise draft.located(error) from None
+    accepted.warnings[:0] = draft.warnings
+    return accepted
+
+
+def _given(values: Mapping[str, Any] | None) -> dict[str, Any]:
+    return {name: value for name, value in (values or {}).items() if value is not None}
+
+
+def _overridden(
+    request: dict[str, Any], settings: dict[str, Any], solver: dict[str, Any]
+) -> dict[str, Any]:
+    goals = {"objective", "pareto"}
+    if goals & settings.keys():
+        request = {name: value for name, value in request.items() if name not in goals}
+    own = request.get("solver") or {}
+    if not isinstance(own, dict):
+        return request | settings  # Validation will say what is wrong with it.
+    # The file's options belong to the file's algorithm.
+    algorithm = own.get("algorithm") or "auto"
+    if solver.get("algorithm", algorithm) != algorithm:
+        own = {name: value for name, value in own.items() if name != "options"}
+    elif "options" in solver and isinstance(own.get("options"), dict):
+        solver = solver | {"options": own["options"] | solver["options"]}
+    return request | settings | {"solver": own | solver}
+
+
+def printable(text: str) -> str:
+    """Users' text with nothing in it that a terminal would obey."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def say(message: str, color: str | None = None) -> None:
+    """One line on standard error."""
+    typer.secho(printable(message), err=True, fg=color)
+
+
+def warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        say(f"Warning: {warning}", "yellow")
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Ends the command with a message and an exit code where the user can mend the cause."""
+    from shoploom.schemas.errors import InvalidInput
+    from shoploom.solver.contract import SolveError
+
+    try:
+        yield
+    except InvalidInput as error:
+        for fault in error.faults[:_MOST_FAULTS_SHOWN]:
+            say(f"Error: {fault.message}" + (f" ({fault.pointer})" if fault.pointer else ""), "red")
+        if len(error.faults) > _MOST_FAULTS_SHOWN:
+            say(f"… and {len(error.faults) - _MOST_FAULTS_SHOWN} more.", "red")
+        raise typer.Exit(EXIT_BAD_INPUT) from None
+    except BrokenPipeError:
+        raise  # Typer ends quietly when the reader of our output has gone.
+    except OSError as error:
+        say(f"Error: {error.filename or 'file'}: {error.strerror or error}.", "red")
+        raise typer.Exit(EXIT_BAD_INPUT) from None
+    except SolveError as error:
+        say(f"Error: {error}", "red")
+        raise typer.Exit(EXIT_FAILED) from None

@@ -1,0 +1,34 @@
+"""Turns the files that planners and researchers bring into problems."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from shoploom.app.download import Download
+from shoploom.app.importing.options import ImportOptions
+from shoploom.app.importing.reading import read_draft
+from shoploom.schemas.errors import InvalidInput
+from shoploom.schemas.limits import Limits
+from shoploom.schemas.validation import validate_problem
+
+__all__ = ["Download", "ImportOptions", "Imported", "import_problem", "read_draft"]
+
+
+@dataclass(frozen=True)
+class Imported:
+    problem: dict[str, Any]
+    warnings: list[str]
+
+
+def import_problem(
+    content: bytes, *, filename: str | None, options: ImportOptions, limits: Limits
+) -> Imported:
+    """A valid problem, or InvalidInput with faults that name the file's rows."""
+    draft = read_draft(content, filename=filename, options=options, limits=limits)
+    try:
+        validate_problem(draft.problem, limits)
+    except InvalidInput as error:
+        raise draft.located(error) from None
+    if draft.settings:
+        ignored = ", ".join(draft.settings)
+        draft.warnings.append(f"The file is a whole request. Left out of the problem: {ignored}.")
+    return Imported(draft.problem, draft.warnings)

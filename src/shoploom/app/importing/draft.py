@@ -1,0 +1,38 @@
+"""What a reader makes of a file, before it is validated."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from shoploom.schemas.errors import Fault, InvalidInput
+
+
+@dataclass
+class Draft:
+    problem: Any
+    warnings: list[str] = field(default_factory=list)
+    settings: dict[str, Any] = field(default_factory=dict)
+    """The fields beside `problem`, where the file is a whole request."""
+    origins: dict[str, str] = field(default_factory=dict)
+    """The place in the file, such as "row 7", of each JSON pointer into the problem."""
+
+    def located(self, error: InvalidInput) -> InvalidInput:
+        """The same faults, each led by the row that caused it."""
+        return InvalidInput([self._locate(fault) for fault in error.faults])
+
+    def _locate(self, fault: Fault) -> Fault:
+        pointer = fault.pointer.removeprefix("/problem")
+        while pointer and pointer not in self.origins:
+            pointer = pointer.rpartition("/")[0]
+        if not pointer:
+            return fault
+        return Fault(fault.pointer, f"{self.origins[pointer]}: {fault.message}")
+
+
+def refusal(message: str, pointer: str = "") -> InvalidInput:
+    return InvalidInput([Fault(pointer, message)])
+
+
+def quoted(value: object, longest: int = 60) -> str:
+    """A value from the file, short enough for a message and with no control characters."""
+    text = str(value)
+    return repr(text if len(text) <= longest else text[:longest] + "…")

@@ -1,0 +1,93 @@
+"""What a user can say about a file, where the file itself does not."""
+
+import json
+from datetime import datetime
+from typing import Any, Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, field_validator
+
+from shoploom.schemas.base import Model
+
+FileFormat = Literal[
+    "auto", "json", "jsp", "taillard", "fjs", "csv", "tsv", "xlsx", "erpnext", "odoo", "sap"
+]
+PresetName = Literal["shoploom", "erpnext", "odoo", "sap"]
+TimeUnit = Literal["second", "minute", "hour", "day"]
+
+
+class ImportOptions(Model):
+    format: FileFormat = Field("auto", description="The kind of file, or the ERP it came from.")
+    preset: PresetName | None = Field(
+        None, description="Whose column names a table uses; detected from its header if absent."
+    )
+    start: str | None = Field(None, description="When the plan begins, in ISO 8601.")
+    timezone: str | None = Field(None, description="The zone of times that have no offset.")
+    time_unit: TimeUnit | None = Field(None, description="The unit of the problem's numbers.")
+    mapping: dict[str, str] = Field(
+        default_factory=dict,
+        description='Which column holds which field, such as {"due": "Liefertermin"}.',
+    )
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        None, description="How to read a date such as 03/04/2027."
+    )
+    decimal: Literal["point", "comma"] | None = Field(
+        None, description="The decimal mark, which settles a number such as 1,500."
+    )
+    encoding: str | None = Field(None, description="A text file's code page, such as cp1250.")
+    sheet: str | None = Field(None, description="The workbook's sheet of operations.")
+
+    @field_validator("format", "preset", "date_order", mode="before")
+    @classmethod
+    def _any_case(cls, value: Any) -> Any:
+        return value.strip().lower() if isinstance(value, str) else value
+
+    @field_validator("decimal", mode="before")
+    @classmethod
+    def _mark_or_its_name(cls, value: Any) -> Any:
+        return {".": "point", ",": "comma"}.get(value, value) if isinstance(value, str) else value
+
+    @field_validator("mapping", mode="before")
+    @classmethod
+    def _json_text(cls, value: Any) -> Any:
+        """Query strings and forms can carry an object only as text."""
+        if not isinstance(value, str):
+            return value
+        try:
+            return json.loads(value)
+        except (ValueError, RecursionError):
+            raise ValueError('write it as JSON, such as {"due": "Liefertermin"}') from None
+
+    @field_validator("start")
+    @classmethod
+    def _iso_time(cls, value: str | None) -> str | None:
+        try:
+            if value is not None:
+                datetime.fromisoformat(value)
+        except ValueError:
+            raise ValueError(f"{value!r} is not an ISO 8601 time like 2027-03-01T06:00") from None
+        return value
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, value: str | None) -> str | None:
+        try:
+            if value is not None:
+                ZoneInfo(value)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f"{value!r} is not a time zone like Europe/Berlin") from None
+        return value
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, value: str | None) -> str | None:
+        try:
+            if value is not None:
+                "text".encode(value)
+        except (LookupError, ValueError):
+            raise ValueError(f"{value!r} is not an encoding like utf-8 or cp1252") from None
+        return value
+
+    def clock_fields(self) -> dict[str, str]:
+        """The problem's `start`, `timezone` and `time_unit`, as far as they were given."""
+        return self.model_dump(include={"start", "timezone", "time_unit"}, exclude_none=True)

@@ -1,0 +1,80 @@
+"""Bytes to text: the one place that knows about byte-order marks and code pages."""
+
+import codecs
+import unicodedata
+
+from shoploom.app.importing.draft import quoted, refusal
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WINDOWS_CODE_PAGES = [
+    *("cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
+    *("cp874", "cp932", "gb18030", "cp949", "cp950"),
+]
+_SAMPLE_BYTES = 1 << 16
+
+
+def decode(content: bytes, encoding: str | None, warnings: list[str]) -> str:
+    encoding = _marked_encoding(content) or encoding or _unmarked_utf16(content)
+    if encoding is None:
+        try:
+            return _tidy(content.decode("utf-8"))
+        except UnicodeDecodeError:
+            return _decode_code_page(content, warnings)
+    return _tidy(_decode_as(content, encoding))
+
+
+def _decode_as(content: bytes, encoding: str) -> str:
+    try:
+        text = content.decode(encoding)
+        text.encode("utf-8")  # Some codecs let half a surrogate pair through.
+    except ValueError:
+        raise refusal(
+            f"The file is not valid {encoding} text. Save it as UTF-8, or name its code page "
+            "with the option encoding."
+        ) from None
+    return text
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    return next((name for mark, name in _MARKS if content.startswith(mark)), None)
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    """Digits and separators put a zero in every other byte."""
+    head = content[:2000]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) <= len(head) // 10:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _decode_code_page(content: bytes, warnings: list[str]) -> str:
+    encoding = _likeliest_code_page(content[:_SAMPLE_BYTES].rpartition(b"\n")[0] or content)
+    text = _tidy(_decode_as(content, encoding))
+    example = next((line for line in text.split("\n") if not line.isascii()), "")
+    warnings.append(
+        f"The file is not UTF-8 and was read as {encoding}, which gives {quoted(example)}. "
+        "If that looks wrong, name its code page with the option encoding."
+    )
+    return text
+
+
+def _likeliest_code_page(sample: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample[:_SAMPLE_BYTES], cp_isolation=_WINDOWS_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+def _tidy(text: str) -> str:
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+    if "\x00" in text:
+        raise refusal("The file is neither text nor a workbook.")
+    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
