@@ -64,11 +64,10 @@ class Settings(BaseSettings):
     allowed_hosts: Names = []
 
     limits: Limits = Limits()
-    max_body_bytes: int = Field(64 * 1024 * 1024, gt=0)
     max_queued: int = Field(1000, gt=0)
 
     workers: int = Field(1, ge=1, le=256)
-    reschedule_workers: int = Field(2, ge=1, le=64)
+    reschedule_workers: int | None = Field(None, ge=1, le=256)
     threads: int | None = Field(None, ge=1)
     lease_seconds: float = Field(6, ge=0.5)
 

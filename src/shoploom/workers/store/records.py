@@ -67,25 +67,23 @@ class Submission:
     webhook: str | None
 
     @classmethod
-    def of(cls, request: SolveRequest | Revision) -> Self:
+    def of(cls, request: SolveRequest) -> Self:
         document = request.model_dump_json(by_alias=True, exclude_unset=True)
-        webhook = str(request.webhook) if request.webhook else None
-        return cls(pack(document.encode()), _outline(request), dict(request.labels), webhook)
+        return cls(pack(document.encode()), _outline(request), request.labels, request.webhook)
 
 
-def _outline(request: SolveRequest | Revision) -> Outline:
+def _outline(request: SolveRequest) -> Outline:
     problem = request.problem
-    outline = Outline(
+    return Outline(
         name=problem.name,
         jobs=len(problem.jobs),
         machines=len(problem.machines),
         operations=sum(len(job.operations) for job in problem.jobs),
         algorithm=request.solver.algorithm,
         time_limit=request.solver.time_limit,
+        weights=request.weights(),
+        pareto=list(request.front_metrics()),
     )
-    if isinstance(request, SolveRequest):
-        outline.weights, outline.pareto = request.weights(), list(request.front_metrics())
-    return outline
 
 
 def new_record(
@@ -109,7 +107,7 @@ def new_record(
     return record
 
 
-def read_request(document: bytes, *, is_revision: bool) -> SolveRequest | Revision:
+def read_request(document: bytes, *, is_revision: bool) -> SolveRequest:
     return (Revision if is_revision else SolveRequest).model_validate(orjson.loads(document))
 
 

@@ -2,14 +2,18 @@
 
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, Literal
 
 import orjson
 
+Lane = Literal["solve", "reschedule"]
+
 TASK = "shoploom.solve_next"
-SOLVE_QUEUE = "shoploom:wake:solve"
-RESCHEDULE_QUEUE = "shoploom:wake:reschedule"
 CHANGES_CHANNEL = "shoploom:changes"
+
+
+def wake_queue(lane: str) -> str:
+    return f"shoploom:wake:{lane}"
 
 
 @cache
@@ -28,7 +32,7 @@ def arguments(values: dict[str, Any]) -> bytes:
 
 def _wake_message() -> str:
     """A call of the task in Celery's message protocol 2, for a script to push with its record."""
-    body = orjson.dumps([["$LANE"], {}, {}])
+    body = orjson.dumps([[], {}, {}])
     return orjson.dumps(
         {
             "body": body.decode(),
@@ -37,7 +41,7 @@ def _wake_message() -> str:
             "headers": {"lang": "py", "task": TASK, "id": "$ID"},
             "properties": {
                 "delivery_tag": "$ID",
-                "delivery_info": {"exchange": "", "routing_key": "shoploom:wake:$LANE"},
+                "delivery_info": {"exchange": "", "routing_key": wake_queue("$LANE")},
             },
         }
     ).decode()

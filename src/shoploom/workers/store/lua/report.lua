@@ -31,6 +31,6 @@ else
   call('ZADD', LEASES, now + args.lease, solve.id)
   announce(solve)
   if solve.stop_requested then return 'stop' end
-  if args.reserved and should_give_way(solve) then return 'give_way' end
+  if solve.lane == 'reschedule' and should_give_way(solve) then return 'give_way' end
 end
 return 'go_on'

@@ -1,0 +1,1 @@
+"""Running the service: its roles one by one, or all of them on one machine."""

@@ -1,0 +1,66 @@
+"""A slot: one process that works on one solve at a time, as a Celery worker of its lane."""
+
+import mmap
+import os
+import signal
+import uuid
+from types import FrameType
+
+from celery.app.trace import setup_worker_optimizations
+from celery.worker import WorkController
+
+from shoploom.workers.attempt import Attempt
+from shoploom.workers.celery_app import create_celery
+from shoploom.workers.settings import Settings
+from shoploom.workers.store import StoreUnavailable
+from shoploom.workers.store.scripts import Lane
+from shoploom.workers.store.worker_side import WorkerStore
+
+_NO_HOLDER = bytes(32)
+
+
+class Slot:
+    """Made by the worker, which forks it and then reads `holder` through shared memory."""
+
+    def __init__(self, settings: Settings, lane: Lane, threads: int) -> None:
+        self._settings, self._lane, self._threads = settings, lane, threads
+        self._holder = mmap.mmap(-1, len(_NO_HOLDER))
+        self._is_leaving = False
+
+    @property
+    def holder(self) -> str | None:
+        """The name under which it holds a lease, while it is at work."""
+        name = self._holder[:]
+        return None if name == _NO_HOLDER else name.decode()
+
+    def forget_holder(self) -> None:
+        self._holder[:] = _NO_HOLDER
+
+    def run(self) -> None:
+        signal.signal(signal.SIGTERM, self._leave)
+        store = WorkerStore(self._settings)
+        app = create_celery(str(self._settings.redis_url), self._lane, lambda: self._work(store))
+        name = f"{self._lane}-{os.getpid()}@shoploom"
+        setup_worker_optimizations(app, name)
+        WorkController(
+            app, hostname=name, without_mingle=True, without_gossip=True, without_heartbeat=True
+        ).start()
+
+    def _work(self, store: WorkerStore) -> None:
+        # A new name for each claim: if Redis's answer to one is lost, no one renews that lease.
+        holder = uuid.uuid4().hex
+        self._holder[:] = holder.encode()
+        try:
+            if lease := store.claim(self._lane, holder):
+                Attempt(store, lease, lambda: self._is_leaving).run(self._threads)
+        except StoreUnavailable:
+            pass  # The sweep sends another message for what is still queued.
+        finally:
+            if self._is_leaving:
+                os._exit(0)
+            self.forget_holder()
+
+    def _leave(self, number: int, frame: FrameType | None) -> None:
+        self._is_leaving = True
+        if self.holder is None:
+            os._exit(0)

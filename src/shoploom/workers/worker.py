@@ -1,0 +1,121 @@
+"""A worker: loads the solver once, forks its slots and the webhook sender, and keeps them going.
+
+It does no solving and starts no thread itself. So it can always fork a warm replacement, and it
+renews its slots' leases even while they hold the GIL to compile or to parse a large shop.
+"""
+
+import gc
+import logging
+import multiprocessing
+import os
+import signal
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing.connection import wait
+from multiprocessing.process import BaseProcess
+
+import psutil
+from celery.utils.sysinfo import cpu_budget
+
+from shoploom.workers.keeper import Keeper
+from shoploom.workers.processes import Restarts, StopRequest, describe_exit, die_with_parent
+from shoploom.workers.settings import Settings
+from shoploom.workers.slot import Slot
+from shoploom.workers.warming import warm
+from shoploom.workers.webhooks import Courier
+
+log = logging.getLogger("shoploom.worker")
+
+HAND_BACK_SECONDS = 2.5
+"""How long slots get to store their best and let go, before they are killed."""
+
+
+class Child:
+    def __init__(self, run: Callable[[], None], slot: Slot | None = None) -> None:
+        self._run, self._slot = run, slot
+        self._restarts = Restarts()
+        self.process: BaseProcess | None = None
+
+    def tend(self, keeper: Keeper) -> None:
+        """Notice that it has died, and start it when it is due."""
+        if self.process and (code := self.process.exitcode) is not None:
+            log.warning("child process %s", describe_exit(code), extra={"child": self.process.pid})
+            self._bury(keeper, describe_exit(code) if code else None)
+        if self.process is None and self._restarts.is_due():
+            context = multiprocessing.get_context("fork")
+            self.process = context.Process(target=self._live, args=(os.getpid(),))
+            self.process.start()
+            self._restarts.note_start()
+
+    def working_holder(self) -> str | None:
+        """The holder whose lease is to be renewed. A frozen slot's is left to lapse."""
+        with suppress(psutil.Error):
+            if self.process and self._slot:
+                status = psutil.Process(self.process.pid).status()
+                frozen = status in (psutil.STATUS_STOPPED, psutil.STATUS_TRACING_STOP)
+                return None if frozen else self._slot.holder
+        return None
+
+    def dismiss(self, keeper: Keeper, deadline: float) -> None:
+        if self.process:
+            self.process.join(max(deadline - time.monotonic(), 0))
+            self.process.kill()
+            self.process.join()
+            self._bury(keeper, None)
+
+    def _bury(self, keeper: Keeper, crash: str | None) -> None:
+        if self._slot and (holder := self._slot.holder):
+            if crash:
+                keeper.note_crash(holder, crash)
+            else:
+                keeper.note_dismissal(holder)
+            self._slot.forget_holder()
+        self.process = None
+        self._restarts.note_exit()
+
+    def _live(self, parent: int) -> None:
+        die_with_parent(parent)
+        # The terminal signals the whole group. The worker passes that on as SIGTERM.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        self._run()
+
+
+def run_worker(settings: Settings) -> None:
+    warm()
+    # Children then share these pages, and their collections stay short.
+    gc.freeze()
+    stop = StopRequest()
+    children, keeper = _children(settings), Keeper(settings)
+    try:
+        while not stop:
+            for child in children:
+                child.tend(keeper)
+            keeper.make_round([holder for child in children if (holder := child.working_holder())])
+            wait([child.process.sentinel for child in children if child.process], keeper.interval)
+    finally:
+        _leave(children, keeper, (stop.at or time.monotonic()) + HAND_BACK_SECONDS)
+
+
+def _children(settings: Settings) -> list[Child]:
+    cores = cpu_budget(use_cgroup_quota=True).count
+    share = min(max(cores // settings.workers, 1), settings.limits.threads)
+    threads = settings.threads or share
+    reserved = settings.reschedule_workers or max(settings.workers, 2)
+    slots = [Slot(settings, "solve", threads) for _ in range(settings.workers)]
+    slots += [Slot(settings, "reschedule", threads) for _ in range(reserved)]
+    fields = {"solves": settings.workers, "reschedules": reserved, "threads": threads}
+    log.info("worker ready", extra=fields)
+    return [*(Child(slot.run, slot) for slot in slots), Child(Courier(settings).run)]
+
+
+def _leave(children: list[Child], keeper: Keeper, deadline: float) -> None:
+    for child in children:
+        if child.process:
+            child.process.terminate()
+    for child in children:
+        child.dismiss(keeper, deadline)
+    keeper.make_round(ready=False)
+    log.info("worker stopped")

@@ -1,0 +1,59 @@
+import os
+
+import pytest
+from pydantic import ValidationError
+
+from shoploom.workers.settings import Settings
+
+
+@pytest.fixture(autouse=True)
+def no_outer_settings(monkeypatch):
+    for name in [name for name in os.environ if name.startswith("SHOPLOOM_")]:
+        monkeypatch.delenv(name)
+
+
+def test_settings_come_from_the_environment(monkeypatch):
+    monkeypatch.setenv("SHOPLOOM_API_KEYS", "ann:old, ann:new,lone-secret")
+    monkeypatch.setenv("SHOPLOOM_LIMITS_TIME_LIMIT", "60")
+    monkeypatch.setenv("SHOPLOOM_REDIS_URL", "redis://:hidden-secret@localhost")
+    settings = Settings()
+    assert (settings.limits.time_limit, settings.limits.operations) == (60, 200_000)
+    assert [settings.owner_of(key) for key in ["old", "new", "ann", ""]] == [
+        *("ann", "ann"),
+        *(None, None),
+    ]
+    assert settings.owner_of("lone-secret").startswith("key-")
+    assert "secret'" not in repr(settings)
+    assert "-secret" not in repr(settings)
+
+
+@pytest.mark.parametrize("keys", ["ann:", ":s3cret", "ann:s3cret,bob:s3cret", ","])
+def test_keys_that_make_no_sense_are_refused_without_showing_them(keys):
+    with pytest.raises(ValidationError) as refusal:
+        Settings(api_keys=keys)
+    assert "s3cret" not in str(refusal.value)
+
+
+def test_webhook_hosts_need_a_secret():
+    with pytest.raises(ValidationError, match="SHOPLOOM_WEBHOOK_SECRET"):
+        Settings(webhook_hosts="mes.example")
+
+
+@pytest.mark.parametrize(
+    ("url", "is_allowed"),
+    [
+        ("https://MES.example:8443/hook?token=1", True),
+        ("http://erp.example:8080/", True),
+        ("http://[::1]:9/", True),
+        ("http://erp.example/", False),
+        ("https://mes.example.other.example/", False),
+        ("https://mes.example@other.example/", False),
+        ("ftp://mes.example/", False),
+        ("http://[broken/", False),
+    ],
+)
+def test_webhooks_go_only_to_listed_hosts(url, is_allowed):
+    settings = Settings(
+        webhook_hosts="mes.example,erp.example:8080,[::1]", webhook_secret="c2VjcmV0"
+    )
+    assert (settings.webhook_refusal(url) is None) == is_allowed
