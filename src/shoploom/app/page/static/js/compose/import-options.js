@@ -1,0 +1,71 @@
+// What the planner can say about a file: its clock, its notation and which column is which.
+
+import { UNITS } from "../base/clock.js";
+import { disclosure, field, select } from "../base/controls.js";
+import { el } from "../base/dom.js";
+import { sentence } from "../base/format.js";
+import { Zone } from "../base/zone.js";
+import { ColumnMapping } from "./mapping.js";
+
+const DETECT = ["", "Detect"];
+const FORMATS = [
+  DETECT, ["xlsx", "Excel workbook"], ["csv", "CSV"], ["tsv", "Tab-separated"], ["erpnext", "ERPNext export"],
+  ["odoo", "Odoo export"], ["sap", "SAP export"], ["json", "JSON"], ["jsp", "OR-Library job shop"],
+  ["taillard", "Taillard job shop"], ["fjs", "Flexible job shop (fjs)"],
+];
+const DATE_ORDERS = [DETECT, ["dmy", "Day first: 31/12/2027"], ["mdy", "Month first: 12/31/2027"], ["ymd", "Year first: 2027/12/31"]];
+const DECIMALS = [DETECT, ["point", "Point: 1.5"], ["comma", "Comma: 1,5"]];
+const TIME_UNITS = [["", "As in the file, or minutes"], ...Object.keys(UNITS).map((unit) => [unit, `${sentence(unit)}s`])];
+
+export class ImportOptions {
+  mapping = new ColumnMapping();
+  #controls = {
+    start: el("input", { type: "datetime-local" }),
+    timezone: el("input", { list: "time-zones", placeholder: "UTC", autocomplete: "off" }),
+    time_unit: select(TIME_UNITS),
+    format: select(FORMATS),
+    date_order: select(DATE_ORDERS),
+    decimal: select(DECIMALS),
+    sheet: el("input", { placeholder: "Detect" }),
+    encoding: el("input", { placeholder: "Detect" }),
+  };
+
+  constructor(onchange) {
+    const option = (label, name) => field(label, this.#controls[name], { pointer: `/${name}` });
+    const zones = el("datalist", { id: "time-zones" }, Intl.supportedValuesOf("timeZone").map((value) => el("option", { value })));
+    const fields = el("div", { class: "fields" },
+      option("Plan starts", "start"), option("Time zone", "timezone"), option("Durations are in", "time_unit"),
+      option("Format", "format"), option("Dates", "date_order"), option("Decimal mark", "decimal"),
+      option("Sheet", "sheet"), option("Encoding", "encoding"));
+    this.node = disclosure("Import options and columns", fields, this.mapping.node, zones);
+    this.node.addEventListener("change", ({ target }) => {
+      if (target === this.#controls.start) this.#controls.timezone.value ||= ownZone();
+      onchange();
+    });
+  }
+
+  values() {
+    const entries = Object.entries(this.#controls).map(([name, control]) => [name, control.value.trim()]);
+    return { ...Object.fromEntries(entries), mapping: this.mapping.value() };
+  }
+
+  reset() {
+    for (const control of Object.values(this.#controls)) control.value = "";
+    this.mapping.reset();
+    this.node.open = false;
+  }
+
+  /** Starts the plan at the present hour, in view of the planner. False if they had set a start. */
+  proposeStart() {
+    const { start, timezone } = this.#controls;
+    if (start.value) return false;
+    timezone.value ||= ownZone();
+    start.value = `${new Date(new Zone(timezone.value).wall(Date.now())).toISOString().slice(0, 13)}:00`;
+    this.node.open = true;
+    return true;
+  }
+}
+
+function ownZone() {
+  return Intl.DateTimeFormat().resolvedOptions().timeZone;
+}

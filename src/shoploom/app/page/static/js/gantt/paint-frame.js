@@ -1,0 +1,70 @@
+// The lane names on the left and the time axis on top.
+
+import { line, shortened } from "./pen.js";
+import { AXIS_HEIGHT } from "./viewport.js";
+
+const PADDING = 14;
+const NOTE_GAP = 10;
+const MEASURED_LANES = 500;
+
+/** Wide enough for the names, within a share of the chart. */
+export function gutterWidth(context, theme, lanes, chartWidth) {
+  context.font = theme.boldFont;
+  const widths = lanes.slice(0, MEASURED_LANES).map(({ label, note }) => context.measureText(label + note).width);
+  return Math.ceil(Math.min(Math.max(60, ...widths) + 2 * PADDING + NOTE_GAP, chartWidth * 0.28));
+}
+
+export function paintGutter(context, { view, theme, selectedJob }, lane, top) {
+  const middle = top + view.laneHeight / 2;
+  context.fillStyle = theme.surface;
+  context.fillRect(0, top, view.gutter, view.laneHeight);
+  line(context, theme.line, 0, top + view.laneHeight - 1, view.gutter, top + view.laneHeight - 1);
+  context.font = lane.tone === "muted" ? theme.font : theme.boldFont;
+  context.fillStyle = theme[lane.tone];
+  const noteLeft = view.gutter - NOTE_GAP - context.measureText(lane.note).width;
+  context.fillText(lane.note, noteLeft, middle);
+  const selected = lane.job && lane.job === selectedJob;
+  context.font = selected ? theme.boldFont : theme.font;
+  context.fillStyle = selected ? theme.accent : theme.ink;
+  context.fillText(shortened(context, lane.label, noteLeft - PADDING - 4), PADDING, middle);
+}
+
+export function paintAxis(context, scene, { ticks, periods }) {
+  const { view, theme } = scene;
+  context.fillStyle = theme.surface;
+  context.fillRect(0, 0, view.width, AXIS_HEIGHT);
+  context.font = theme.smallFont;
+  context.fillStyle = theme.muted;
+  for (const { time, label } of ticks.filter((tick) => view.x(tick.time) >= view.gutter)) {
+    line(context, theme.edge, view.x(time), AXIS_HEIGHT - 18, view.x(time), AXIS_HEIGHT - 1);
+    context.fillText(label, view.x(time) + 5, AXIS_HEIGHT - 11);
+  }
+  paintPeriods(context, scene, periods);
+  line(context, theme.edge, 0, AXIS_HEIGHT - 1, view.width, AXIS_HEIGHT - 1);
+  line(context, theme.edge, view.gutter - 1, 0, view.gutter - 1, view.height);
+  paintNow(context, scene);
+}
+
+// A period's name stays in view for as long as there is room before the next one.
+function paintPeriods(context, { view, theme }, periods) {
+  context.font = theme.boldFont;
+  context.fillStyle = theme.ink;
+  periods.forEach(({ time, label }, index) => {
+    const left = Math.max(view.x(time), view.gutter - 1);
+    const right = index + 1 < periods.length ? view.x(periods[index + 1].time) : Infinity;
+    line(context, theme.edge, left, 0, left, AXIS_HEIGHT - 1);
+    if (context.measureText(label).width + 10 < right - left) context.fillText(label, left + 6, 15);
+  });
+}
+
+function paintNow(context, { view, theme, plan }) {
+  if (plan.now == null || view.x(plan.now) < view.gutter) return;
+  const x = Math.round(view.x(plan.now));
+  context.font = theme.smallFont;
+  const width = context.measureText("Re-planned").width + 12;
+  context.fillStyle = theme.accent;
+  context.fillRect(x - 1, AXIS_HEIGHT - 19, 2, view.height);
+  context.fillRect(x, AXIS_HEIGHT - 19, width, 18);
+  context.fillStyle = theme.surface;
+  context.fillText("Re-planned", x + 6, AXIS_HEIGHT - 10);
+}
