@@ -1,0 +1,130 @@
+"""How far into the future a plan may reach: ticks must not overflow, nor calendars fill memory."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime
+
+from shoploom.schemas import iso
+from shoploom.schemas.errors import Fault
+from shoploom.schemas.floor.clock import Clock
+from shoploom.schemas.floor.model import TICKS_PER_UNIT, Floor
+from shoploom.schemas.floor.rules import jobs_in_order
+from shoploom.schemas.floor.working_time import working_times
+from shoploom.schemas.limits import Limits
+from shoploom.schemas.problem import Problem
+
+LONGEST_PLAN = 10**11 * TICKS_PER_UNIT
+_LAST_DATE = datetime(9999, 1, 1, tzinfo=UTC)
+# All timelines together may hold this many shifts for each day of the calendar limit.
+_SHIFTS_PER_DAY_OF_LIMIT = 150
+
+
+def reach_faults(problem: Problem, floor: Floor, limits: Limits) -> list[Fault]:
+    clock = Clock.of(problem)
+    furthest, bound = _furthest(problem, clock, limits)
+    latest = 0
+    faults = []
+    for ticks, pointer, what in _fixed_times(problem, floor, clock):
+        if ticks > furthest:
+            faults.append(Fault(pointer, f"{what} is too far off: it is beyond {bound}."))
+        latest = max(latest, ticks)
+    if faults:
+        return faults
+    load = _Load(floor)
+    for job, step, ticks in load.longest_steps(furthest):
+        owner = f"Job '{floor.jobs[job].id}', operation '{floor.jobs[job].operations[step].id}'"
+        message = f"{owner} is too long: {ticks / TICKS_PER_UNIT:.3g} {clock.unit}s pass {bound}."
+        faults.append(Fault(f"/jobs/{job}/operations/{step}", message))
+    if faults:
+        return faults
+    if latest + load.one_at_a_time > LONGEST_PLAN:
+        return [Fault("/jobs", "The work is too long: in all it passes 1e+11 time units.")]
+    reach = latest + load.likely_length()
+    if reach > furthest:
+        return [Fault("/jobs", f"The work is too long: the plan would reach beyond {bound}.")]
+    return list(_too_many_shifts(floor, reach / clock.ticks_per_day, limits))
+
+
+def _furthest(problem: Problem, clock: Clock, limits: Limits) -> tuple[int, str]:
+    bounds = [(LONGEST_PLAN, "the limit of 1e+11 time units")]
+    if clock.origin is not None:
+        bounds.append((clock.ticks_at(_LAST_DATE), "the year 9998"))
+    if any(machine.calendar for machine in problem.machines):
+        days = limits.calendar_days
+        bounds.append((days * clock.ticks_per_day, f"the calendar span limit of {days} days"))
+    return min(bounds)
+
+
+def _fixed_times(problem: Problem, floor: Floor, clock: Clock) -> Iterator[tuple[int, str, str]]:
+    """Every stated time that a plan may have to wait for, or a calendar be laid out to."""
+    for index, job in enumerate(floor.jobs):
+        if job.release > 0:
+            yield job.release, f"/jobs/{index}/release", f"The release of job '{job.id}'"
+        for step, operation in enumerate(job.operations):
+            if operation.pin:
+                what = f"The pin of job '{job.id}', operation '{operation.id}'"
+                yield operation.pin.start, f"/jobs/{index}/operations/{step}/pin/start", what
+    for index, machine in enumerate(problem.machines):
+        for row, period in enumerate(machine.downtime):
+            field, time = ("start", period.start) if period.end is None else ("end", period.end)
+            what = f"The downtime of machine '{machine.id}' (with no `end`, it is out for good)"
+            yield clock.time(time), f"/machines/{index}/downtime/{row}/{field}", what
+    for index, calendar in enumerate(problem.calendars):
+        at, owner = f"/calendars/{index}", f"calendar '{calendar.id}'"
+        for row, block in enumerate(calendar.overtime):
+            yield clock.time(block.end), f"{at}/overtime/{row}/end", f"The overtime of {owner}"
+        for row, holiday in enumerate(calendar.holidays):
+            ticks = clock.wall_clock(iso.day(holiday), 0)
+            yield ticks, f"{at}/holidays/{row}", f"The holiday {holiday} of {owner}"
+
+
+class _Load:
+    """Elapsed time that the work takes, with each machine slowed to its share of the week."""
+
+    def __init__(self, floor: Floor) -> None:
+        self.floor = floor
+        plans = [time.plan for time in working_times(floor)]
+        slowness = [1 / plan.share if plan and plan.share else 1.0 for plan in plans]
+        setups = [
+            max([rule.default, *rule.to_family.values(), *rule.between.values()])
+            for rule in (machine.setup for machine in floor.machines)
+        ]
+        transport = max([floor.transport.default, *floor.transport.between.values()])
+        self.on_machine = [0.0] * len(floor.machines)
+        self.on_resource = [0.0] * len(floor.resources)
+        self.steps: list[list[float]] = []
+        for job in floor.jobs:
+            self.steps.append([])
+            for operation in job.operations:
+                longest, count = 0.0, len(operation.options)
+                for machine, work, _, _ in operation.options:
+                    elapsed = (work + setups[machine]) * slowness[machine]
+                    self.on_machine[machine] += elapsed / count
+                    if elapsed > longest:
+                        longest = elapsed
+                for need in operation.needs:
+                    self.on_resource[need] += longest / floor.resources[need].capacity
+                self.steps[-1].append(longest + operation.wait_after + transport)
+        self.one_at_a_time = sum(map(sum, self.steps))
+
+    def longest_steps(self, beyond: int) -> Iterator[tuple[int, int, float]]:
+        for job, steps in enumerate(self.steps if self.one_at_a_time > beyond else []):
+            yield from ((job, step, ticks) for step, ticks in enumerate(steps) if ticks > beyond)
+
+    def likely_length(self) -> float:
+        """The busiest machine or resource, or the longest chain of jobs."""
+        chains = [0.0] * len(self.steps)
+        for job in jobs_in_order(self.floor):
+            before = max((chains[other] for other in self.floor.jobs[job].after), default=0.0)
+            chains[job] = before + sum(self.steps[job])
+        return max([0.0, *self.on_machine, *self.on_resource, *chains])
+
+
+def _too_many_shifts(floor: Floor, days: float, limits: Limits) -> Iterator[Fault]:
+    per_week = sum(time.plan.shifts_per_week for time in set(working_times(floor)) if time.plan)
+    shifts, most = per_week * days / 7, _SHIFTS_PER_DAY_OF_LIMIT * limits.calendar_days
+    if shifts > most:
+        message = (
+            f"Over the plan's {days:.0f} days the machines would work {shifts:.0f} separate "
+            f"shifts; the calendar span limit allows {most}."
+        )
+        yield Fault("/calendars", message)

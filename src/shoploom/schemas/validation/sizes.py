@@ -1,0 +1,49 @@
+"""The limits on a problem's size, each checked before the work that it guards."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from shoploom.schemas.errors import Fault
+from shoploom.schemas.limits import Limits
+from shoploom.schemas.problem import Problem
+
+
+def over_limit(pointer: str, what: str, amount: float, limit: float) -> Iterator[Fault]:
+    if amount > limit:
+        yield Fault(pointer, f"{what}: {amount:.15g} is over the limit of {limit:.15g}.")
+
+
+def raw_size_faults(data: Any, limits: Limits) -> Iterator[Fault]:
+    """Counts in the JSON data itself, before any model is built."""
+    jobs, machines = _array(data, "jobs"), _array(data, "machines")
+    yield from over_limit("/machines", "Too many machines", len(machines), limits.machines)
+    operations = sum(len(_array(job, "operations")) or 1 for job in jobs)
+    yield from over_limit("/jobs", "Too many operations", operations, limits.operations)
+    if operations <= limits.operations:
+        steps = (step for job in jobs for step in _array(job, "operations"))
+        options = sum(len(_array(step, "options")) for step in steps)
+        yield from over_limit("/jobs", "Too many options", options, limits.options)
+
+
+def size_faults(problem: Problem, limits: Limits) -> Iterator[Fault]:
+    """Counts what resolving the problem would build."""
+    members = {name: len(machines) for name, machines in problem.work_centers().items()}
+    families = {job.family for job in problem.jobs}
+    options = 0
+    for job in problem.jobs:
+        for operation in job.operations:
+            families.add(operation.family)
+            for option in operation.options:
+                families.add(option.family)
+                options += members.get(option.work_center or "", 1)
+    for setup in (machine.setup for machine in problem.machines if machine.setup):
+        families.update(setup.to_family, [setup.initial_family])
+        families.update(name for row in setup.between for name in (row.from_, row.to))
+    what = "Too many options, with work centres expanded"
+    yield from over_limit("/jobs", what, options, limits.options)
+    yield from over_limit("/jobs", "Too many families", len(families - {None}), limits.families)
+
+
+def _array(data: Any, field: str) -> list[Any]:
+    value = data.get(field) if isinstance(data, dict) else None
+    return value if isinstance(value, list) else []
