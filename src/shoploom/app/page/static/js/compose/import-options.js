@@ -28,6 +28,7 @@ export class ImportOptions {
     decimal: select(DECIMALS),
     sheet: el("input", { placeholder: "Detect" }),
     encoding: el("input", { placeholder: "Detect" }),
+    skip_status: el("input", { placeholder: "Besides done and cancelled" }),
   };
 
   constructor(onchange) {
@@ -36,7 +37,7 @@ export class ImportOptions {
     const fields = el("div", { class: "fields" },
       option("Plan starts", "start"), option("Time zone", "timezone"), option("Durations are in", "time_unit"),
       option("Format", "format"), option("Dates", "date_order"), option("Decimal mark", "decimal"),
-      option("Sheet", "sheet"), option("Encoding", "encoding"));
+      option("Sheet", "sheet"), option("Encoding", "encoding"), option("Statuses to skip", "skip_status"));
     this.node = disclosure("Import options and columns", fields, this.mapping.node, zones);
     this.node.addEventListener("change", ({ target }) => {
       if (target === this.#controls.start) this.#controls.timezone.value ||= ownZone();

@@ -9,6 +9,8 @@ import { card, list, notice } from "../base/surfaces.js";
 import { dropzone } from "./dropzone.js";
 import { ImportOptions } from "./import-options.js";
 
+const TABLE_FILE = /\.(csv|tsv|xlsx?|txt)$/i;
+
 export class Source {
   /** A whole request, once the shop has been read and found valid. */
   request = null;
@@ -73,9 +75,11 @@ export class Source {
       const { problem, warnings, columns } = await fetchJson("problems/import", { method: "POST", query: this.#options.values(), body, signal });
       this.#options.mapping.offer(columns ?? []);
       problem.name ??= this.#file.name.replace(/\.\w+$/, "");
-      return { request: { ...(await settingsIn(this.#file)), problem }, warnings };
+      const settings = await settingsIn(this.#file);
+      // The importer warns that it leaves a request's settings out, but the form takes them up.
+      return { request: { ...settings, problem }, warnings: warnings.filter((text) => !settings || !text.includes("whole request")) };
     } catch (error) {
-      if (error.columns) this.#options.mapping.offer(error.columns);
+      if (error.status === 422 && TABLE_FILE.test(this.#file.name)) this.#options.mapping.offerAfter(error.faults);
       const needsStart = error.faults?.some(({ pointer }) => pointer === "/start");
       if (needsStart && this.#options.proposeStart()) return this.#import(signal);
       throw error;
@@ -96,7 +100,11 @@ export class Source {
       fill(this.#outcome, summary(title, request.problem), warningNotice([...new Set([...warnings, ...checked.warnings])]));
       this.#setRequest(request);
     } catch (error) {
-      if (!signal.aborted) showFaults(this.node, this.#outcome, `${title} cannot be used yet`, error);
+      if (signal.aborted) return;
+      showFaults(this.node, this.#outcome, `${title} cannot be used yet`, error);
+      if (!this.#outcome.hasChildNodes()) fill(this.#outcome, notice("bad", `${title} cannot be used yet`, el("p", null, "See the marked options below.")));
+      // Most faults in a table name the option that resolves them.
+      if (TABLE_FILE.test(title)) this.#options.node.open = true;
     }
   }
 
@@ -108,9 +116,9 @@ export class Source {
 
 /** A JSON file may be a whole request, whose objective and solver settings then fill the form. */
 async function settingsIn(file) {
-  if (!/\.json$/i.test(file.name)) return {};
+  if (!/\.json$/i.test(file.name)) return null;
   const content = await new Response(file).json().catch(() => null);
-  return content?.problem ? content : {};
+  return content?.problem ? content : null;
 }
 
 function summary(title, { jobs, machines, start, timezone }) {
