@@ -46,7 +46,7 @@ class Row(Answer):
     segments: list[Segment] | None = None
     """Only where the operation pauses over non-working time."""
     critical: bool = False
-    """Whether it is on a chain of operations that decides the objective."""
+    """Whether it is on a chain of operations that decides the last end or a job's lateness."""
     family: str | None = None
     pinned: bool = False
     state: Literal["done", "running", "planned"] | None = None
@@ -65,6 +65,10 @@ class Delays(Answer):
     other_jobs: float
     """Waiting for the jobs in `after`."""
     resources: float
+    pins: float = 0
+    """Waiting for a pinned start, with the machine free."""
+    before_start: float = 0
+    """From a release in the past to time 0."""
 
 
 class JobRow(Answer):
@@ -131,7 +135,7 @@ class Schedule(Answer):
     """True only when proven."""
     metrics: Metrics
     bottleneck: str | None = None
-    """The id of the machine that holds the plan back most."""
+    """The id of the machine with the highest utilization."""
     time_unit: str = "minute"
     start: str | None = None
     """Time 0 in ISO 8601, where the problem has a start."""
