@@ -26,6 +26,9 @@ class Timeline(Protocol):
         Stretches never touch. A machine that always works has the one stretch (0, FOREVER).
         """
 
+    def finish(self, start: int, work: int) -> int:
+        """When `work` is done, if it begins at `start` and pauses over non-working time."""
+
 
 @dataclass(slots=True)
 class SetupRule:

@@ -1,0 +1,1 @@
+"""Simulated annealing on a plan, for any objective and every constraint."""

@@ -1,0 +1,208 @@
+"""Runs any algorithm within its limits, with progress, stopping and publishing."""
+
+import importlib
+import math
+import os
+import secrets
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+
+from shoploom.schemas.algorithms import algorithms
+from shoploom.schemas.metrics import METRICS
+from shoploom.schemas.request import DEFAULT_TIME_LIMIT, SolverSettings, Uncertainty
+from shoploom.solver.bounds import metric_bounds
+from shoploom.solver.contract import Monitor, StopReason
+from shoploom.solver.jit import search_time
+from shoploom.solver.objective import MAKESPAN
+from shoploom.solver.plan import Candidate
+from shoploom.solver.search import Context, Crew, Search, Slice, meets
+from shoploom.solver.workshop import Workshop
+
+_SLICE_SECONDS = 0.05
+_LEAST_PUBLISH_GAP = 0.25
+_SEARCH_PER_PUBLISH = 40
+"""The search runs this many times as long as publishing took, which keeps that under 3%."""
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where a search has got to."""
+
+    best: Candidate
+    front: list[Candidate]
+    lower_bound: float
+    """Of the objective, without the price of changes."""
+    elapsed: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    standing: Standing
+    stop_reason: StopReason
+    seed: int
+    threads: int
+    iterations: int
+
+
+@dataclass
+class Engine:
+    workshop: Workshop
+    settings: SolverSettings
+    monitor: Monitor
+    publish: Callable[[Standing], None]
+    """Called with the first plan and with better ones, if the monitor wants snapshots."""
+    given: Sequence[Candidate] = ()
+    """Plans to go on from. The outcome is no worse than any that is valid."""
+    front_metrics: Sequence[str] = ()
+    uncertainty: Uncertainty | None = None
+    began: float = field(default_factory=search_time)
+    """When the budget began, on the clock of `search_time`."""
+
+    def run(self) -> Outcome:
+        settings, shop = self.settings, self.workshop.shop
+        seed = secrets.randbelow(2**31) if settings.seed is None else settings.seed
+        bounds = metric_bounds(shop, self.workshop.first.plan.order)
+        with closing(Crew(settings.threads or available_cores())) as crew:
+            context = Context(
+                shop=shop,
+                options=algorithms()[settings.algorithm].options.model_validate(settings.options),
+                crew=crew,
+                seed=seed,
+                first=self.workshop.first,
+                given=tuple(candidate for candidate in self.given if candidate.is_valid),
+                front_metrics=tuple(METRICS.index(name) for name in self.front_metrics),
+                uncertainty=self.uncertainty
+                if self.uncertainty and self.uncertainty.optimize
+                else None,
+                lower_bound=float(shop.goal.weights @ bounds),
+                makespan_bound=float(bounds[MAKESPAN]),
+            )
+            run = _Run(self, context, _start(settings.algorithm, context))
+            reason = run.until_stopped()
+        return Outcome(run.standing(), reason, seed, crew.size, run.search.iterations)
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class _NothingToPlan(Search):
+    finished = True
+
+    def advance(self, turn: Slice) -> None:
+        pass
+
+
+def _start(algorithm: str, context: Context) -> Search:
+    if not len(context.shop.ops):
+        return _NothingToPlan()
+    # Imported by name, so that only the algorithm in use has its kernels loaded.
+    search: Search = importlib.import_module(f"shoploom.solver.methods.{algorithm}").start(context)
+    return search
+
+
+class _Run:
+    def __init__(self, engine: Engine, context: Context, search: Search) -> None:
+        self.engine, self.context, self.search = engine, context, search
+        settings = engine.settings
+        self.time_limit = settings.time_limit or (
+            math.inf if settings.iterations else DEFAULT_TIME_LIMIT
+        )
+        self.improved_at = search_time()
+        self.slices = 0
+        self.publish_at = 0.0
+        self.time_to_finish = 0.0
+        self.seen: object = None
+        self.published: object = None
+
+    def until_stopped(self) -> StopReason:
+        self._report()
+        while (reason := self._stop_reason()) is None:
+            self.search.advance(self._next_slice())
+            self.slices += 1
+            self._report()
+        return "optimal" if reason != "stopped" and self._is_optimal() else reason
+
+    def standing(self) -> Standing:
+        search, context = self.search, self.context
+        known = [search.best or context.first]
+        # Under uncertainty the search's score is an expected one, which a given plan's is not.
+        if context.uncertainty is None:
+            known += context.given
+        best = min(known, key=lambda candidate: candidate.rank)
+        front = (search.front() or [best]) if context.front_metrics else []
+        return Standing(best, front, context.lower_bound, self._elapsed())
+
+    def _elapsed(self) -> float:
+        return search_time() - self.engine.began
+
+    def _seconds_left(self) -> float:
+        return self.time_limit - self.time_to_finish - self._elapsed()
+
+    def _fraction(self) -> float:
+        budget = self.engine.settings.iterations
+        if budget:
+            return self.search.iterations / budget
+        return self._elapsed() / max(self.time_limit - self.time_to_finish, 1e-9)
+
+    def _next_slice(self) -> Slice:
+        budget, left = self.engine.settings.iterations, self._seconds_left()
+        return Slice(
+            ends_at=search_time() + min(_SLICE_SECONDS, max(left, 0.0)),
+            fraction=min(self._fraction(), 1.0),
+            seconds_left=left,
+            iterations_left=budget - self.search.iterations if budget else None,
+        )
+
+    def _is_optimal(self) -> bool:
+        context, best = self.context, self.search.best
+        if best is None or context.front_metrics or context.uncertainty:
+            return False
+        return meets(best.score, context.lower_bound)
+
+    def _stop_reason(self) -> StopReason | None:
+        search, settings = self.search, self.engine.settings
+        if self.engine.monitor.should_stop():
+            return "stopped"
+        makespan = search.best.metrics[MAKESPAN] if search.best else math.inf
+        if self._is_optimal() and meets(makespan, self.context.makespan_bound):
+            return "optimal"
+        if search.finished:
+            return "finished"
+        if settings.iterations and search.iterations >= settings.iterations:
+            return "iterations"
+        # However short the limit, an algorithm gets one slice in which to find a plan of its own.
+        if self._seconds_left() <= 0 and (search.best or self.slices):
+            return "time_limit"
+        if settings.stall_limit and search_time() - self.improved_at >= settings.stall_limit:
+            return "stall_limit"
+        return None
+
+    def _report(self) -> None:
+        if self.search.best is None:
+            return
+        standing = self.standing()
+        mark = standing.best.rank, [point.metrics.tobytes() for point in standing.front]
+        if mark != self.seen:
+            self.seen, self.improved_at = mark, search_time()
+        fraction = max(
+            self._fraction(), standing.elapsed / self.time_limit, self.search.fraction_done()
+        )
+        objective = float(self.context.shop.goal.weights @ standing.best.metrics)
+        monitor = self.engine.monitor
+        if monitor.wants_snapshots and mark != self.published and search_time() >= self.publish_at:
+            self._publish(standing)
+            self.published = mark
+        monitor.progress(min(fraction, 1.0), standing.elapsed, objective)
+
+    def _publish(self, standing: Standing) -> None:
+        began = search_time()
+        self.engine.publish(standing)
+        cost = search_time() - began
+        self.publish_at = search_time() + max(_LEAST_PUBLISH_GAP, _SEARCH_PER_PUBLISH * cost)
+        # The last schedule is built and then checked; in a large shop that is worth reserving.
+        if cost > _LEAST_PUBLISH_GAP:
+            self.time_to_finish = 2 * cost

@@ -1,0 +1,1 @@
+"""The algorithms: a module for each name, whose `start(context)` gives a Search."""

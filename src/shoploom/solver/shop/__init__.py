@@ -1,0 +1,1 @@
+"""The floor as flat arrays, and how it is compiled to them."""
