@@ -14,8 +14,10 @@ from shoploom.schemas.limits import Limits
 
 M = TypeVar("M", bound=BaseModel)
 
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{},'))
 _ONE_KIND_OF_BRACKET = bytes.maketrans(b"{}", b"[]")
+_MOST_ERRORS_TO_READ = 500_000
+_VALUES_PER_CONTAINER = 4
 _NOUNS = {
     "jobs": "job",
     "operations": "operation",
@@ -61,11 +63,14 @@ def _check_shape(text: str, limits: Limits) -> None:
     """Measures the brackets alone, before any memory is spent on what they hold."""
     unescaped = text.encode().replace(b"\\\\", b"").replace(b'\\"', b"")
     skeleton = unescaped.translate(_ONE_KIND_OF_BRACKET, _NOT_STRUCTURE).replace(b'""', b"")
-    brackets = re.sub(rb'"[^"]*"', b"", skeleton)
+    structure = re.sub(rb'"[^"]*"', b"", skeleton)
+    brackets = structure.replace(b",", b"")
     if b"[" * (limits.nesting + 1) in brackets:
         raise _too_deep(limits)
     if brackets.count(b"[") > limits.containers:
         raise _unreadable(f"The JSON passes the limit of {limits.containers} arrays and objects.")
+    if len(structure) - len(brackets) > (most := _VALUES_PER_CONTAINER * limits.containers):
+        raise _unreadable(f"The JSON passes the limit of {most} values.")
     for _ in range(limits.nesting):
         brackets = brackets.replace(b"[]", b"")  # Peels off the innermost level.
     if b"[]" in brackets:
@@ -86,6 +91,9 @@ def parse(model: type[M], data: Any, at: str = "") -> M:
     try:
         return model.model_validate(data)
     except ValidationError as error:
+        if error.error_count() > _MOST_ERRORS_TO_READ:
+            message = f"The document has {error.error_count()} faults: too many to list."
+            raise InvalidInput([Fault(at, message)]) from None
         details = error.errors(include_url=False)
     raise InvalidInput(_fault(detail, data, at) for detail in details)
 
@@ -95,7 +103,8 @@ def _fault(detail: ErrorDetails, data: Any, at: str) -> Fault:
     if detail["type"] == "missing" and path[-1:] != [detail["loc"][-1]]:
         path.append(detail["loc"][-1])
     field = next((step for step in reversed(path) if isinstance(step, str)), None)
-    if field is not None and detail["type"] not in ("missing", "extra_forbidden"):
+    is_about_name = detail["type"] in ("missing", "extra_forbidden") or "[key]" in detail["loc"]
+    if field is not None and not is_about_name:
         owners.append(f"field '{field[:80]}'")
     subject = ", ".join(owners)
     prefix = f"{subject[0].upper()}{subject[1:]}: " if subject else ""
@@ -119,7 +128,7 @@ def _follow(location: Sequence[str | int], data: Any) -> tuple[list[str | int], 
         if isinstance(step, str):
             noun = _NOUNS.get(step)
         if noun and isinstance(data, dict):
-            position = step + 1 if isinstance(step, int) and "options" in data else None
+            position = step + 1 if isinstance(step, int) and "job" not in data else None
             name = data.get("id") or (position if noun == "operation" else None)
             if type(name) in (str, int, float):
                 owners.append(f"{noun} '{str(name)[:80]}'")

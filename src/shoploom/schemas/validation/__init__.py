@@ -23,7 +23,7 @@ from shoploom.schemas.summary import Summary, summarize
 from shoploom.schemas.validation.advice import warnings_about
 from shoploom.schemas.validation.feasibility import feasibility_faults
 from shoploom.schemas.validation.findings import Findings
-from shoploom.schemas.validation.reach import reach_faults
+from shoploom.schemas.validation.reach import reach_faults, row_reach_faults
 from shoploom.schemas.validation.references import reference_faults
 from shoploom.schemas.validation.settings import (
     goal_faults,
@@ -89,6 +89,8 @@ def validate_check(data: Any, limits: Limits | None = None) -> CheckRequest:
     if floor := _sound_floor(request.problem, limits, findings, "/problem"):
         clock = Clock.of(request.problem)
         findings.add(row_time_faults(request.operations, clock, "/operations"))
+        if not findings.faults:
+            findings.add(row_reach_faults(request, floor, limits))
     findings.conclude(floor)
     return request
 

@@ -25,7 +25,7 @@ class Findings:
         try:
             return parse(model, data, at)
         except InvalidInput as error:
-            if len(error.faults) > MAX_FAULTS:
+            if len(error.faults) > MAX_FAULTS or error.faults[0].pointer == at:
                 raise
             self.faults += error.faults
         self._unread = {fault.pointer for fault in self.faults}

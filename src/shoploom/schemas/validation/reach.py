@@ -11,6 +11,7 @@ from shoploom.schemas.floor.rules import jobs_in_order
 from shoploom.schemas.floor.working_time import working_times
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.problem import Problem
+from shoploom.schemas.request import CheckRequest
 
 LONGEST_PLAN = 10**11 * TICKS_PER_UNIT
 _LAST_DATE = datetime(9999, 1, 1, tzinfo=UTC)
@@ -42,6 +43,22 @@ def reach_faults(problem: Problem, floor: Floor, limits: Limits) -> list[Fault]:
     if reach > furthest:
         return [Fault("/jobs", f"The work is too long: the plan would reach beyond {bound}.")]
     return list(_too_many_shifts(floor, reach / clock.ticks_per_day, limits))
+
+
+def row_reach_faults(request: CheckRequest, floor: Floor, limits: Limits) -> Iterator[Fault]:
+    """To judge rows, the checker lays the calendars out as far as they go."""
+    if not any(machine.calendar for machine in request.problem.machines):
+        return
+    clock = Clock.of(request.problem)
+    furthest, bound = _furthest(request.problem, clock, limits)
+    ends = [clock.time(row.end) for row in request.operations]
+    for index, (row, end) in enumerate(zip(request.operations, ends, strict=True)):
+        if end > furthest:
+            message = f"Job '{row.job}', operation '{row.operation}' ends beyond {bound}."
+            yield Fault(f"/operations/{index}/end", message)
+    if (last := max(ends, default=0)) <= furthest:
+        for fault in _too_many_shifts(floor, last / clock.ticks_per_day, limits):
+            yield Fault("/operations", fault.message)
 
 
 def _furthest(problem: Problem, clock: Clock, limits: Limits) -> tuple[int, str]:
