@@ -1,22 +1,25 @@
 """Turns the files that planners and researchers bring into problems."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from shoploom.app.download import Download
 from shoploom.app.importing.options import ImportOptions
 from shoploom.app.importing.reading import read_draft
+from shoploom.app.importing.templates import template
 from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.validation import validate_problem
 
-__all__ = ["Download", "ImportOptions", "Imported", "import_problem", "read_draft"]
+__all__ = ["Download", "ImportOptions", "Imported", "import_problem", "read_draft", "template"]
 
 
 @dataclass(frozen=True)
 class Imported:
     problem: dict[str, Any]
     warnings: list[str]
+    columns: list[dict[str, str | None]] = field(default_factory=list)
+    """A table's columns as `{header, field}`; the field is None for an ignored one."""
 
 
 def import_problem(
@@ -31,4 +34,4 @@ def import_problem(
     if draft.settings:
         ignored = ", ".join(draft.settings)
         draft.warnings.append(f"The file is a whole request. Left out of the problem: {ignored}.")
-    return Imported(draft.problem, draft.warnings)
+    return Imported(draft.problem, draft.warnings, draft.columns)

@@ -53,7 +53,7 @@ def looks_like_benchmark(text: str) -> bool:
 
 
 def read_benchmark(text: str, file_format: str, limits: Limits) -> Draft:
-    """`file_format` is jsp, taillard, fjs or auto."""
+    """`file_format` is jsp, taillard or fjs; with any other, the numbers decide."""
     instance = _scan(text, limits)
     try:
         problem = _read(instance, file_format, limits)
@@ -74,6 +74,8 @@ def _scan(text: str, limits: Limits) -> _Instance:
     room = 3 * limits.options + 3 * limits.operations
     for number, line in enumerate(text.split("\n"), 1):
         words = _COMMENT.sub("", line).split(maxsplit=room)
+        if instance is None and len(words) == 3:
+            words[2] = words[2].replace(",", ".")  # The mean number of machines an operation.
         if not words:
             continue
         if all(map(_NUMBER.fullmatch, words[:room])):

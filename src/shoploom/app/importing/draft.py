@@ -14,6 +14,8 @@ class Draft:
     """The fields beside `problem`, where the file is a whole request."""
     origins: dict[str, str] = field(default_factory=dict)
     """The place in the file, such as "row 7", of each JSON pointer into the problem."""
+    columns: list[dict[str, str | None]] = field(default_factory=list)
+    """A table's headers, each with the field that it was read as."""
 
     def located(self, error: InvalidInput) -> InvalidInput:
         """The same faults, each led by the row that caused it."""

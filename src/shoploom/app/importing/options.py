@@ -1,19 +1,18 @@
 """What a user can say about a file, where the file itself does not."""
 
 import json
-from datetime import datetime
-from typing import Any, Literal
-from zoneinfo import ZoneInfo
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
-from shoploom.schemas.base import Model
+from shoploom.schemas import iso
+from shoploom.schemas.base import Model, readable_by
+from shoploom.schemas.problem import TimeUnit
 
 FileFormat = Literal[
     "auto", "json", "jsp", "taillard", "fjs", "csv", "tsv", "xlsx", "erpnext", "odoo", "sap"
 ]
 PresetName = Literal["shoploom", "erpnext", "odoo", "sap"]
-TimeUnit = Literal["second", "minute", "hour", "day"]
 
 
 class ImportOptions(Model):
@@ -21,8 +20,12 @@ class ImportOptions(Model):
     preset: PresetName | None = Field(
         None, description="Whose column names a table uses; detected from its header if absent."
     )
-    start: str | None = Field(None, description="When the plan begins, in ISO 8601.")
-    timezone: str | None = Field(None, description="The zone of times that have no offset.")
+    start: Annotated[str, readable_by(iso.moment)] | None = Field(
+        None, description="When the plan begins, in ISO 8601."
+    )
+    timezone: Annotated[str, readable_by(iso.zone)] | None = Field(
+        None, description="The zone of times that have no offset."
+    )
     time_unit: TimeUnit | None = Field(None, description="The unit of the problem's numbers.")
     mapping: dict[str, str] = Field(
         default_factory=dict,
@@ -36,6 +39,9 @@ class ImportOptions(Model):
     )
     encoding: str | None = Field(None, description="A text file's code page, such as cp1250.")
     sheet: str | None = Field(None, description="The workbook's sheet of operations.")
+    skip_status: list[str] = Field(
+        default_factory=list, description="More statuses that mean finished or cancelled."
+    )
 
     @field_validator("format", "preset", "date_order", mode="before")
     @classmethod
@@ -56,27 +62,12 @@ class ImportOptions(Model):
         try:
             return json.loads(value)
         except (ValueError, RecursionError):
-            raise ValueError('write it as JSON, such as {"due": "Liefertermin"}') from None
+            raise ValueError('Must be JSON, such as {"due": "Liefertermin"}.') from None
 
-    @field_validator("start")
+    @field_validator("skip_status", mode="before")
     @classmethod
-    def _iso_time(cls, value: str | None) -> str | None:
-        try:
-            if value is not None:
-                datetime.fromisoformat(value)
-        except ValueError:
-            raise ValueError(f"{value!r} is not an ISO 8601 time like 2027-03-01T06:00") from None
-        return value
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, value: str | None) -> str | None:
-        try:
-            if value is not None:
-                ZoneInfo(value)
-        except (KeyError, ValueError, OSError):
-            raise ValueError(f"{value!r} is not a time zone like Europe/Berlin") from None
-        return value
+    def _listed(cls, value: Any) -> Any:
+        return value.split(",") if isinstance(value, str) else value
 
     @field_validator("encoding")
     @classmethod
@@ -85,7 +76,7 @@ class ImportOptions(Model):
             if value is not None:
                 "text".encode(value)
         except (LookupError, ValueError):
-            raise ValueError(f"{value!r} is not an encoding like utf-8 or cp1252") from None
+            raise ValueError("Must be an encoding such as utf-8 or cp1252.") from None
         return value
 
     def clock_fields(self) -> dict[str, str]:

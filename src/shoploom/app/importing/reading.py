@@ -6,12 +6,14 @@ from pathlib import PurePath
 from shoploom.app.importing.benchmarks import looks_like_benchmark, read_benchmark
 from shoploom.app.importing.draft import Draft, refusal
 from shoploom.app.importing.options import ImportOptions
+from shoploom.app.importing.tables import read_tables
+from shoploom.app.importing.tables.delimited import read_delimited
+from shoploom.app.importing.tables.workbook import is_workbook, read_workbook
 from shoploom.app.importing.text import decode
 from shoploom.schemas.bulk import collector_paused
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.parsing import load_json
 
-_BENCHMARKS = ("jsp", "taillard", "fjs")
 _SUFFIXES = {".json": "json", ".jsp": "jsp", ".jss": "jsp", ".fjs": "fjs", ".fjsp": "fjs"}
 _JSON_OPENING = re.compile(r'\s*(\{\s*["}]|\[\s*[{\[\]])')
 
@@ -23,22 +25,35 @@ def read_draft(
     """The file as a problem that is not validated yet."""
     if len(content) > limits.body_bytes:
         raise refusal(f"The file is past the limit of {limits.body_bytes:,} bytes.")
-    warnings: list[str] = []
-    text = decode(content, options.encoding, warnings)
-    if not text.strip():
-        raise refusal("The file is empty.")
-    file_format: str = options.format
-    if file_format == "auto":
-        file_format = _SUFFIXES.get(PurePath(filename or "").suffix.lower(), "auto")
-    if file_format == "json" or (options.format == "auto" and _JSON_OPENING.match(text)):
-        draft = _read_json(text, limits)
-    elif file_format in _BENCHMARKS or (file_format == "auto" and looks_like_benchmark(text)):
-        draft = read_benchmark(text, file_format, limits)
+    if is_workbook(content):
+        draft = read_tables(read_workbook(content, limits), options, limits)
     else:
-        raise refusal("The file is neither JSON nor a benchmark text.")
-    draft.warnings[:0] = warnings
+        warnings: list[str] = []
+        text = decode(content, options.encoding, warnings)
+        draft = _read_text(text, filename, options, limits)
+        draft.warnings[:0] = warnings
     _set_clock(draft, options)
     return draft
+
+
+def _read_text(text: str, filename: str | None, options: ImportOptions, limits: Limits) -> Draft:
+    if not text.strip():
+        raise refusal("The file is empty.")
+    file_format = _detect(text, filename) if options.format == "auto" else options.format
+    if file_format == "json":
+        return _read_json(text, limits)
+    if file_format in ("jsp", "taillard", "fjs", "benchmark"):
+        return read_benchmark(text, file_format, limits)
+    if file_format == "xlsx":
+        raise refusal("The file is text, not an xlsx workbook. Leave out the option format.")
+    return read_tables([read_delimited(text, options, limits)], options, limits)
+
+
+def _detect(text: str, filename: str | None) -> str:
+    if _JSON_OPENING.match(text):
+        return "json"
+    named = _SUFFIXES.get(PurePath(filename or "").suffix.lower())
+    return named or ("benchmark" if looks_like_benchmark(text) else "table")
 
 
 def _read_json(text: str, limits: Limits) -> Draft:
@@ -48,7 +63,8 @@ def _read_json(text: str, limits: Limits) -> Draft:
     if "problem" not in document:
         return Draft(document)
     # What an import answered can be solved as it stands.
-    document.pop("warnings", None)
+    for remark in ("warnings", "columns"):
+        document.pop(remark, None)
     return Draft(document.pop("problem"), settings=document)
 
 

@@ -1,8 +1,9 @@
 """Bytes to text: the one place that knows about byte-order marks and code pages."""
 
 import codecs
-import unicodedata
+import re
 
+from shoploom.app.importing.code_pages import likeliest_code_page
 from shoploom.app.importing.draft import quoted, refusal
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -13,11 +14,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WINDOWS_CODE_PAGES = [
-    *("cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
-    *("cp874", "cp932", "gb18030", "cp949", "cp950"),
-]
-_SAMPLE_BYTES = 1 << 16
 
 
 def decode(content: bytes, encoding: str | None, warnings: list[str]) -> str:
@@ -56,25 +52,19 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 
 def _decode_code_page(content: bytes, warnings: list[str]) -> str:
-    encoding = _likeliest_code_page(content[:_SAMPLE_BYTES].rpartition(b"\n")[0] or content)
+    encoding = likeliest_code_page(content)
     text = _tidy(_decode_as(content, encoding))
-    example = next((line for line in text.split("\n") if not line.isascii()), "")
+    foreign = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[:1_000_000])
+    example = f", which gives {quoted(foreign[0])}" if foreign else ""
     warnings.append(
-        f"The file is not UTF-8 and was read as {encoding}, which gives {quoted(example)}. "
+        f"The file is not UTF-8 and was read as {encoding}{example}. "
         "If that looks wrong, name its code page with the option encoding."
     )
     return text
-
-
-def _likeliest_code_page(sample: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample[:_SAMPLE_BYTES], cp_isolation=_WINDOWS_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
 
 
 def _tidy(text: str) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
         raise refusal("The file is neither text nor a workbook.")
-    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+    return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,243 @@
+"""Everything but the jobs: machines, setups, calendars, transport and resources."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from shoploom.app.importing.draft import quoted, refusal
+from shoploom.app.importing.tables.jobs import agreed
+from shoploom.app.importing.tables.layouts import MACHINE_FIELDS
+from shoploom.app.importing.tables.table import Record, Remarks, listed
+from shoploom.schemas.errors import suggestion
+from shoploom.schemas.limits import Limits
+
+Data = dict[str, Any]
+_SETUP_FIELDS = {
+    "default_setup": "default",
+    "initial_family": "initial_family",
+    "anticipatory": "anticipatory",
+}
+_EVERY_MACHINE = "default"
+"""The calendar of shifts that name neither a calendar nor a machine."""
+
+
+class Plant:
+    def __init__(
+        self, sheets: Mapping[str, list[Record]], remarks: Remarks, limits: Limits
+    ) -> None:
+        self._sheets, self._remarks, self._limits = defaultdict(list, sheets), remarks, limits
+        self._machines: dict[str, Data] = {}
+        self._centers: dict[str, list[Data]] = defaultdict(list)
+        self._calendars: dict[str, Data] = {}
+        self._entries = 0
+        self.origins: dict[str, str] = {}
+
+    def build(self, work: list[Record]) -> Data:
+        """`work` is the rows of all options, whose machines need not be listed anywhere else."""
+        self._add_machines(work)
+        for records in self._sheets.values():
+            _redirect_to_centers(records, self._centers.keys() - self._machines.keys())
+        self._add_setups()
+        self._add_downtime()
+        self._add_calendars()
+        parts = {
+            "transport": self._transport(),
+            "resources": self._resources(work),
+            "calendars": list(self._calendars.values()),
+        }
+        present = {name: part for name, part in parts.items() if part}
+        return {"machines": list(self._machines.values()), **present}
+
+    def _add_machines(self, work: list[Record]) -> None:
+        declared = [record for record in self._sheets["machines"] if not record.lacks("machine")]
+        known = {record.values["machine"] for record in declared}
+        _redirect_to_centers(work, {r.values.get("work_center", "") for r in declared} - known)
+        rows: dict[str, list[Record]] = defaultdict(list)
+        for record in declared + work:
+            if "machine" in record.values:
+                rows[record.values["machine"]].append(record)
+        unlisted = [name for name in rows if name not in known] if declared else []
+        if unlisted:
+            self._remarks.warn(
+                f"Added machines that their sheet does not list: {listed(unlisted)}."
+            )
+        self._fill_centers(work, rows)
+        for name, records in rows.items():
+            self.origins[f"/machines/{len(self._machines)}"] = records[0].place
+            machine = self._machines[name] = _machine(name, records)
+            if "work_center" in machine:
+                self._centers[machine["work_center"]].append(machine)
+        _warn_of_twins(list(rows), self._remarks)
+
+    def _fill_centers(self, work: list[Record], rows: dict[str, list[Record]]) -> None:
+        """A work centre with no machines of its own is taken to be one machine."""
+        members: dict[str, list[str]] = defaultdict(list)
+        for name, records in rows.items():
+            for center in {record.values.get("work_center") for record in records} - {None}:
+                members[str(center)].append(name)
+        lone = []
+        for record in work:
+            if "machine" not in record.values and (center := record.values.get("work_center")):
+                if center not in members:
+                    members[center] = [center]
+                    lone.append(center)
+                if members[center] == [center] or record.pick(*MACHINE_FIELDS):
+                    self._count(len(members[center]))
+                    for name in members[center]:
+                        rows[name].append(record)
+        if lone:
+            self._remarks.warn(
+                f"No machine is listed for the work centres {listed(lone)}, so each got one of "
+                "its own name. List their machines in a machines sheet if they have more."
+            )
+
+    def _count(self, entries: int) -> None:
+        """A row for a work centre is copied to each machine, so a small file can grow large."""
+        self._entries += entries
+        if self._entries > self._limits.options:
+            raise refusal(f"Rows times machines pass the limit of {self._limits.options:,}.")
+
+    def _owners(self, record: Record) -> list[Data]:
+        """The machines that a row is about: one, a work centre's, or all."""
+        field = "machine" if "machine" in record.values else "work_center"
+        name = record.values.get(field)
+        if name is None or name == "*":
+            owners = list(self._machines.values())
+        elif name in self._machines and (field == "machine" or name not in self._centers):
+            owners = [self._machines[name]]
+        elif not (owners := self._centers.get(name, [])):
+            hint = suggestion(name, [*self._machines, *self._centers])
+            record.fault(field, f"there is no machine or work centre {quoted(name)}.{hint}")
+        self._count(len(owners))
+        return owners
+
+    def _add_setups(self) -> None:
+        rules: dict[tuple[str, str | None, str | None], list[Record]] = defaultdict(list)
+        for record in self._sheets["setups"]:
+            source, target = _ends(record)
+            if record.lacks("duration") or (source is not None and record.lacks("to")):
+                continue
+            for machine in self._owners(record):
+                rules[machine["id"], source, target].append(record)
+        for (name, source, target), records in rules.items():
+            # A machine's own row wins over its work centre's, and that over one for all.
+            narrowest = max(map(_narrowness, records))
+            records = [record for record in records if _narrowness(record) == narrowest]
+            duration = agreed(records, ("duration",), "this setup")["duration"]
+            setup = self._machines[name].setdefault("setup", {})
+            if source is not None:
+                link = {"from": source, "to": target, "duration": duration}
+                setup.setdefault("between", []).append(link)
+            elif target is not None:
+                setup.setdefault("to_family", {})[target] = duration
+            elif setup.setdefault("default", duration) != duration:
+                records[0].note("ignored for a machine that has a default_setup of its own")
+
+    def _add_downtime(self) -> None:
+        positions = {name: position for position, name in enumerate(self._machines)}
+        for record in self._sheets["downtime"]:
+            if record.lacks("start", *(() if "work_center" in record.values else ("machine",))):
+                continue
+            for machine in self._owners(record):
+                periods = machine.setdefault("downtime", [])
+                pointer = f"/machines/{positions[machine['id']]}/downtime/{len(periods)}"
+                self.origins[pointer] = record.place
+                periods.append(record.pick("start", "end"))
+
+    def _add_calendars(self) -> None:
+        complete = [r for r in self._sheets["shifts"] if not r.lacks("days", "start", "end")]
+        for record in sorted(complete, key=lambda record: -_narrowness(record)):
+            self._enter(self._calendar_for_shift(record), "shifts", record, "days", "start", "end")
+        for sheet, fields in (("holidays", ("date",)), ("overtime", ("start", "end"))):
+            for record in self._sheets[sheet]:
+                for calendar in () if record.lacks(*fields) else self._calendars_of(record):
+                    self._enter(calendar, sheet, record, *fields)
+        used = {machine.get("calendar") for machine in self._machines.values()}
+        if unused := [name for name in self._calendars if name not in used]:
+            self._remarks.warn(f"No machine follows the calendars {listed(unused)}.")
+
+    def _calendar_for_shift(self, record: Record) -> Data:
+        owner = record.values.get("machine") or record.values.get("work_center")
+        name = record.values.get("calendar") or owner or _EVERY_MACHINE
+        if owner or "calendar" not in record.values:
+            for machine in self._owners(record):
+                if machine.setdefault("calendar", name) != name and owner == machine["id"]:
+                    record.fault(None, f"{quoted(owner)} already follows another calendar")
+        return self._calendars.setdefault(name, {"id": name})
+
+    def _calendars_of(self, record: Record) -> Iterator[Data]:
+        if "calendar" in record.values:
+            names = [record.values["calendar"]]
+        else:
+            names = list(dict.fromkeys(m.get("calendar") for m in self._owners(record)))
+            if _narrowness(record):
+                record.note("applies to the machine's calendar, and so to all that share it")
+        if not any(name in self._calendars for name in names):
+            record.fault("calendar", "the shifts sheet has no calendar for this row")
+        return (self._calendars[name] for name in names if name in self._calendars)
+
+    def _enter(self, calendar: Data, part: str, record: Record, *fields: str) -> None:
+        entries = calendar.setdefault(part, [])
+        position = list(self._calendars).index(calendar["id"])
+        self.origins[f"/calendars/{position}/{part}/{len(entries)}"] = record.place
+        if part == "holidays":
+            entries.append(str(record.values["date"]).removesuffix("T00:00:00"))
+        else:
+            entries.append(record.pick(*fields))
+
+    def _transport(self) -> Data:
+        links = [record for record in self._sheets["transport"] if not record.lacks("duration")]
+        general = [record for record in links if _ends(record) == (None, None)]
+        transport: Data = {}
+        if general:
+            transport["default"] = agreed(general, ("duration",), "transport")["duration"]
+        for record in links:
+            if _ends(record) != (None, None) and not record.lacks("from", "to"):
+                between = transport.setdefault("between", [])
+                self.origins[f"/transport/between/{len(between)}"] = record.place
+                between.append(record.pick("from", "to", "duration"))
+        return transport
+
+    def _resources(self, work: list[Record]) -> list[Data]:
+        resources: list[Data] = []
+        for record in self._sheets["resources"]:
+            if not record.lacks("resource"):
+                self.origins[f"/resources/{len(resources)}"] = record.place
+                resources.append({"id": record.values["resource"], **record.pick("capacity")})
+        needed = dict.fromkeys(name for record in work for name in record.values.get("needs", ()))
+        if needed and not resources:
+            self._remarks.warn(
+                f"With no resources sheet, there is one each of {listed([*needed])}."
+            )
+            return [{"id": name} for name in needed]
+        return resources
+
+
+def _machine(name: str, records: list[Record]) -> Data:
+    values = agreed(records, ("work_center", *MACHINE_FIELDS), f"machine {quoted(name)}")
+    setup = {ours: values.pop(field) for field, ours in _SETUP_FIELDS.items() if field in values}
+    return {"id": name, **values, **({"setup": setup} if setup else {})}
+
+
+def _redirect_to_centers(records: list[Record], centers: set[str]) -> None:
+    """A machine column may name a work centre, as an ERP's does."""
+    for record in records:
+        if record.values.get("machine") in centers:
+            record.values["work_center"] = record.values.pop("machine")
+
+
+def _warn_of_twins(names: list[str], remarks: Remarks) -> None:
+    by_spelling = defaultdict(list)
+    for name in names:
+        by_spelling["".join(name.casefold().split()).lstrip("0")].append(name)
+    if twins := [name for group in by_spelling.values() if len(group) > 1 for name in group]:
+        remarks.warn(f"These are different machines, though spelled alike: {listed(twins)}.")
+
+
+def _ends(record: Record) -> tuple[str | None, str | None]:
+    source, target = (record.values.get(end) for end in ("from", "to"))
+    return None if source == "*" else source, None if target == "*" else target
+
+
+def _narrowness(record: Record) -> int:
+    return 2 if record.values.get("machine", "*") != "*" else "work_center" in record.values

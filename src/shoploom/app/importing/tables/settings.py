@@ -1,0 +1,41 @@
+"""The problem's name, start, time zone and time unit, where a table states them."""
+
+from typing import Any
+
+from shoploom.app.importing.draft import quoted
+from shoploom.app.importing.tables.dates import moment
+from shoploom.app.importing.tables.jobs import agreed
+from shoploom.app.importing.tables.layouts import SETTING_FIELDS
+from shoploom.app.importing.tables.table import Record, Table
+from shoploom.app.importing.tables.values import ValueReader
+
+
+def take_settings(operations: Table, sheet: Table | None, reader: ValueReader) -> dict[str, Any]:
+    """Removes the settings from the rows, and reads them."""
+    _drop_other_meanings(operations)
+    stated = []
+    for record in operations.records + (sheet.records if sheet else []):
+        if cells := {f: record.values.pop(f) for f in SETTING_FIELDS if f in record.values}:
+            stated.append(Record(record.table, record.row, cells))
+            reader.read(stated[-1])
+    return agreed(stated, tuple(SETTING_FIELDS), "the problem")
+
+
+def _drop_other_meanings(table: Table) -> None:
+    """Beside operations, `name` and `start` are more often each row's own than the problem's."""
+    for field in ("name", "start"):
+        cells = {record.values[field] for record in table.records if field in record.values}
+        if len(cells) > 1 or (field == "start" and not all(map(_is_date, cells))):
+            header = table.header.columns.pop(field).header
+            table.remarks.warn(
+                f"Ignored the column {quoted(header)}: it is not the plan's {field}."
+            )
+            for record in table.records:
+                record.values.pop(field, None)
+
+
+def _is_date(cell: Any) -> bool:
+    try:
+        return moment(cell, None) is not None
+    except ValueError:
+        return True  # A faulty date, which is reported when it is read.

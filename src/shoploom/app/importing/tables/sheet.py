@@ -1,0 +1,67 @@
+"""A grid of cells, as a text file or a workbook holds it."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from typing import NamedTuple
+
+from shoploom.app.importing.draft import refusal
+from shoploom.schemas.limits import Limits
+
+Cell = str | float | bool | date | time | timedelta
+"""An empty cell is the empty text."""
+
+_CELLS_PER_OPERATION = 25
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+# Both are ways to make a spreadsheet keep a value as text.
+_KEPT_AS_TEXT = re.compile(r"=\"([^\"]*)\"|'([-+=@0-9][^']*)")
+
+
+class Line(NamedTuple):
+    number: int
+    """As the user's editor or spreadsheet shows it."""
+    cells: list[Cell]
+
+
+@dataclass
+class Sheet:
+    lines: list[Line]
+    """Only those that hold something."""
+    name: str | None = None
+    delimiter: str | None = None
+    hidden: bool = False
+
+    def place(self, row: int) -> str:
+        return f"Row {row}" if self.name is None else f"Sheet {self.name!r}, row {row}"
+
+
+def check_cell_count(count: int, limits: Limits) -> None:
+    most = _CELLS_PER_OPERATION * max(limits.operations, 1000)
+    if count > most:
+        raise refusal(f"The file is past the limit of {most:,} cells, empty ones included.")
+
+
+def trimmed(cell: Cell) -> Cell:
+    if not isinstance(cell, str) or not cell:
+        return cell
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE).replace("\xa0", " "))
+    cell = cell.strip()
+    kept = _KEPT_AS_TEXT.fullmatch(cell) if cell.startswith(("=", "'")) else None
+    return (kept[1] or kept[2] or "") if kept else cell
+
+
+def as_text(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.0f}" if cell.is_integer() else repr(cell)
+    return str(cell)
+
+
+def key(cell: Cell) -> str:
+    """A name without its case, spaces and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(cell)[:200]).casefold()))
+
+
+def column_letters(index: int) -> str:
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

@@ -1,0 +1,197 @@
+"""Turns cells into the values of a problem, reading the whole file in one notation."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date, datetime, time
+from typing import Any
+
+from shoploom.app.importing.draft import quoted
+from shoploom.app.importing.options import ImportOptions
+from shoploom.app.importing.tables import dates, quantities
+from shoploom.app.importing.tables.quantities import SECONDS, UNITS, Ambiguous, plain
+from shoploom.app.importing.tables.sheet import Cell, as_text
+from shoploom.app.importing.tables.table import Record, Table
+from shoploom.app.importing.tables.workbook_survey import UNCALCULATED
+
+_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]{3,12}[!?]|#+)")
+_NO_TEXT = frozenset(("-", "–", "—", "n/a", "null", "nan", "\\n"))
+_NO_VALUE = _NO_TEXT | {"na", "none", "nat", "false", "00000000", "00.00.0000", "0000-00-00"}
+_FLAGS = {
+    **dict.fromkeys(("true", "yes", "y", "1", "x", "t", "ja", "wahr", "oui", "vrai", "sí"), True),
+    **dict.fromkeys(("false", "no", "n", "0", "f", "nein", "falsch", "non", "faux"), False),
+}
+_ROUNDED_ID = re.compile(r"[0-9][.,][0-9]+E\+[0-9]{2}")
+_UNIT_COLUMNS = {
+    "duration": "duration_unit",
+    "per_unit": "duration_unit",
+    "setup_time": "setup_unit",
+}
+_EXCEL_DAYS = (43_831, 51_136)
+"""2020 to 2040, as a spreadsheet's date cells count."""
+
+
+class ValueReader:
+    def __init__(self, tables: Sequence[Table], options: ImportOptions) -> None:
+        self.time_unit: str = options.time_unit or "minute"
+        self.file_unit = self.time_unit
+        """What the file's bare numbers count in, where it says so itself."""
+        self.first_date: str | None = None
+        """Where the first date is, for which the problem needs a start."""
+        amounts = _distinct_cells(tables, ("number", "duration", "time"))
+        self._decimal_mark = options.decimal or _agreed(map(quantities.decimal_mark_in, amounts))
+        times = _distinct_cells(tables, ("time",))
+        self._date_order = options.date_order or _agreed(map(dates.date_order_in, times))
+        for table in tables:
+            _drop_midnights(table)
+
+    def read(self, record: Record) -> None:
+        """Replaces the record's cells by their values. A faulty cell is reported and left out."""
+        fields = record.table.header.layout.fields
+        cells, record.values = record.values, {}
+        # A row's units must be known before its durations are read.
+        for field in sorted(cells, key=lambda field: fields[field].kind != "unit"):
+            try:
+                value = self._value(record, field, cells[field])
+            except ValueError as reason:
+                record.fault(field, f"{quoted(as_text(cells[field]))} {reason}")
+            else:
+                if value is not None:
+                    record.values[field] = value
+
+    def _value(self, record: Record, field: str, cell: Cell) -> Any:
+        kind = record.table.header.layout.fields[field].kind
+        text = as_text(cell)
+        if text == UNCALCULATED:
+            raise ValueError("is a formula with no saved result. Open the workbook and save it")
+        if _ERROR.fullmatch(text):
+            raise ValueError("is a spreadsheet's error, not a value")
+        blanks = _NO_TEXT if kind in ("id", "text", "list", "flag") else _NO_VALUE
+        if text.casefold() in blanks and field not in ("job", "operation"):
+            record.note(f"{quoted(text)} was read as an empty cell")
+            return None
+        match kind:
+            case "number":
+                return plain(self._with_mark(record, field, cell, quantities.number))
+            case "duration":
+                return self._duration(record, field, cell)
+            case "time":
+                return self._time(record, field, cell)
+            case "id" if _ROUNDED_ID.fullmatch(text):
+                record.note("an id looks like a long number that a spreadsheet has rounded")
+        return _SIMPLE_READERS[kind](cell)
+
+    def _with_mark(
+        self, record: Record, field: str, cell: Cell, read: Callable[[Cell, str | None], Any]
+    ) -> Any:
+        """Where no number proves the decimal mark, the separator may vouch for the one seen."""
+        try:
+            return read(cell, self._decimal_mark)
+        except Ambiguous:
+            header = record.table.header
+            mark = "comma" if "," in str(cell) else "point"
+            if (mark == "comma") != (header.sheet.delimiter == ";"):
+                raise
+            if header.sheet.delimiter != ",":
+                record.note(
+                    f"the {mark} in column {quoted(header.columns[field].header)} was read as the "
+                    "decimal mark. If it groups thousands, set the option decimal"
+                )
+            return read(cell, mark)
+
+    def _duration(self, record: Record, field: str, cell: Cell) -> int | float:
+        header = record.table.header
+        unit = record.values.get(_UNIT_COLUMNS.get(field, "")) or header.columns[field].unit
+        if unit is None and field in _UNIT_COLUMNS:
+            unit = header.layout.unit
+        if header.layout.name == "Odoo" and field == "duration" and str(cell).count(":") == 1:
+            record.note("the duration was read as minutes:seconds, as Odoo shows it")
+            minutes, _, rest = str(cell).partition(":")
+            cell = f"{minutes} min {rest} s"
+        seconds = self._with_mark(
+            record, field, cell, lambda c, mark: quantities.seconds(c, unit or self.file_unit, mark)
+        )
+        if seconds < 0 and header.layout.fields[field].kind == "duration":
+            raise ValueError("is negative")
+        return plain(seconds / SECONDS[self.time_unit])
+
+    def _time(self, record: Record, field: str, cell: Cell) -> int | float | str:
+        moment = dates.moment(cell, self._date_order)
+        if moment is None and (self.time_unit != "second" or record.table.header.layout.headers):
+            moment = dates.compact_date(cell)
+        if moment is not None:
+            self.first_date = self.first_date or f"{record.place_of(field)} holds a date"
+            return moment.isoformat()
+        if isinstance(cell, time) or ":" in str(cell):
+            raise ValueError("is a time of day without its date")
+        try:
+            return self._duration(record, field, cell)
+        except Ambiguous:
+            raise
+        except ValueError:
+            raise ValueError("is neither a number nor a date such as 2027-03-04 14:30") from None
+
+
+def warn_of_serial_dates(table: Table, time_unit: str) -> None:
+    """A date cell that has lost its format shows as a number of days near 46,000."""
+    for field in ("release", "due"):
+        numbered = [r for r in table.records if type(r.values.get(field)) in (int, float)]
+        if all(_EXCEL_DAYS[0] <= record.values[field] <= _EXCEL_DAYS[1] for record in numbered):
+            for record in numbered:
+                record.note(
+                    f"{field} was read as {time_unit}s after the start, but looks like a date "
+                    "that lost its format. If it is one, format the column as dates"
+                )
+
+
+def _distinct_cells(tables: Sequence[Table], kinds: tuple[str, ...]) -> set[Cell]:
+    return {
+        record.values[field]
+        for table in tables
+        for field in table.header.columns
+        if table.header.layout.fields[field].kind in kinds
+        for record in table.records
+        if field in record.values
+    }
+
+
+def _agreed(evidence: Iterable[str | None]) -> str | None:
+    found = set(evidence) - {None}
+    return found.pop() if len(found) == 1 else None
+
+
+def _drop_midnights(table: Table) -> None:
+    """Programs write plain dates into workbooks as midnight, which would cost each job a day."""
+    dated = [record for record in table.records if isinstance(record.values.get("due"), date)]
+    timed = [record for record in dated if isinstance(record.values["due"], datetime)]
+    if all(record.values["due"].time() == time() for record in timed):
+        for record in timed:
+            record.values["due"] = record.values["due"].date()
+            record.note("every due time is 00:00, so each was read as its whole day")
+
+
+def _flag(cell: Cell) -> bool:
+    if (flag := _FLAGS.get(as_text(cell).casefold())) is None:
+        raise ValueError("is neither yes nor no")
+    return flag
+
+
+def _unit(cell: Cell) -> str:
+    if (unit := UNITS.get(as_text(cell).casefold())) is None:
+        raise ValueError("is not a unit of time: second, minute, hour or day")
+    return unit
+
+
+def _names(cell: Cell) -> list[str]:
+    return [name.strip() for name in re.split(r"[,;|\n]", as_text(cell)) if name.strip()]
+
+
+_SIMPLE_READERS: dict[str, Callable[[Cell], Any]] = {
+    "id": as_text,
+    "text": as_text,
+    "word": lambda cell: as_text(cell).lower(),
+    "list": _names,
+    "flag": _flag,
+    "unit": _unit,
+    "clock": dates.time_of_day,
+    "days": dates.weekdays,
+}
