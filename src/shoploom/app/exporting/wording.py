@@ -1,0 +1,48 @@
+"""How figures and times read, in every export and in the terminal."""
+
+from collections import defaultdict
+from datetime import datetime
+from typing import Any
+
+from shoploom.solver.contract import ScheduleDocument
+
+Row = dict[str, Any]
+
+
+def figure(value: float) -> str:
+    """Short enough to read at a glance."""
+    return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"
+
+
+def label(field: str) -> str:
+    return field.replace("_", " ").capitalize()
+
+
+def when(row: Row, field: str) -> datetime | float | None:
+    """The plant's wall-clock time where the problem has a start, else the plain number."""
+    if stamp := row.get(f"{field}_at"):
+        return datetime.fromisoformat(stamp).replace(tzinfo=None)
+    return row.get(field)
+
+
+def when_text(row: Row, field: str) -> str:
+    value = when(row, field)
+    if isinstance(value, datetime):
+        return f"{value:%a %Y-%m-%d %H:%M}"
+    return "" if value is None else figure(value)
+
+
+def main_delay(job: Row) -> str:
+    """What a late job waited for longest."""
+    delays = dict(job.get("delays") or {})
+    queues = {f"queue at {machine}": wait for machine, wait in delays.pop("queueing", {}).items()}
+    causes = {label(cause).lower(): length for cause, length in delays.items()} | queues
+    return max(causes, key=causes.__getitem__, default="")
+
+
+def rows_by_machine(schedule: ScheduleDocument) -> dict[str, list[Row]]:
+    """Every machine's work in the order in which it is done."""
+    lists: dict[str, list[Row]] = defaultdict(list, {m["id"]: [] for m in schedule["machines"]})
+    for row in sorted(schedule["operations"], key=lambda row: (row["start"], row["end"])):
+        lists[row["machine"]].append(row)
+    return lists
