@@ -1,5 +1,6 @@
 """What the commands that take files share: import flags, reading, and errors for people."""
 
+import os
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
 STANDARD_STREAM = Path("-")
+FILE_HELP = "JSON, a table or a benchmark text; - is standard input."
 _MOST_FAULTS_SHOWN = 30
 
 
@@ -24,9 +26,6 @@ def _flag(*names: str, help: str, metavar: str) -> Any:
 
 Text = str | None
 Texts = list[str] | None
-FileArgument = Annotated[
-    Path, typer.Argument(help="JSON, a table or a benchmark text; - is standard input.")
-]
 FormatFlag = Annotated[
     Text,
     _flag(
@@ -64,8 +63,8 @@ def import_options(flags: Mapping[str, Any]) -> "ImportOptions":
     from shoploom.app.importing import ImportOptions
     from shoploom.schemas.parsing import parse
 
-    given = {name: flags[name] for name in ImportOptions.model_fields if flags.get(name)}
-    return parse(ImportOptions, given | {"mapping": pairs(flags.get("mapping"), "--map")})
+    stated = {name: flags[name] for name in ImportOptions.model_fields if flags.get(name)}
+    return parse(ImportOptions, stated | {"mapping": pairs(flags.get("mapping"), "--map")})
 
 
 def pairs(items: list[str] | None, flag: str) -> dict[str, Any]:
@@ -111,7 +110,7 @@ def read_request(
     draft = read_draft(
         read_bytes(path), filename=path.name, options=options or ImportOptions(), limits=limits
     )
-    request = _overridden(draft.settings, _given(settings), _given(solver))
+    request = _overridden(draft.settings, given(settings), given(solver))
     try:
         accepted = validate_request(request | {"problem": draft.problem}, limits)
     except InvalidInput as error:
@@ -120,7 +119,7 @@ def read_request(
     return accepted
 
 
-def _given(values: Mapping[str, Any] | None) -> dict[str, Any]:
+def given(values: Mapping[str, Any] | None) -> dict[str, Any]:
     return {name: value for name, value in (values or {}).items() if value is not None}
 
 
@@ -130,6 +129,8 @@ def _overridden(
     goals = {"objective", "pareto"}
     if goals & settings.keys():
         request = {name: value for name, value in request.items() if name not in goals}
+    if "uncertainty" in settings and isinstance(request.get("uncertainty"), dict):
+        settings = settings | {"uncertainty": request["uncertainty"] | settings["uncertainty"]}
     own = request.get("solver") or {}
     if not isinstance(own, dict):
         return request | settings  # Validation will say what is wrong with it.
@@ -140,6 +141,45 @@ def _overridden(
     elif "options" in solver and isinstance(own.get("options"), dict):
         solver = solver | {"options": own["options"] | solver["options"]}
     return request | settings | {"solver": own | solver}
+
+
+def read_schedule(path: Path, options: "ImportOptions") -> Any:
+    """The rows of a schedule in JSON, CSV or xlsx."""
+    from shoploom.app.importing import ImportOptions
+    from shoploom.app.importing.schedules import read_rows
+    from shoploom.schemas.limits import Limits
+
+    notation = ImportOptions(date_order=options.date_order, decimal=options.decimal)
+    return read_rows(read_bytes(path), notation, Limits())
+
+
+def check_output(path: Path, source: Path, suffixes: tuple[str, ...] = ()) -> None:
+    from shoploom.app.importing.draft import refusal
+
+    if suffixes and path.suffix.lower() not in suffixes:
+        raise refusal(f"Cannot write {path}: its name must end in one of {', '.join(suffixes)}.")
+    if path == STANDARD_STREAM:
+        return
+    if not path.parent.is_dir():
+        raise refusal(f"Cannot write {path}: there is no folder {path.parent}.")
+    if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise refusal(f"Cannot write {path}: it is a folder, or is read-only.")
+    if path.exists() and source.exists() and path.samefile(source):
+        raise refusal(f"Writing {path} would overwrite the input. Choose another name.")
+
+
+def as_json(document: Any) -> bytes:
+    import orjson
+
+    return orjson.dumps(document, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
+
+
+def write(path: Path, content: bytes) -> None:
+    if path == STANDARD_STREAM:
+        typer.echo(content, nl=False)
+    else:
+        path.write_bytes(content)
+        say(f"Wrote {path}.")
 
 
 def printable(text: str) -> str:

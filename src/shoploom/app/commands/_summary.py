@@ -1,0 +1,147 @@
+"""Results as a person reads them in a terminal."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from shoploom.app.commands._files import printable
+from shoploom.app.exporting.wording import figure, label, main_delay, when_text
+from shoploom.schemas.request import SolveRequest
+from shoploom.schemas.schedule import CheckReport
+from shoploom.solver.contract import Result, ScheduleDocument
+
+_MOST_ROWS = 10
+_MOST_VIOLATIONS = 50
+_STOP_REASONS = {
+    "optimal": "proved the best possible",
+    "time_limit": "reached its time limit",
+    "stall_limit": "stopped improving",
+    "iterations": "used its iterations",
+    "finished": "finished",
+    "stopped": "was interrupted",
+}
+
+
+def print_result(request: SolveRequest, result: Result) -> None:
+    console, schedule, problem = _console(), result.best.schedule, request.problem
+    size = (
+        f"{_count(len(problem.jobs), 'job')}, {_count(len(schedule['operations']), 'operation')}, "
+        f"{_count(len(problem.machines), 'machine')}; times in {problem.time_unit}s"
+    )
+    _line(console, f"{problem.name}: {size}" if problem.name else size)
+    _line(
+        console,
+        f"{request.solver.algorithm} {_STOP_REASONS[result.stop_reason]} after "
+        f"{result.best.elapsed:.1f} s (seed {result.seed}, {_count(result.threads, 'thread')})",
+    )
+    _line(console, _verdict(request.weights(), schedule), "bold")
+    _print_metrics(console, schedule["metrics"], (schedule.get("risk") or {}).get("metrics"))
+    _print_machines(console, schedule)
+    _print_late_jobs(console, schedule)
+    if front := result.best.front:
+        _print_front(console, front, request.front_metrics(), schedule)
+
+
+def print_report(report: CheckReport) -> None:
+    console, violations = _console(), report.violations
+    if report.valid:
+        _line(console, "The schedule is valid.", "bold green")
+    else:
+        count = _count(len(violations), "violation")
+        _line(console, f"The schedule is not valid: {count}.", "bold red")
+    for violation in violations[:_MOST_VIOLATIONS]:
+        _line(console, f"  {violation.kind}: {violation.message}")
+    if len(violations) > _MOST_VIOLATIONS:
+        _line(console, f"  … and {len(violations) - _MOST_VIOLATIONS} more; --json lists them.")
+    if report.metrics:
+        _print_metrics(console, report.metrics, None)
+
+
+def _verdict(weights: Mapping[str, float], schedule: ScheduleDocument) -> str:
+    goal = " + ".join(name if w == 1 else f"{w:g} × {name}" for name, w in weights.items())
+    value, bound = schedule["objective"], schedule["lower_bound"]
+    if schedule["optimal"]:
+        return f"{goal} = {figure(value)}, optimal"
+    if not bound or not value:
+        return f"{goal} = {figure(value)}"
+    return f"{goal} = {figure(value)}, lower bound {figure(bound)} (gap {1 - bound / value:.1%})"
+
+
+def _print_metrics(
+    console: Console, metrics: Mapping[str, float], risk: Mapping[str, Mapping[str, float]] | None
+) -> None:
+    spreads = ("mean", "p50", "p90") if risk else ()
+    rows = (
+        [name, figure(value), *(figure(risk[name][s]) for s in spreads if risk and name in risk)]
+        for name, value in metrics.items()
+    )
+    _print_table(console, ["Metric", ">Value", *(f">{label(name)}" for name in spreads)], rows)
+
+
+def _print_machines(console: Console, schedule: ScheduleDocument) -> None:
+    busiest = sorted(schedule["machines"], key=lambda machine: -machine["utilization"])
+    rows = (
+        [m["id"], f"{m['utilization']:.0%}", "bottleneck" * (m["id"] == schedule.get("bottleneck"))]
+        for m in busiest[:_MOST_ROWS]
+    )
+    _print_table(console, ["Machine", ">Busy", ""], rows, len(busiest) - _MOST_ROWS)
+
+
+def _print_late_jobs(console: Console, schedule: ScheduleDocument) -> None:
+    late = [job for job in schedule["jobs"] if job["tardiness"]]
+    late.sort(key=lambda job: -job["tardiness"])
+    rows = (
+        [job["id"], figure(job["tardiness"]), when_text(job, "completion"), main_delay(job)]
+        for job in late[:_MOST_ROWS]
+    )
+    if late:
+        headings = ["Late job", ">Late by", "Ends", "Main delay"]
+        _print_table(console, headings, rows, len(late) - _MOST_ROWS)
+
+
+def _print_front(
+    console: Console, front: list[ScheduleDocument], axes: Sequence[str], knee: ScheduleDocument
+) -> None:
+    rows = (
+        [
+            str(index),
+            *(figure(point["metrics"][name]) for name in axes),
+            "knee, shown above" * (point["metrics"] == knee["metrics"]),
+        ]
+        for index, point in enumerate(front)
+    )
+    _print_table(console, [">Point", *(f">{name}" for name in axes), ""], rows)
+
+
+def _print_table(
+    console: Console, headings: list[str], rows: Iterable[list[str]], more: int = 0
+) -> None:
+    """A heading that begins with > is for a column of numbers."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for heading in headings:
+        table.add_column(
+            heading.lstrip(">"),
+            justify="right" if heading.startswith(">") else "left",
+            overflow="fold",
+        )
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    console.print()
+    console.print(table)
+    if more > 0:
+        _line(console, f"… and {more:,} more", "dim")
+
+
+def _console() -> Console:
+    return Console(markup=False, emoji=False, highlight=False)
+
+
+def _line(console: Console, words: str, style: str = "") -> None:
+    console.print(Text(printable(words), style), soft_wrap=True)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
