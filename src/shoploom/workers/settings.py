@@ -65,6 +65,7 @@ class Settings(BaseSettings):
 
     limits: Limits = Limits()
     max_queued: int = Field(1000, gt=0)
+    helper_memory_bytes: int = Field(3 * 2**30, ge=2**27)
 
     workers: int = Field(1, ge=1, le=256)
     reschedule_workers: int | None = Field(None, ge=1, le=256)

@@ -1,0 +1,44 @@
+"""Puts the routes, the middleware and what they share together."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from fastapi import FastAPI
+from starlette.middleware.gzip import DEFAULT_EXCLUDED_CONTENT_TYPES, GZipMiddleware
+
+from shoploom.app.api.access import BrowserGuard
+from shoploom.app.api.context import Service
+from shoploom.app.api.envelope import Envelope
+from shoploom.app.api.errors import EXCEPTION_HANDLERS
+from shoploom.app.api.openapi import DocumentedApi
+from shoploom.app.api.routes import catalogue, health, pages, problems, results, solves, submitting
+from shoploom.app.download import XLSX_MEDIA_TYPE
+from shoploom.workers.settings import Settings
+
+
+def create_app(settings: Settings) -> FastAPI:
+    service = Service(settings)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        yield
+        await service.store.close()
+
+    app = DocumentedApi(needs_key=bool(settings.api_keys), lifespan=lifespan)
+    app.state.service = service
+    app.exception_handlers.update(EXCEPTION_HANDLERS)
+    # Routes are tried in order, and polling is by far the most frequent call.
+    for module in (solves, submitting, results, problems, catalogue, health, pages):
+        app.include_router(module.router)
+    pages.mount_assets(app)
+
+    app.add_middleware(
+        GZipMiddleware,
+        minimum_size=1400,  # what fits in one packet gains nothing
+        compresslevel=3,
+        exclude_content_types=(*DEFAULT_EXCLUDED_CONTENT_TYPES, XLSX_MEDIA_TYPE),
+    )
+    if not settings.api_keys:
+        app.add_middleware(BrowserGuard, settings=settings)
+    app.add_middleware(Envelope, metrics=service.metrics)
+    return app

@@ -1,0 +1,121 @@
+"""Watching, listing, stopping and deleting solves."""
+
+import time
+from collections.abc import AsyncIterator
+from contextlib import aclosing
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import StreamingResponse
+from fastapi.sse import KEEPALIVE_COMMENT, format_sse_event
+from pydantic import BaseModel, BeforeValidator
+
+from shoploom.app.api.answers import JsonText, SolvePage
+from shoploom.app.api.context import Call, TheCall
+from shoploom.app.api.errors import explain
+from shoploom.app.api.openapi import refusals
+from shoploom.app.api.parameters import SolveId, Wait, refuse_unknown_parameters
+from shoploom.schemas.solve import Solve, Status
+from shoploom.workers.store import SolveNotFound, StoreUnavailable
+
+router = APIRouter(prefix="/v1/solves", tags=["Solves"], responses=refusals(422, 503))
+
+STOP_SECONDS = 5
+KEEPALIVE_SECONDS = 10
+
+Statuses = Annotated[
+    tuple[Status, ...],
+    Query(description="Any of these."),
+    BeforeValidator(lambda given: [name for names in given for name in names.split(",")]),
+]
+LabelFilters = Annotated[
+    tuple[Annotated[str, Query(pattern="[=:]")], ...],
+    Query(max_length=64, description="All of these, each as `name=value` or `name:value`."),
+]
+
+
+class EventStream(StreamingResponse):
+    media_type = "text/event-stream"
+
+
+@router.get("/{id}", response_model=Solve, responses=refusals(404))
+async def get_solve(call: TheCall, solve_id: SolveId, wait: Wait = 0) -> Response:
+    """The solve's status and progress. It is small, and meant for polling."""
+    if wait:
+        solve = await call.store.wait(call.owner, solve_id, wait)
+    else:
+        solve = await call.store.get(call.owner, solve_id)
+    return JsonText(solve.model_dump_json())
+
+
+@router.get("")
+async def list_solves(
+    call: TheCall,
+    status: Statuses = (),
+    labels: LabelFilters = (),
+    label: Annotated[LabelFilters, Query(description="Another name for `labels`.")] = (),
+    limit: Annotated[int, Query(ge=1, le=1000)] = 50,
+    cursor: Annotated[
+        str | None, Query(pattern="^[0-9]{1,15}$", description="The `next` of the page before.")
+    ] = None,
+) -> SolvePage:
+    """Your solves, newest first."""
+    refuse_unknown_parameters(call.request, ("status", "labels", "label", "limit", "cursor"))
+    pairs = {_name_and_value(text) for text in (*labels, *label)}
+    wanted = dict(pairs)
+    if len(wanted) < len(pairs):  # no solve has two values for one label
+        return SolvePage(items=[], next=None)
+    solves, following = await call.store.find(
+        call.owner,
+        statuses=status,
+        labels=wanted,
+        limit=limit,
+        cursor=None if cursor is None else int(cursor),
+    )
+    return SolvePage(items=solves, next=None if following is None else str(following))
+
+
+@router.get("/{id}/events", response_class=EventStream, responses=refusals(404))
+async def follow_solve(call: TheCall, solve_id: SolveId) -> EventStream:
+    """A `progress` event with the Solve at each change, then an `end` event with the last."""
+    await call.store.get(call.owner, solve_id)  # a refusal must come before the stream begins
+    return EventStream(_events(call, solve_id), headers={"X-Accel-Buffering": "no"})
+
+
+@router.post("/{id}/stop", responses=refusals(404))
+async def stop_solve(call: TheCall, solve_id: SolveId) -> Solve:
+    """End the search and keep its best schedule. A solve that has ended stays as it is."""
+    await call.store.stop(call.owner, solve_id)
+    return await call.store.wait(call.owner, solve_id, STOP_SECONDS)
+
+
+@router.delete("/{id}", status_code=204, responses=refusals(404))
+async def delete_solve(call: TheCall, solve_id: SolveId) -> Response:
+    """Stop the solve and remove all that is stored of it. Its revisions remain."""
+    await call.store.delete(call.owner, solve_id)
+    return Response(status_code=204)
+
+
+def _name_and_value(text: str) -> tuple[str, str]:
+    name, _, value = text.partition("=" if "=" in text else ":")
+    return name, value
+
+
+async def _events(call: Call, solve_id: str) -> AsyncIterator[bytes]:
+    sent, sent_at = None, 0.0
+    try:
+        async with aclosing(call.store.follow(call.owner, solve_id)) as states:
+            async for solve in states:
+                if solve != sent:
+                    yield _event("end" if solve.ended else "progress", solve)
+                elif time.monotonic() - sent_at >= KEEPALIVE_SECONDS:
+                    yield KEEPALIVE_COMMENT
+                else:
+                    continue
+                sent, sent_at = solve, time.monotonic()
+    except (SolveNotFound, StoreUnavailable) as error:
+        yield _event("error", explain(error).details())
+
+
+def _event(name: str, data: BaseModel) -> bytes:
+    return format_sse_event(event=name, data_str=data.model_dump_json())

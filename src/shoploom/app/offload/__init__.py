@@ -1,0 +1,4 @@
+"""The API's CPU-bound work, and the helper processes that keep it off the event loop.
+
+It lives beside the API package so that a helper starts without importing FastAPI.
+"""

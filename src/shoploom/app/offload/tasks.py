@@ -1,0 +1,96 @@
+"""Work whose cost grows with a document. Bytes go in and out: they cross a pipe cheaply."""
+
+import hashlib
+import json
+from datetime import UTC, datetime
+from typing import Any, Literal
+
+import orjson
+from pydantic_core import to_json
+
+from shoploom.app.download import Download
+from shoploom.app.exporting import export_schedule
+from shoploom.app.importing import ImportOptions, import_problem
+from shoploom.schemas.errors import Fault, InvalidInput
+from shoploom.schemas.limits import Limits
+from shoploom.schemas.parsing import load_json, parse
+from shoploom.schemas.problem import Problem
+from shoploom.schemas.revision import revise
+from shoploom.schemas.validation import Accepted, validate_check, validate_problem, validate_request
+from shoploom.solver.checker import check
+from shoploom.workers.settings import Settings
+from shoploom.workers.store import Submission, read_request
+
+
+def fingerprint(route: str, body: bytes, limits: Limits) -> str:
+    """Equal for the same JSON sent to the same route, whatever its spacing and order of fields."""
+    canonical = json.dumps([route, load_json(body, limits)], sort_keys=True)
+    return hashlib.sha256(canonical.encode()).hexdigest()
+
+
+def accept_request(body: bytes, settings: Settings) -> Submission:
+    return Submission.of(_accepted(load_json(body, settings.limits), settings).request)
+
+
+def accept_revision(
+    body: bytes, parent: bytes, schedule: bytes | None, settings: Settings, *, is_revision: bool
+) -> Submission:
+    """`parent` is the stored request of the solve to revise, and `is_revision` its kind."""
+    revision = revise(
+        read_request(parent, is_revision=is_revision),
+        orjson.loads(schedule) if schedule else None,
+        load_json(body, settings.limits),
+        settings.limits,
+        at=datetime.now(UTC),
+    )
+    if faults := _webhook_faults(revision.webhook, settings):
+        raise InvalidInput(faults)
+    return Submission.of(revision)
+
+
+def validate(body: bytes, settings: Settings) -> bytes:
+    data = load_json(body, settings.limits)
+    if isinstance(data, dict) and "problem" in data:
+        accepted = _accepted(data, settings)
+    else:
+        accepted = validate_problem(data, settings.limits)
+    return to_json({"valid": True, "summary": accepted.summary, "warnings": accepted.warnings})
+
+
+def import_file(
+    content: bytes, filename: str | None, options: ImportOptions, limits: Limits
+) -> bytes:
+    return to_json(import_problem(content, filename=filename, options=options, limits=limits))
+
+
+def check_schedule(body: bytes, limits: Limits) -> bytes:
+    request = validate_check(load_json(body, limits), limits)
+    return to_json(check(request.problem, [row.model_dump() for row in request.operations]))
+
+
+def stored_problem(request: bytes) -> bytes:
+    return orjson.dumps(orjson.loads(request)["problem"])
+
+
+def export(schedule: bytes, request: bytes, file_format: Literal["csv", "xlsx", "svg"]) -> Download:
+    problem = parse(Problem, orjson.loads(request)["problem"])
+    return export_schedule(orjson.loads(schedule), problem, file_format)
+
+
+def _accepted(data: Any, settings: Settings) -> Accepted:
+    """Validates a request, and lists a refused webhook together with its other faults."""
+    refused = _webhook_faults(data.get("webhook") if isinstance(data, dict) else None, settings)
+    try:
+        accepted = validate_request(data, settings.limits)
+    except InvalidInput as error:
+        if any(fault.pointer == "/webhook" for fault in error.faults):
+            raise
+        raise InvalidInput([*error.faults, *refused]) from None
+    if refused:
+        raise InvalidInput(refused)
+    return accepted
+
+
+def _webhook_faults(url: object, settings: Settings) -> list[Fault]:
+    refusal = settings.webhook_refusal(url) if isinstance(url, str) else None
+    return [Fault("/webhook", f"Refused: {refusal}.")] if refusal else []
