@@ -1,0 +1,1 @@
+"""What the papers' genetic algorithms share: the generational loop and the operators."""
