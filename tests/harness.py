@@ -4,6 +4,7 @@
 service gets a server of its own, because some tests kill it.
 """
 
+import json
 import os
 import signal
 import socket
@@ -42,7 +43,11 @@ def free_port():
 
 def environment(**settings):
     """This process's environment, with no settings but those given: `api_keys="ann:k"`."""
-    inherited = {k: v for k, v in os.environ.items() if not k.startswith("SHOPLOOM_")}
+    inherited = {
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith("SHOPLOOM_") or name == "SHOPLOOM_CACHE_DIR"
+    }
     return inherited | {f"SHOPLOOM_{name.upper()}": str(value) for name, value in settings.items()}
 
 
@@ -75,6 +80,10 @@ class Process:
     @property
     def log(self):
         return self.log_path.read_text(errors="replace")
+
+    def events(self):
+        """The lines of its log that are JSON, and are written to their end."""
+        return [json.loads(line) for line in self.log.split("\n")[:-1] if line.startswith("{")]
 
     def children(self):
         return psutil.Process(self.popen.pid).children(recursive=True)
@@ -174,6 +183,17 @@ class Service:
         log_path = self.folder / f"worker-{len(self.workers)}.log"
         self.workers.append(shoploom("worker", log_path=log_path, **self.settings))
         return self.workers[-1]
+
+    def holder_of(self, solve_id):
+        """The worker that took a solve up last, and the id of the process that it used."""
+        starts = [
+            (event["attempt"], number, event["pid"])
+            for number, worker in enumerate(self.workers)
+            for event in worker.events()
+            if event["message"] == "solve started" and event["solve_id"] == solve_id
+        ]
+        _, number, pid = max(starts)
+        return self.workers[number], pid
 
     def wait_until_ready(self):
         def is_ready():

@@ -4,6 +4,7 @@ import logging
 import time
 import uuid
 from collections.abc import Collection
+from contextlib import suppress
 
 from shoploom.workers.settings import Settings
 from shoploom.workers.store import StoreUnavailable
@@ -18,6 +19,7 @@ class Keeper:
         self._store = WorkerStore(settings, timeout=1)
         self._name = uuid.uuid4().hex
         self._lease = settings.lease_seconds
+        self._health_file = settings.health_file
         self._crashed: dict[str, str] = {}
         self._dismissed: set[str] = set()
         self._in_touch_since = self._last_round = float("-inf")
@@ -53,6 +55,9 @@ class Keeper:
         if self._is_cut_off:
             log.info("Redis answers again")
         self._is_cut_off, self._last_round = False, now
+        if self._health_file:
+            with suppress(OSError):
+                self._health_file.touch()
         self._crashed.clear()
         self._dismissed.clear()
         for solve_id, status, reason in taken_back:

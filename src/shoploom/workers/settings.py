@@ -71,6 +71,7 @@ class Settings(BaseSettings):
     reschedule_workers: int | None = Field(None, ge=1, le=256)
     threads: int | None = Field(None, ge=1)
     lease_seconds: float = Field(6, ge=0.5)
+    health_file: Path | None = None
 
     webhook_hosts: Names = []
     webhook_secret: SecretStr | None = None

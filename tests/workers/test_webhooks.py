@@ -1,0 +1,86 @@
+import base64
+import queue
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from standardwebhooks import Webhook
+
+from tests.harness import eventually
+from tests.workers.shops import TINY
+
+SECRET = "whsec_" + base64.b64encode(b"only ever used in these tests...").decode()
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_POST(self):
+        body = self.rfile.read(int(self.headers.get("content-length", 0)))
+        self.send_response(self.server.status)
+        self.send_header("location", "/elsewhere")
+        self.end_headers()
+        self.server.calls.put((self.path, dict(self.headers), body))
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture
+def receiver():
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.status, server.calls = 204, queue.Queue()
+        server.url = f"http://127.0.0.1:{server.server_port}/hook?token=private"
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def hooked(start_service):
+    return start_service(
+        webhook_hosts="127.0.0.1", webhook_secret=SECRET, webhook_retry_seconds=0.3, webhook_tries=3
+    )
+
+
+def outcome(service, solve_id):
+    eventually(lambda: service.client.solve(solve_id)["webhook_status"] != "pending")
+    return service.client.solve(solve_id)["webhook_status"]
+
+
+def test_the_reference_library_verifies_a_delivery(hooked, receiver):
+    solve_id = hooked.client.submit(TINY | {"webhook": receiver.url, "labels": {"línea": "線"}})
+    _, headers, body = receiver.calls.get(timeout=60)
+    event = Webhook(SECRET).verify(body, headers)
+    assert (event["type"], event["data"]["id"]) == ("solve.completed", solve_id)
+    assert event["data"]["labels"] == {"línea": "線"}
+    assert outcome(hooked, solve_id) == "delivered"
+    assert receiver.calls.empty()
+
+
+def test_a_redirect_is_not_followed_and_tries_come_to_an_end(hooked, receiver):
+    receiver.status = 307
+    solve_id = hooked.client.submit(TINY | {"webhook": receiver.url})
+    assert outcome(hooked, solve_id) == "failed"
+    assert [path for path, _, _ in receiver.calls.queue] == ["/hook?token=private"] * 3
+    assert "private" not in hooked.workers[0].log
+
+
+def test_retries_go_on_after_a_restart_with_the_same_message(hooked, receiver):
+    receiver.status = 500
+    solve_id = hooked.client.submit(TINY | {"webhook": receiver.url})
+    _, first_headers, first_body = receiver.calls.get(timeout=60)
+    eventually(lambda: hooked.redis.client.hget(f"shoploom:solve:{solve_id}", "webhook_tries"))
+    for process in (hooked.workers[0], hooked.redis):
+        process.kill()
+    receiver.status = 200
+    for process in (hooked.redis, hooked.workers[0]):
+        process.start()
+    assert outcome(hooked, solve_id) == "delivered"
+    _, headers, body = receiver.calls.get(timeout=60)
+    assert (headers["webhook-id"], body) == (first_headers["webhook-id"], first_body)
+
+
+def test_a_host_that_is_not_listed_is_refused_at_submission(hooked, receiver):
+    unlisted = receiver.url.replace("127.0.0.1", "localhost")
+    answer = hooked.client.post("/v1/solves", json=TINY | {"webhook": unlisted})
+    assert answer.status_code == 422
+    assert "SHOPLOOM_WEBHOOK_HOSTS" in answer.text
