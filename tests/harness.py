@@ -125,7 +125,7 @@ class RedisServer(Process):
         with suppress(redis.ConnectionError):
             return self.client.ping()
 
-    def keys(self):
+    def key_names(self):
         return sorted(key.decode() for key in self.client.scan_iter())
 
 

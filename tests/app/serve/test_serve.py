@@ -85,7 +85,7 @@ def test_serve_uses_an_outside_redis_and_then_no_folder(run, redis_server, tmp_p
     client = client_of(run("serve", "--port", 0, redis_url=redis_server.url))
     solve_id = client.submit(TINY)
     assert client.schedule(solve_id)["objective"] == 12
-    assert f"shoploom:solve:{solve_id}" in redis_server.keys()
+    assert f"shoploom:solve:{solve_id}" in redis_server.key_names()
     assert not (tmp_path / "shoploom-data").exists()
 
 

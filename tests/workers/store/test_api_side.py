@@ -131,12 +131,12 @@ def test_a_waiter_hears_of_each_change_without_polling(bench, monkeypatch):
 
 
 def test_a_full_redis_refuses_new_solves_whole_and_finishes_accepted_ones(bench, redis_server):
-    solve_id, keys = bench.create(), redis_server.keys()
+    solve_id, keys = bench.create(), redis_server.key_names()
     redis_server.client.config_set("maxmemory", 1)
     try:
         with pytest.raises(StoreUnavailable, match="full"):
             bench.create()
-        assert redis_server.keys() == keys
+        assert redis_server.key_names() == keys
         bench.complete()
         assert bench.get(solve_id).status == "completed"
         bench.run(bench.store.delete("ann", solve_id))

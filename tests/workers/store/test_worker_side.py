@@ -83,7 +83,7 @@ def test_expiry_leaves_no_key_of_a_solve(make_bench, redis_server):
         bench.complete(lane)
     time.sleep(0.01)
     bench.worker.keep("w", ready=False)
-    assert redis_server.keys() == ["shoploom:counters"]
+    assert redis_server.key_names() == ["shoploom:counters"]
 
 
 def test_nothing_expires_before_its_time_or_its_webhook(make_bench):

@@ -86,7 +86,7 @@ def occupy(path: Path) -> Iterator[DataFolder]:
 
 def _start_time(pid: int) -> float | None:
     try:
-        return psutil.Process(pid).create_time()
+        return float(psutil.Process(pid).create_time())
     except psutil.Error:
         return None
 
