@@ -108,6 +108,8 @@ class JobRisk(Answer):
 
 
 class Risk(Answer):
+    samples: int
+    """How many were drawn: fewer than asked for only where the shop is large."""
     metrics: dict[str, Spread]
     jobs: list[JobRisk]
 

@@ -1,18 +1,24 @@
 """Request in, checked schedule out."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+import numpy as np
 
 from shoploom.schemas.floor.resolve import resolve
 from shoploom.schemas.floor.safe_start import safe_start
+from shoploom.schemas.metrics import METRICS
 from shoploom.schemas.request import SolveRequest
 from shoploom.solver.checker import check
 from shoploom.solver.contract import Monitor, Result, ScheduleDocument, Snapshot, SolveError
-from shoploom.solver.engine import Engine, Standing
+from shoploom.solver.engine import Engine, Outcome, Standing
+from shoploom.solver.front.archive import Archive, front_size
+from shoploom.solver.front.geometry import knee
+from shoploom.solver.given import given_schedules
 from shoploom.solver.jit import search_time
 from shoploom.solver.plan import Candidate
-from shoploom.solver.report import build_schedule
+from shoploom.solver.report import build_schedule, verdict
+from shoploom.solver.risk.report import measure_risks
 from shoploom.solver.workshop import Workshop
+
+Built = tuple[Candidate, ScheduleDocument]
 
 
 def solve(
@@ -25,54 +31,86 @@ def solve(
 class _Solve:
     def __init__(self, request: SolveRequest, monitor: Monitor, resume: Snapshot | None) -> None:
         self.began = search_time() - (resume.elapsed if resume else 0.0)
-        self.request, self.monitor, self.resume = request, monitor, resume
+        self.request, self.monitor, self.weights = request, monitor, request.weights()
+        self.axes = [METRICS.index(name) for name in request.front_metrics()]
+        self.optimizes_risk = bool(request.uncertainty and request.uncertainty.optimize)
         self.floor = resolve(request.problem)
-        self.workshop = Workshop(self.floor, request.weights(), safe_start=safe_start(self.floor))
+        self.workshop = Workshop(self.floor, self.weights, safe_start=safe_start(self.floor))
+        self.given = list(given_schedules(request, resume, self.workshop))
+        self.kept: list[Built] = [
+            (given.as_it_stands(), given.schedule) for given in self.given if given.schedule
+        ]
+        """Valid given schedules, which the answer is no worse than."""
+        self.built: list[Built] = []
+        """The last answer: most points of a front stay from one snapshot to the next."""
 
     def run(self) -> Result:
         outcome = Engine(
             self.workshop,
             self.request.solver,
             self.monitor,
-            publish=lambda standing: self.monitor.publish(self._snapshot(standing)),
-            given=[self._plan_of(rows) for rows in self._given_rows()],
+            publish=self._publish,
+            given=[given.retimed for given in self.given],
             front_metrics=self.request.front_metrics(),
             uncertainty=self.request.uncertainty,
             began=self.began,
         ).run()
-        best = self._snapshot(outcome.standing)
-        for schedule in best.front or [best.schedule]:
+        schedules = self._schedules(outcome.standing)
+        for schedule in schedules:
             self._verify(schedule)
+        best = self._snapshot(self._with_risk(schedules, outcome), outcome.standing)
         return Result(best, outcome.stop_reason, outcome.seed, outcome.threads, outcome.iterations)
 
-    def _given_rows(self) -> Iterable[list[dict[str, Any]]]:
-        if self.request.solver.start_from:
-            yield [row.model_dump() for row in self.request.solver.start_from]
-        if self.resume:
-            for schedule in self.resume.front or [self.resume.schedule]:
-                yield schedule["operations"]
+    def _publish(self, standing: Standing) -> None:
+        self.monitor.publish(self._snapshot(self._schedules(standing), standing))
 
-    def _plan_of(self, rows: Iterable[Mapping[str, Any]]) -> Candidate:
-        machines = {machine.id: index for index, machine in enumerate(self.floor.machines)}
-        places = {
-            (job.id, operation.id): (index, position)
-            for index, job in enumerate(self.floor.jobs)
-            for position, operation in enumerate(job.operations)
-        }
-        return self.workshop.plan_from(
-            (*places[row["job"], row["operation"]], machines[row["machine"]])
-            for row in sorted(rows, key=lambda row: (row["start"], row["end"]))
-        )
+    def _answer(self, standing: Standing) -> list[Candidate]:
+        """The one best plan, or the points of the front."""
+        if self.optimizes_risk:
+            # The search has weighed the given plans by their expected objective.
+            return [standing.best]
+        found = [*standing.front, standing.best, *(candidate for candidate, _ in self.kept)]
+        if not self.axes:
+            return [min(found, key=lambda candidate: candidate.rank)]
+        # There is room for a checkpoint's points beside the search's own.
+        archive = Archive(self.axes, 2 * front_size(self.workshop.shop) + 2)
+        archive.extend(found)
+        return archive.members
 
-    def _snapshot(self, standing: Standing) -> Snapshot:
-        return Snapshot(self._schedule(standing.best, standing.lower_bound), [], standing.elapsed)
+    def _schedules(self, standing: Standing) -> list[ScheduleDocument]:
+        known = {id(candidate): schedule for candidate, schedule in [*self.kept, *self.built]}
+        self.built = [
+            (candidate, known.get(id(candidate)) or self._build(candidate))
+            for candidate in self._answer(standing)
+        ]
+        return [self._judged(schedule, standing.lower_bound) for _, schedule in self.built]
 
-    def _schedule(self, candidate: Candidate, lower_bound: float | None) -> ScheduleDocument:
+    def _build(self, candidate: Candidate) -> ScheduleDocument:
         placements = self.workshop.placements(candidate.plan)
-        request = self.request
-        return build_schedule(
-            request.problem, self.floor, placements, request.weights(), lower_bound
-        )
+        return build_schedule(self.request.problem, self.floor, placements, self.weights, None)
+
+    def _judged(self, schedule: ScheduleDocument, lower_bound: float) -> ScheduleDocument:
+        judged = schedule | verdict(schedule["objective"], lower_bound)
+        if self.axes or self.optimizes_risk:
+            # The bound is on one nominal figure, and proves nothing of a front or an expectation.
+            judged["optimal"] = False
+        return judged
+
+    def _snapshot(self, schedules: list[ScheduleDocument], standing: Standing) -> Snapshot:
+        if not self.axes:
+            return Snapshot(schedules[0], [], standing.elapsed)
+        points = np.array([candidate.metrics[self.axes] for candidate, _ in self.built])
+        return Snapshot(schedules[knee(points)], schedules, standing.elapsed)
+
+    def _with_risk(
+        self, schedules: list[ScheduleDocument], outcome: Outcome
+    ) -> list[ScheduleDocument]:
+        uncertainty = self.request.uncertainty
+        if uncertainty is None:
+            return schedules
+        plans = [candidate.plan for candidate, _ in self.built]
+        risks = measure_risks(self.workshop, plans, uncertainty, outcome.seed, outcome.threads)
+        return [schedule | {"risk": risk} for schedule, risk in zip(schedules, risks, strict=True)]
 
     def _verify(self, schedule: ScheduleDocument) -> None:
         report = check(self.request.problem, schedule["operations"])

@@ -1,0 +1,1 @@
+"""Trade-off fronts: the plans that no other beats on every one of two or three metrics."""
