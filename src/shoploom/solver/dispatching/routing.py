@@ -1,0 +1,85 @@
+"""Sending a job that is ready to the machine for its next operation."""
+
+import math
+
+from shoploom.solver.arrays import NONE, Record
+from shoploom.solver.dispatching.job_rules import with_gene
+from shoploom.solver.dispatching.machine_rules import due_date_key, load_key
+from shoploom.solver.dispatching.state import Dispatcher, MachineRule, Rules
+from shoploom.solver.genetic.operators import Keys, swap
+from shoploom.solver.jit import inline, step
+from shoploom.solver.placement.working_time import earliest_run, worked_by
+from shoploom.solver.shop.model import NEVER, Shop
+
+NEUTRAL_GENE = 0.5
+_OPEN_CHOICES = 128
+"""An open job chooses among so many of its operations at most, to keep a pass linear."""
+
+
+@inline
+def route(
+    shop: Shop, rules: Rules, state: Dispatcher, machine_genes: Keys, job: int, now: float
+) -> None:
+    """Settle the job's next operation and its option, and add that to its machine's load.
+
+    For an open job the machine rule picks the operation too.
+    """
+    traveller = state.travellers[job]
+    first = shop.jobs[job].end_op - traveller.ops_left
+    choices = min(traveller.ops_left, _OPEN_CHOICES) if shop.jobs[job].is_open else 1
+    best_place, best_option, best_key, best_work = first, NONE, math.inf, math.inf
+    for place in range(first, first + choices):
+        op = state.route[place]
+        for option in range(shop.ops[op].first_option, shop.ops[op].end_option):
+            key = _option_key(shop, rules, state, machine_genes, op, option, now)
+            work = _work_of(shop.options[option])
+            if (key < best_key) | ((key == best_key) & (work < best_work)):
+                best_place, best_option, best_key, best_work = place, option, key, work
+    swap(state.route, first, best_place)
+    traveller.op, traveller.option, traveller.work = state.route[first], best_option, best_work
+    traveller.work_left += best_work - state.mean_work[traveller.op]
+    queue = state.queues[shop.options[best_option].machine]
+    queue.work += best_work
+    queue.bound_for += 1
+
+
+@inline
+def _work_of(option: Record) -> float:
+    """At least a tick, as the rules divide by it."""
+    return float(max(option.work, 1))
+
+
+@inline
+def _option_key(
+    shop: Shop, rules: Rules, state: Dispatcher, genes: Keys, op: int, option: int, now: float
+) -> float:
+    """Infinite for an option that does not fit in its machine's working time."""
+    machine = shop.options[option].machine
+    queue = state.queues[machine]
+    free_at = max(queue.busy_until, now)
+    if not shop.machines[machine].always_works:
+        free_at = _opening_for(shop, queue, op, option, free_at)
+    if free_at >= NEVER or state.barred[option]:
+        return math.inf
+    if rules.machine >= MachineRule.MIN_MAX_SL_RPN_SPT:
+        key = due_date_key(rules, queue, state.waiting, state.travellers, now)
+    else:
+        key = load_key(rules.machine, queue, _work_of(shop.options[option]), free_at - now)
+    if len(genes) == 0:
+        return key
+    if rules.numbers_machines:
+        first, end = shop.ops[op].first_option, shop.ops[op].end_option
+        return key if option == first + int(float(genes[op]) * (end - first)) else 1e300
+    return with_gene(key, float(genes[option]), rules.machine >= MachineRule.MAX_MIN_SLACK)
+
+
+@step
+def _opening_for(shop: Shop, queue: Record, op: int, option: int, free_at: float) -> float:
+    """When a machine's hours next let an option start; NEVER if they end before its queue does."""
+    machine, work = shop.machines[shop.options[option].machine], shop.options[option].work
+    if free_at >= NEVER:
+        return free_at
+    unbroken = 0 if shop.ops[op].pausable else work
+    start = earliest_run(shop, machine, int(free_at), int(free_at), 0, work, unbroken)[1]
+    hours_left = worked_by(shop, machine, NEVER) - worked_by(shop, machine, start)
+    return float(start if queue.work + work <= hours_left else NEVER)

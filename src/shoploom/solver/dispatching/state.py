@@ -1,0 +1,146 @@
+"""What a dispatcher knows: its rules, each job's progress and each machine's queue.
+
+Times here are ticks held as reals, since the rules divide them.
+"""
+
+from enum import IntEnum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from shoploom.schemas.floor.model import TICKS_PER_UNIT
+from shoploom.solver.arrays import Flags, Indexes, Reals, Records, record, table
+from shoploom.solver.heap import new_heap
+from shoploom.solver.objective import METRIC_COUNT
+from shoploom.solver.placement.timing import Timing, new_timing
+from shoploom.solver.plan import Plan, new_plan
+from shoploom.solver.rng import Rng
+from shoploom.solver.shop.model import Shop
+
+
+class JobRule(IntEnum):
+    NONE = auto()
+    CR_SPT = auto()
+    SL_RPN_SPT = auto()
+    EDD = auto()
+    SPT = auto()
+    RANDOM = auto()
+    # The priority of the rest is an exponential.
+    ATC = auto()
+    SLACK = auto()
+    S_RPT = auto()
+    CHR = auto()
+    FIFO = auto()
+
+
+class MachineRule(IntEnum):
+    NONE = auto()
+    PT = auto()
+    NINQ = auto()
+    WINQ = auto()
+    WINQ_RPT_PT = auto()
+    WINQ_RPT_PT_X_PT = auto()
+    # The rest look at the due dates in a queue.
+    MIN_MAX_SL_RPN_SPT = auto()
+    MIN_TOTAL_SL_RPN_SPT = auto()
+    MIN_MAX_CR_SPT = auto()
+    MIN_TOTAL_CR_SPT = auto()
+    MIN_MAX_ATC = auto()
+    MIN_TOTAL_ATC = auto()
+    # The priority of the rest is an exponential.
+    MAX_MIN_SLACK = auto()
+    MAX_TOTAL_SLACK = auto()
+    MAX_MIN_EDD = auto()
+    MAX_TOTAL_EDD = auto()
+
+
+class Rules(NamedTuple):
+    job: int
+    machine: int
+    atc_kappa: float
+    atc_b: float
+    slack_scale: float
+    numbers_machines: bool
+    """Whether an operation has one gene that names its machine, rather than one an option."""
+
+
+def rules_named(
+    job_rule: str,
+    machine_rule: str,
+    atc_kappa: float = 1.5,
+    atc_b: float = 1.0,
+    slack_scale: float = 100.0,
+    numbers_machines: bool = False,
+) -> Rules:
+    """The defaults are those of section 3.4.2; `slack_scale` is in time units."""
+    return Rules(
+        JobRule[job_rule.upper()].value,
+        MachineRule[machine_rule.upper()].value,
+        float(atc_kappa),
+        float(atc_b),
+        float(slack_scale * TICKS_PER_UNIT),
+        numbers_machines,
+    )
+
+
+TRAVELLER = record(
+    reals="due work work_left arrived_at lot gene",
+    indexes="op option ops_left waiting_for ticket",
+)
+"""A job on its way. `work` is that of its current operation; `work_left` and `ops_left` include
+it. Tickets count arrivals at queues, and a `lot` is what the random rule goes by."""
+
+QUEUE = record(
+    reals="work busy_until ranked_at mean_work",
+    indexes="first size bound_for takes_until_ranking tickets",
+)
+"""`size` jobs wait in `Dispatcher.waiting`, from `first`. `bound_for` and `work` also count those
+in transit. While `takes_until_ranking` is positive the queue is a heap, keyed at `ranked_at`."""
+
+
+class Dispatcher(NamedTuple):
+    """One thread's buffers."""
+
+    timing: Timing
+    plan: Plan
+    metrics: Reals
+    travellers: Records
+    queues: Records
+    waiting: Records
+    events: Records
+    stirred: Indexes
+    """The machines at which something has happened just now."""
+    route: Indexes
+    """Each job's operations, with those still to do last."""
+    barred: Flags
+    """The options that turned out not to fit in their machine's working time."""
+    releases: Indexes
+    """The jobs that wait for no other, earliest first."""
+    mean_work: Reals
+    """For each operation, over its options."""
+    lots: Reals
+
+
+def new_dispatcher(shop: Shop, rng: Rng) -> Dispatcher:
+    """Dispatchers made from equal generators draw equal lots; `rng` is not advanced."""
+    ops, jobs, machines = shop.ops, shop.jobs, len(shop.machines)
+    room = np.bincount(shop.options["machine"], minlength=machines)
+    free = np.flatnonzero(jobs["first_before"] == jobs["end_before"])
+    released_at = np.maximum(jobs["ready_at"], jobs["leaves_at"])[free]
+    total_work = np.add.reduceat(shop.options["work"].astype(np.float64), ops["first_option"])
+    return Dispatcher(
+        timing=new_timing(shop),
+        plan=new_plan(shop),
+        metrics=np.zeros(METRIC_COUNT),
+        travellers=table(TRAVELLER, len(jobs), due=jobs["due"]),
+        queues=table(QUEUE, machines, first=np.cumsum(room) - room),
+        waiting=new_heap(len(shop.options)),
+        events=new_heap(len(jobs) + 2 * machines),
+        stirred=np.zeros(2 * (len(jobs) + machines), np.int32),
+        route=np.zeros(len(ops), np.int32),
+        barred=np.zeros(len(shop.options), np.bool_),
+        releases=free[np.argsort(released_at, kind="stable")].astype(np.int32),
+        # Whole ticks, so that taking them off a job's total leaves no rounding error.
+        mean_work=np.rint(total_work / (ops["end_option"] - ops["first_option"])),
+        lots=np.random.default_rng(int(rng[0])).random(len(ops)),
+    )
