@@ -83,7 +83,10 @@ def redraw_keys(rng: Rng, keys: Keys, rate: float) -> None:
     if rate <= 0.0:
         return
     mean_gap = -1.0 / math.log1p(-rate) if rate < 1.0 else 0.0
-    locus = -1
-    while (gap := mean_gap * exponential(rng)) < len(keys) - locus - 1:
-        locus += 1 + int(gap)
+    locus = 0
+    while True:
+        locus += int(min(mean_gap * exponential(rng), len(keys)))
+        if locus >= len(keys):
+            return
         keys[locus] = random_key(rng)
+        locus += 1
