@@ -33,6 +33,12 @@ class Segment(Answer):
     end_at: str | None = None
 
 
+class Place(Answer):
+    machine: str
+    start: float
+    end: float
+
+
 class Row(Answer):
     job: str
     operation: str
@@ -51,6 +57,8 @@ class Row(Answer):
     pinned: bool = False
     state: Literal["done", "running", "planned"] | None = None
     """Only after rescheduling."""
+    previous: Place | None = None
+    """Where the parent's plan had it, if it has moved."""
 
 
 class Delays(Answer):
@@ -82,6 +90,7 @@ class JobRow(Answer):
     due_at: str | None = None
     delays: Delays | None = None
     """Only for a late job."""
+    cancelled: bool = False
 
 
 class MachineRow(Answer):
@@ -118,8 +127,11 @@ class Changes(Answer):
     """How a repaired plan differs from its parent's."""
 
     moved: int
+    """Operations with another start or machine."""
     reassigned: int
+    """Operations with another machine."""
     mean_start_shift: float
+    """Earlier or later, over all operations that both plans had still to do."""
     right_shift_objective: float | None
     """What merely delaying the old plan would score."""
 
@@ -127,6 +139,32 @@ class Changes(Answer):
 class Unscheduled(Answer):
     job: str
     operation: str
+    reason: str
+
+
+class LostWork(Answer):
+    """Machine time spent on an operation that was given up, or had to begin again."""
+
+    job: str
+    operation: str
+    machine: str
+    setup_start: float
+    start: float
+    end: float
+    """Equal to `start` where only a setup was lost."""
+    setup_start_at: str | None = None
+    start_at: str | None = None
+    end_at: str | None = None
+    family: str | None = None
+    """What it left the machine set up for; none where its setup was not finished."""
+    reason: str
+
+
+class ReleasedPin(Answer):
+    job: str
+    operation: str
+    machine: str
+    start: float
     reason: str
 
 
@@ -146,8 +184,13 @@ class Schedule(Answer):
     machines: list[MachineRow]
     operations: list[Row]
     risk: Risk | None = None
+    now: float | None = None
+    """This and the fields below are there only after rescheduling."""
+    now_at: str | None = None
     changes: Changes | None = None
     unscheduled: list[Unscheduled] | None = None
+    lost_work: list[LostWork] | None = None
+    released_pins: list[ReleasedPin] | None = None
 
 
 class Violation(Answer):

@@ -3,10 +3,12 @@
 Times here are integer ticks, and things are named by id, because jobs come and go along a chain.
 """
 
-from typing import Literal, NamedTuple
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple
 
 from pydantic import Field
 
+from shoploom.schemas.floor.clock import to_ticks
 from shoploom.schemas.request import SolveRequest
 
 Key = tuple[str, str]
@@ -28,6 +30,12 @@ class Slot(NamedTuple):
         return self.job, self.operation
 
 
+def slots_of(schedule: dict[str, Any]) -> Iterator[Slot]:
+    for row in schedule["operations"]:
+        times = to_ticks(row["setup_start"]), to_ticks(row["start"]), to_ticks(row["end"])
+        yield Slot(row["job"], row["operation"], row["machine"], *times)
+
+
 class Work(NamedTuple):
     """An operation whose processing has begun."""
 
@@ -37,20 +45,21 @@ class Work(NamedTuple):
     setup_start: int
     start: int
     end: int
-    setup: int = 0
-    processing: int = 0
-    """With `setup`, the machine's working time that it takes."""
     done: bool = False
     reported: bool = False
     """Whether it is known to have begun, rather than taken from the plan."""
     start_reported: bool = False
     end_reported: bool = False
     owed: int = 0
-    """Processing that waits for a machine that is out until further notice; `end` is the halt."""
+    """Processing that waits for a machine that is out until further notice. `end` is FOREVER."""
 
     @property
     def key(self) -> Key:
         return self.job, self.operation
+
+    @property
+    def slot(self) -> Slot:
+        return Slot(self.job, self.operation, self.machine, self.setup_start, self.start, self.end)
 
 
 class Changeover(NamedTuple):
@@ -72,6 +81,8 @@ class Loss(NamedTuple):
     end: int
     """Equal to `start` where only a setup was lost."""
     family: str | None
+    sets_up: bool
+    """Whether the setup was finished, which leaves the machine set up for `family`."""
     reason: str
 
 
@@ -90,6 +101,10 @@ class Stranded(NamedTuple):
     operation: str
     reason: str
 
+    @property
+    def key(self) -> Key:
+        return self.job, self.operation
+
 
 class Revision(SolveRequest):
     """A request whose problem has the events applied, and whose floor is already at work."""
@@ -99,11 +114,15 @@ class Revision(SolveRequest):
     freeze: int = 0
     stability: float = 1
     history: list[Work] = Field(default_factory=list)
-    changeovers: list[Changeover] = Field(default_factory=list)
+    lost: list[Loss] = Field(default_factory=list)
     previous: list[Slot] = Field(default_factory=list)
     """Where the parent's plan had each operation that is still to be done."""
-    lost: list[Loss] = Field(default_factory=list)
+    shifted: list[Slot] = Field(default_factory=list)
+    """That plan, delayed until it is valid again, with any new work behind it."""
+    frozen: list[Key] = Field(default_factory=list)
+    """The part of `shifted` that the search leaves as it is."""
+    changeovers: list[Changeover] = Field(default_factory=list)
     cancelled: list[str] = Field(default_factory=list)
-    """Cancelled jobs. The problem keeps only what they had started."""
+    """Cancelled jobs that had started. The problem keeps only their started operations."""
     released_pins: list[ReleasedPin] = Field(default_factory=list)
     unscheduled: list[Stranded] = Field(default_factory=list)

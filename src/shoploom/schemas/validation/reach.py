@@ -21,7 +21,7 @@ _SHIFTS_PER_DAY_OF_LIMIT = 150
 
 def reach_faults(problem: Problem, floor: Floor, limits: Limits) -> list[Fault]:
     clock = Clock.of(problem)
-    furthest, bound = _furthest(problem, clock, limits)
+    furthest, bound = furthest_time(problem, clock, limits)
     latest = 0
     faults = []
     for ticks, pointer, what in _fixed_times(problem, floor, clock):
@@ -50,7 +50,7 @@ def row_reach_faults(request: CheckRequest, floor: Floor, limits: Limits) -> Ite
     if not any(machine.calendar for machine in request.problem.machines):
         return
     clock = Clock.of(request.problem)
-    furthest, bound = _furthest(request.problem, clock, limits)
+    furthest, bound = furthest_time(request.problem, clock, limits)
     ends = [clock.time(row.end) for row in request.operations]
     for index, (row, end) in enumerate(zip(request.operations, ends, strict=True)):
         if end > furthest:
@@ -61,7 +61,8 @@ def row_reach_faults(request: CheckRequest, floor: Floor, limits: Limits) -> Ite
             yield Fault("/operations", fault.message)
 
 
-def _furthest(problem: Problem, clock: Clock, limits: Limits) -> tuple[int, str]:
+def furthest_time(problem: Problem, clock: Clock, limits: Limits) -> tuple[int, str]:
+    """The latest time that a plan may reach, and what sets it."""
     bounds = [(LONGEST_PLAN, "the limit of 1e+11 time units")]
     if clock.origin is not None:
         bounds.append((clock.ticks_at(_LAST_DATE), "the year 9998"))

@@ -33,6 +33,10 @@ class Entry:
     def name(self) -> str:
         return f"job '{self.job.id}', operation '{self.id}'"
 
+    @property
+    def family(self) -> str | None:
+        return self.option.family or self.operation.family or self.job.family
+
     def breaks(self, kind: str, text: str) -> Violation:
         return _violation(kind, text, self.job.id, self.id, self.machine.id)
 
@@ -112,14 +116,13 @@ class Sheet:
         listed = {(row.from_, row.to): row.duration for row in rule.between}
         previous = rule.initial_family
         for entry in self.by_machine[machine.id]:
-            family = entry.option.family or entry.operation.family or entry.job.family
-            entry.setup = self.clock.duration(_changeover(rule, listed, previous, family))
+            entry.setup = self.clock.duration(changeover(rule, listed, previous, entry.family))
             if not entry.states_setup_start:
                 entry.setup_start = self.hours[machine.id].latest_start(entry.setup, entry.start)
-            previous = family
+            previous = entry.family
 
 
-def _changeover(
+def changeover(
     rule: Setup,
     listed: dict[tuple[str, str], float | str],
     previous: str | None,
