@@ -1,14 +1,30 @@
 """The Celery app. Its one task takes no arguments: a message only says that work is waiting."""
 
+import logging
 import ssl
 from collections.abc import Callable
 from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
 from celery import Celery
-from kombu import Queue
+from celery.worker.consumer import Consumer
+from kombu import Connection, Queue
 
 from shoploom.workers.store.scripts import TASK, Lane, wake_queue
+
+log = logging.getLogger("shoploom.worker")
+
+
+class _EagerConsumer(Consumer):  # type: ignore[misc]
+    """Reconnects as soon as Redis is back. Celery's own pauses grow to half a minute."""
+
+    def ensure_connected(self, connection: Connection) -> Connection:
+        return connection.ensure_connection(
+            lambda error, pause: log.debug("the queue does not answer: %s", error),
+            interval_start=0.25,
+            interval_step=0,
+            interval_max=0.25,
+        )
 
 
 def create_celery(redis_url: str, lane: Lane, solve_next: Callable[[], None]) -> Celery:
@@ -18,7 +34,6 @@ def create_celery(redis_url: str, lane: Lane, solve_next: Callable[[], None]) ->
         # The record and its lease see to it that no solve is lost, so no message is kept.
         broker_transport_options={"ack_emulation": False, "socket_connect_timeout": 2},
         broker_connection_retry_on_startup=True,
-        broker_connection_max_retries=0,
         broker_channel_error_retry=True,
         accept_content=["json"],
         task_ignore_result=True,
@@ -30,6 +45,7 @@ def create_celery(redis_url: str, lane: Lane, solve_next: Callable[[], None]) ->
         worker_concurrency=1,
         worker_prefetch_multiplier=0,
         worker_enable_remote_control=False,
+        worker_consumer=_EagerConsumer,
     )
 
     def task() -> None:
