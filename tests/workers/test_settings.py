@@ -1,8 +1,10 @@
 import os
+from pathlib import Path
 
 import pytest
 from pydantic import ValidationError
 
+from shoploom.schemas.limits import Limits
 from shoploom.workers.settings import Settings
 
 
@@ -57,3 +59,9 @@ def test_webhooks_go_only_to_listed_hosts(url, is_allowed):
         webhook_hosts="mes.example,erp.example:8080,[::1]", webhook_secret="c2VjcmV0"
     )
     assert (settings.webhook_refusal(url) is None) == is_allowed
+
+
+def test_the_operations_page_names_every_setting():
+    page = (Path(__file__).parents[2] / "docs" / "operations.md").read_text()
+    names = [*Settings.model_fields, *(f"limits_{name}" for name in Limits.model_fields)]
+    assert [name for name in names if f"SHOPLOOM_{name.upper()}" not in page] == []

@@ -23,7 +23,7 @@ class Keeper:
         self._crashed: dict[str, str] = {}
         self._dismissed: set[str] = set()
         self._in_touch_since = self._last_round = float("-inf")
-        self._is_cut_off = False
+        self._is_cut_off = self._has_vetted = False
         self.interval = min(self._lease / 4, 0.5)
 
     def note_crash(self, holder: str, cause: str) -> None:
@@ -38,11 +38,12 @@ class Keeper:
         if self._is_cut_off or now - self._last_round > self._lease / 2:
             self._in_touch_since = now
         try:
+            self._vet_server_once()
             taken_back = self._store.keep(
                 self._name,
                 ready=ready,
-                # After an outage every lease looks lapsed. Their holders get one lease's grace.
-                reap=now - self._in_touch_since > self._lease,
+                # After an outage every lease looks lapsed. Their holders get time to renew.
+                reap=now - self._in_touch_since > self._lease / 2,
                 alive=alive,
                 dismissed=self._dismissed,
                 crashed=self._crashed,
@@ -63,3 +64,9 @@ class Keeper:
         for solve_id, status, reason in taken_back:
             fields = {"solve_id": solve_id, "status": status, "reason": reason}
             log.warning("solve taken back", extra=fields)
+
+    def _vet_server_once(self) -> None:
+        if not self._has_vetted:
+            for flaw in self._store.server_flaws():
+                log.warning(flaw)
+            self._has_vetted = True

@@ -116,3 +116,28 @@ def test_history_stays_short_and_keeps_both_ends():
     moments = [point["elapsed"] for point in checkpoint.history]
     assert len(moments) <= LONGEST_HISTORY
     assert (moments[0], moments[-1], moments) == (0, 999, sorted(moments))
+
+
+def test_a_lease_is_kept_for_a_holder_too_busy_to_report(make_bench):
+    bench = make_bench(lease_seconds=0.5)
+    busy, gone = bench.create(), bench.create()
+    bench.worker.claim("solve", "busy"), bench.worker.claim("solve", "gone")
+    eventually(lambda: bench.worker.keep("w", reap=True, alive=["busy"]))
+    assert (bench.get(busy).status, bench.get(gone).status) == ("running", "queued")
+
+
+def test_a_record_removed_by_hand_holds_nothing_up(bench, redis_server):
+    running, queued, other = (bench.create() for _ in range(3))
+    bench.worker.claim("solve", "a")
+    redis_server.client.delete(f"shoploom:solve:{running}", f"shoploom:solve:{queued}")
+    bench.worker.keep("w")
+    assert bench.worker.claim("solve", "b").solve.id == other
+    assert [solve.id for solve in bench.run(bench.store.find("ann"))[0]] == [other]
+
+
+def test_a_server_that_may_evict_solves_is_noticed(bench, redis_server):
+    assert bench.worker.server_flaws() == []
+    redis_server.client.config_set("maxmemory-policy", "allkeys-lru")
+    flaws = bench.worker.server_flaws()
+    redis_server.client.config_set("maxmemory-policy", "noeviction")
+    assert ["noeviction" in flaw for flaw in flaws] == [True]

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any, Literal
 
 import orjson
-from redis import Redis
+from redis import Redis, ResponseError
 
 from shoploom.schemas.request import SolveRequest
 from shoploom.schemas.solve import Solve
@@ -50,12 +50,28 @@ class WorkerStore:
     """Every method raises StoreUnavailable while Redis is away."""
 
     def __init__(self, settings: Settings, timeout: float = 30) -> None:
-        redis = Redis.from_url(
+        self._redis = redis = Redis.from_url(
             str(settings.redis_url), socket_timeout=timeout, socket_connect_timeout=min(timeout, 2)
         )
         self._script = cache(lambda name: redis.register_script(scripts.source(name)))
         self._lease = settings.lease_seconds
         self._retention = settings.retention_days * 86_400
+
+    def server_flaws(self) -> list[str]:
+        """What about the server could lose an accepted solve, as far as it will tell."""
+        try:
+            with reporting_outages():
+                info: Any = self._redis.info()
+        except ResponseError:
+            return []
+        flaws = []
+        if int(str(info.get("redis_version", 7)).split(".")[0]) < 7:
+            flaws.append("this Redis is too old: version 7.0 or later is needed")
+        if not info.get("aof_enabled", True):
+            flaws.append("Redis has `appendonly no`, so a crash of it loses accepted solves")
+        if info.get("maxmemory_policy", "").startswith("allkeys"):
+            flaws.append("Redis may evict solves when full: set `maxmemory-policy noeviction`")
+        return flaws
 
     def claim(self, lane: Lane, holder: str) -> Lease | None:
         claimed = self._run(

@@ -1,8 +1,8 @@
 #!lua flags=allow-oom
 -- Takes the lease on the first queued solve of a lane, and raises its epoch.
 
-for _, id in ipairs(call('ZRANGE', queue_key(args.lane), 0, 99)) do
-  local solve = load(id)
+for _, solve in ipairs(load_range(queue_key(args.lane), 0, 19)) do
+  local id = solve.id
   if solve.format == args.format then
     if not solve.started_at then
       update(solve, {started_at = timestamp()})

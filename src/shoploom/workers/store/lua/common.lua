@@ -45,6 +45,16 @@ local function load_owned(id)
   return solve and solve.owner == args.owner and solve or nil
 end
 
+-- Records of the ids in a range of a set. One that was removed behind our back is struck off.
+local function load_range(set, ...)
+  local solves = {}
+  for _, id in ipairs(call('ZRANGE', set, ...)) do
+    local solve = load(id)
+    if solve then table.insert(solves, solve) else call('ZREM', set, id) end
+  end
+  return solves
+end
+
 -- The fence: a worker may write only while the epoch that it claimed is the record's.
 local function load_leased()
   local solve = load(args.id)

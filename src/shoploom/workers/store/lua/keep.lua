@@ -20,15 +20,14 @@ local function take_back(solve, reason, cause)
 end
 
 local function keep_leases()
-  for _, id in ipairs(call('ZRANGE', LEASES, 0, -1)) do
-    local solve = load(id)
+  for _, solve in ipairs(load_range(LEASES, 0, -1)) do
     if args.alive[solve.holder] then
-      call('ZADD', LEASES, now + args.lease, id)
+      call('ZADD', LEASES, now + args.lease, solve.id)
     elseif args.dismissed[solve.holder] then
       take_back(solve, 'handed_back')
     elseif args.crashed[solve.holder] then
       take_back(solve, 'crashed', args.crashed[solve.holder])
-    elseif args.reap and tonumber(call('ZSCORE', LEASES, id)) < now then
+    elseif args.reap and tonumber(call('ZSCORE', LEASES, solve.id)) < now then
       take_back(solve, 'lease_lapsed', 'stopped answering')
     end
   end
@@ -42,9 +41,9 @@ local function match_messages(lane)
 end
 
 local function expire()
-  local oldest = call('ZRANGE', ENDED, '-inf', now - args.retention, 'BYSCORE', 'LIMIT', 0, 200)
-  for _, id in ipairs(oldest) do
-    if not call('ZSCORE', WEBHOOKS, id) then remove(load(id)) end
+  local oldest = load_range(ENDED, '-inf', now - args.retention, 'BYSCORE', 'LIMIT', 0, 200)
+  for _, solve in ipairs(oldest) do
+    if not call('ZSCORE', WEBHOOKS, solve.id) then remove(solve) end
   end
 end
 

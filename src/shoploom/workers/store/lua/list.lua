@@ -17,8 +17,9 @@ local function collect(indexes)
   repeat
     local page = call('ZRANGE', indexes[1], before, '-inf', 'BYSCORE', 'REV', 'LIMIT', 0, 200)
     for _, id in ipairs(page) do
-      if in_all(indexes, id) then
-        table.insert(records, cjson.encode(load(id)))
+      local solve = in_all(indexes, id) and load(id)
+      if solve then
+        table.insert(records, cjson.encode(solve))
         wanted = wanted - 1
         if wanted == 0 then return end
       end

@@ -1,14 +1,14 @@
 #!lua flags=allow-oom
 -- A worker's progress, with any better schedule or the outcome. The answer says how to go on.
 
+-- Seconds in which an idle slot would have taken a new reschedule, and the length of a turn.
 local PATIENCE, TURN = 0.2, 5
 
 local function should_give_way(solve)
-  local first = call('ZRANGE', queue_key('reschedule'), 0, 0, 'WITHSCORES')
-  if #first == 0 or not solve.objective then return false end
-  local waiting = load(first[1])
+  local waiting = load_range(queue_key('reschedule'), 0, 0)[1]
+  if not waiting or not solve.objective then return false end
   if not waiting.objective then return now - waiting.created_at > PATIENCE end
-  return args.takes_turns and now - solve.claimed_at > TURN and now - first[2] > PATIENCE
+  return args.takes_turns and now - solve.claimed_at > TURN
 end
 
 local solve = load_leased()
