@@ -9,6 +9,7 @@ from typing import Any, Self
 
 import orjson
 
+from shoploom.schemas.bulk import collector_paused
 from shoploom.schemas.request import SolveRequest
 from shoploom.schemas.revision import Revision
 from shoploom.schemas.solve import Outline, Solve
@@ -108,7 +109,8 @@ def new_record(
 
 
 def read_request(document: bytes, *, is_revision: bool) -> SolveRequest:
-    return (Revision if is_revision else SolveRequest).model_validate(orjson.loads(document))
+    with collector_paused():
+        return (Revision if is_revision else SolveRequest).model_validate(orjson.loads(document))
 
 
 def check_format(record: Record) -> None:
