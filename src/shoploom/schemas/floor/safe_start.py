@@ -82,9 +82,9 @@ def _latest_starts(floor: Floor, bound: list[Step]) -> dict[Step, int]:
     times = working_times(floor)
     last_chance = cache(lambda machine, unbroken: times[machine].last_chance(unbroken))
     deadlines: dict[Step, int] = {}
-    for job, step in bound:
-        operation = floor.jobs[job].operations[step]
-        deadlines[job, step] = max(
+    for index, step in bound:
+        operation = floor.jobs[index].operations[step]
+        deadlines[index, step] = max(
             last_chance(option.machine, 1 if operation.pausable else option.work)
             for option in operation.options
         )

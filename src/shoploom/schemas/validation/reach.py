@@ -31,9 +31,9 @@ def reach_faults(problem: Problem, floor: Floor, limits: Limits) -> list[Fault]:
     if faults:
         return faults
     load = _Load(floor)
-    for job, step, ticks in load.longest_steps(furthest):
+    for job, step, length in load.longest_steps(furthest):
         owner = f"Job '{floor.jobs[job].id}', operation '{floor.jobs[job].operations[step].id}'"
-        message = f"{owner} is too long: {ticks / TICKS_PER_UNIT:.3g} {clock.unit}s pass {bound}."
+        message = f"{owner} is too long: {length / TICKS_PER_UNIT:.3g} {clock.unit}s pass {bound}."
         faults.append(Fault(f"/jobs/{job}/operations/{step}", message))
     if faults:
         return faults

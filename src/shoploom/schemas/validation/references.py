@@ -111,32 +111,37 @@ def _job_faults(job: Job, names: _Names) -> Iterator[tuple[str, str]]:
 
 
 def _operation_faults(operation: Operation, names: _Names) -> Iterator[tuple[str, str]]:
-    for index, option in enumerate(operation.options):
-        for pointer, text in _option_faults(option, names):
-            yield f"/options/{index}{pointer}", text
-    if len(operation.options) > 1:
-        for field in ("machine", "work_center"):
-            for index, name in repeats([getattr(option, field) for option in operation.options]):
-                yield f"/options/{index}/{field}", f"duplicate option for '{name}'."
+    options = operation.options
+    for index, option in enumerate(options):
+        if fault := _target_fault(option, names):
+            yield f"/options/{index}{fault[0]}", fault[1]
+        if not option.duration and option.model_fields_set.isdisjoint(("duration", "per_unit")):
+            yield f"/options/{index}", "an option states `duration`, `per_unit` or both."
+    if len(options) > 1:
+        targets = [(option.machine, option.work_center) for option in options]
+        for index, (machine, center) in repeats(targets):
+            if machine or center:
+                field = "machine" if machine else "work_center"
+                yield f"/options/{index}/{field}", f"duplicate option for '{machine or center}'."
     if operation.needs:
         for index, need in enumerate(operation.needs):
             if message := names.missing("resource", need):
                 yield f"/needs/{index}", message
         for index, need in repeats(operation.needs):
             yield f"/needs/{index}", f"duplicate need for '{need}'; it can hold one unit of each."
-    if operation.pin and (message := _pin_fault(operation.pin.machine, operation.options, names)):
+    if operation.pin and (message := _pin_fault(operation.pin.machine, options, names)):
         yield "/pin/machine", message
 
 
-def _option_faults(option: Option, names: _Names) -> Iterator[tuple[str, str]]:
-    if (option.machine is None) == (option.work_center is None):
-        yield "", "an option names either a `machine` or a `work_center`."
-    elif message := names.missing("machine", option.machine):
-        yield "/machine", message
-    elif option.work_center and (message := names.missing("work centre", option.work_center)):
-        yield "/work_center", message
-    if not option.duration and option.model_fields_set.isdisjoint(("duration", "per_unit")):
-        yield "", "an option states `duration`, `per_unit` or both."
+def _target_fault(option: Option, names: _Names) -> tuple[str, str] | None:
+    machine, center = option.machine, option.work_center
+    if (machine is None) == (center is None):
+        return "", "an option names either a `machine` or a `work_center`."
+    if machine is None:
+        message = names.missing("work centre", center)
+        return ("/work_center", message) if message else None
+    message = names.missing("machine", machine)
+    return ("/machine", message) if message else None
 
 
 def _pin_fault(machine: str, options: list[Option], names: _Names) -> str | None:
