@@ -4,6 +4,8 @@ import random
 
 import pytest
 
+from shoploom.schemas.algorithms import Algorithm, algorithms
+from shoploom.schemas.base import Model
 from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.validation import validate_check, validate_problem, validate_request
@@ -135,7 +137,6 @@ def test_a_cycle_names_its_jobs_and_a_long_chain_is_no_cycle():
         ({"objective": "makespan", "pareto": ["makespan", "total_cost"]}, "/pareto"),
         ({"pareto": ["makespan"]}, "/pareto"),
         ({"pareto": ["makespan", "makespan"]}, "/pareto/1"),
-        ({"pareto": ["makespan", "total_cost"], "solver": {"algorithm": "dispatch"}}, "/pareto"),
         ({"uncertainty": {"samples": 10**9}}, "/uncertainty/samples"),
         ({"solver": {"time_limit": 10**9}}, "/solver/time_limit"),
         ({"solver": {"threads": 10**4}}, "/solver/threads"),
@@ -171,6 +172,27 @@ def test_faults_of_the_request(request_fields, pointer):
 def test_limits(problem, limits, words):
     (message,) = refusal(problem, Limits(**limits)).values()
     assert words in message
+
+
+class PlainOptions(Model):
+    population: int = 10
+
+
+@pytest.mark.parametrize(
+    ("request_fields", "options", "pointer"),
+    [
+        ({"pareto": ["makespan", "total_cost"]}, {}, "/pareto"),
+        ({"uncertainty": {"optimize": True}}, {}, "/uncertainty/optimize"),
+        ({}, {"population": 10**6}, "/solver/options/population"),
+        ({}, {"population": True}, "/solver/options/population"),
+    ],
+)
+def test_an_algorithm_is_asked_only_what_it_can_do(monkeypatch, request_fields, options, pointer):
+    plain = Algorithm("Can do little.", PlainOptions, refusals=lambda floor: ["No saws."])
+    monkeypatch.setitem(algorithms(), "plain", plain)
+    faults = refusal(shop(A), solver={"algorithm": "plain", "options": options}, **request_fields)
+    assert faults.pop("/solver/algorithm") == "No saws."
+    assert list(faults) == [pointer]
 
 
 def test_options_are_counted_with_work_centres_expanded():

@@ -1,6 +1,7 @@
 """Whether the pins hold, with only the pinned operations on the floor."""
 
 import heapq
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -48,8 +49,12 @@ class _PinCheck:
                 self.loose_jobs.add(index)
         for run in runs:
             self._place(run)
-        for resource in sorted({need for run in runs for need in self._operation(run).needs}):
-            self._check_capacity(resource)
+        users: dict[int, list[Placement]] = defaultdict(list)
+        for run in self.placed.values():
+            for need in self._operation(run).needs if run.end > run.start else ():
+                users[need].append(run)
+        for resource in users:
+            self._check_capacity(resource, users[resource])
 
     def _operation(self, run: Placement) -> Operation:
         return self.floor.jobs[run.job].operations[run.operation]
@@ -169,13 +174,9 @@ class _PinCheck:
             reason += f", too late for the setup on machine '{machine.id}', which waits for it"
         return reason
 
-    def _check_capacity(self, index: int) -> None:
+    def _check_capacity(self, index: int, users: list[Placement]) -> None:
         resource = self.floor.resources[index]
-        users = [
-            run
-            for run in self.placed.values()
-            if run.end > run.start and index in self._operation(run).needs
-        ]
+        users = [run for run in users if (run.job, run.operation) in self.placed]
         holders = sorted((until, "earlier work") for until in resource.held_until)
         for run in sorted(users, key=lambda user: user.setup_start):
             while holders and holders[0][0] <= run.setup_start:

@@ -20,6 +20,7 @@ Step = tuple[int, int]
 Priority = Callable[[Step, Trial], tuple[float, ...]]
 
 # Counted in probes and not in seconds, so that a request always gets the same answer.
+_PROBES_FOR_RULES = 500_000
 _PROBES_FOR_RESTARTS = 30_000
 _PROBES_FOR_FULL_SEARCH = 60_000
 _MOST_STEPS_FOR_FULL_SEARCH = 24
@@ -126,7 +127,7 @@ class _Search:
         """A few sensible rules, and then random ones while the budget lasts."""
         for priority in (self._least_slack, self._first_come, self._by_family, self._longest):
             for choose in (_ends_first, _shortest):
-                if runs := self._greedy(priority, choose):
+                if self.probes < _PROBES_FOR_RULES and (runs := self._greedy(priority, choose)):
                     return runs
         rng = random.Random(0)
         for _ in range(_RESTARTS_PER_STEP * len(self.latest)):

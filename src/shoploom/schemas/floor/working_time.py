@@ -29,6 +29,7 @@ class WorkingTime:
         self._starts: list[int] = []
         self._ends: list[int] = []
         self._worked_before = [0]
+        self._longest_known = 0
 
     def without(self, downtime: Iterable[Interval]) -> "WorkingTime":
         return WorkingTime(self.plan, [*self.downtime, *downtime])
@@ -87,7 +88,12 @@ class WorkingTime:
 
     def fit(self, time: int, work: int) -> int:
         """The first start at or after `time` from which `work` runs without a pause."""
-        give_up_at = FOREVER if work <= self.lasting_stretch else self._look_ahead(time)
+        give_up_at = FOREVER
+        if work > self.lasting_stretch and time < FOREVER:
+            give_up_at = self._look_ahead(time)
+            self._unroll(give_up_at)
+            if work > self._longest_known:
+                return FOREVER
         while (start := self.next_working(time)) < give_up_at:
             time = self._ends[bisect_right(self._ends, start)] if not self.always_works else FOREVER
             if time - start >= work:
@@ -141,7 +147,9 @@ class WorkingTime:
         working = _subtract(stretches, self.downtime)
         self._starts = [start for start, _ in working]
         self._ends = [end for _, end in working]
-        self._worked_before = list(accumulate((end - start for start, end in working), initial=0))
+        lengths = [end - start for start, end in working]
+        self._worked_before = list(accumulate(lengths, initial=0))
+        self._longest_known = max(lengths, default=0)
         self._horizon = FOREVER if horizon > self._out_from else horizon
 
 
