@@ -8,6 +8,7 @@ from contextlib import suppress
 
 from shoploom.schemas.revision import Revision
 from shoploom.solver.contract import Monitor, Result, Snapshot, SolveError
+from shoploom.solver.repair import repair
 from shoploom.solver.solve import solve
 from shoploom.workers.store import StoreUnavailable
 from shoploom.workers.store.checkpoint import Checkpoint
@@ -73,8 +74,6 @@ class Attempt(Monitor):
             solver = request.solver.model_copy(update={"threads": threads})
             request = request.model_copy(update={"solver": solver})
         if isinstance(request, Revision):
-            from shoploom.solver.repair import repair
-
             return repair(request, self, resume)
         return solve(request, self, resume)
 
