@@ -1,6 +1,7 @@
 """Who may call: the holder of a key or, where no key is set, anyone but a foreign web page."""
 
 import ipaddress
+from functools import lru_cache
 from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers
@@ -41,6 +42,7 @@ class BrowserGuard:
         self._names = {_host_name(host) for host in ["localhost", *settings.allowed_hosts]}
         self._names.add(settings.host.lower())
         self._on_a_network = settings.allow_anonymous
+        self._accepts = lru_cache(maxsize=64)(lambda host: self._is_ours(_host_name(host)))
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         is_guarded = scope["type"] == "http" and scope["path"] not in _PROBES
@@ -51,7 +53,7 @@ class BrowserGuard:
     def _refusal(self, scope: Scope) -> str | None:
         headers = Headers(scope=scope)
         host = headers.get("host", "localhost")
-        if not self._is_ours(_host_name(host)):
+        if not self._accepts(host):
             return (
                 f"This service has no API key, so it does not answer to the name {host!r}. "
                 "List the name in SHOPLOOM_ALLOWED_HOSTS, or set SHOPLOOM_API_KEYS."

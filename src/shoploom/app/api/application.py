@@ -4,7 +4,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from fastapi import FastAPI
-from starlette.middleware.gzip import DEFAULT_EXCLUDED_CONTENT_TYPES, GZipMiddleware
+from starlette.middleware.gzip import GZipMiddleware
 
 from shoploom.app.api.access import BrowserGuard
 from shoploom.app.api.context import Service
@@ -12,6 +12,7 @@ from shoploom.app.api.envelope import Envelope
 from shoploom.app.api.errors import EXCEPTION_HANDLERS
 from shoploom.app.api.openapi import DocumentedApi
 from shoploom.app.api.routes import catalogue, health, pages, problems, results, solves, submitting
+from shoploom.app.api.routes.polling import PlainPoll
 from shoploom.app.download import XLSX_MEDIA_TYPE
 from shoploom.workers.settings import Settings
 
@@ -27,8 +28,8 @@ def create_app(settings: Settings) -> FastAPI:
     app = DocumentedApi(needs_key=bool(settings.api_keys), lifespan=lifespan)
     app.state.service = service
     app.exception_handlers.update(EXCEPTION_HANDLERS)
-    # Routes are tried in order, and polling is by far the most frequent call.
-    for module in (solves, submitting, results, problems, catalogue, health, pages):
+    app.router.routes.insert(0, PlainPoll())
+    for module in (submitting, solves, results, problems, catalogue, health, pages):
         app.include_router(module.router)
     pages.mount_assets(app)
 
@@ -36,7 +37,7 @@ def create_app(settings: Settings) -> FastAPI:
         GZipMiddleware,
         minimum_size=1400,  # what fits in one packet gains nothing
         compresslevel=3,
-        exclude_content_types=(*DEFAULT_EXCLUDED_CONTENT_TYPES, XLSX_MEDIA_TYPE),
+        exclude_content_types=(solves.EventStream.media_type, XLSX_MEDIA_TYPE),
     )
     if not settings.api_keys:
         app.add_middleware(BrowserGuard, settings=settings)

@@ -8,6 +8,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from shoploom.app.api.errors import RETRY_SOON, ApiError, explain
 from shoploom.app.api.metrics import Metrics
+from shoploom.workers.store.records import is_id
 
 log = logging.getLogger("shoploom.api")
 
@@ -52,15 +53,14 @@ class Envelope:
                 closing = ApiError(503, "The service is shutting down.", headers=RETRY_SOON)
                 await closing.response()(scope, receive, send_enveloped)
         except Exception as error:
-            log.exception("request failed", extra=_facts(scope))
+            log.exception("request failed", extra=_facts(scope, 500))
             if not has_answered:
                 await explain(error).response()(scope, receive, send_enveloped)
 
     def _record(self, scope: Scope, status: int, seconds: float) -> None:
         self._metrics.observe(scope["method"], _route(scope), status, seconds)
         if log.isEnabledFor(logging.DEBUG):
-            outcome = {"status": status, "seconds": round(seconds, 4)}
-            log.debug("request answered", extra=_facts(scope) | outcome)
+            log.debug("request answered", extra=_facts(scope, status) | {"seconds": seconds})
 
 
 def _route(scope: Scope) -> str:
@@ -68,8 +68,9 @@ def _route(scope: Scope) -> str:
     return getattr(scope.get("route"), "path", "other")
 
 
-def _facts(scope: Scope) -> dict[str, object]:
-    facts: dict[str, object] = {"method": scope["method"], "route": _route(scope)}
-    if solve_id := scope.get("path_params", {}).get("id"):
-        facts["solve_id"] = solve_id[:32]
+def _facts(scope: Scope, status: int) -> dict[str, object]:
+    facts: dict[str, object] = {"method": scope["method"], "route": _route(scope), "status": status}
+    solve_id = scope.get("path_params", {}).get("id", "")
+    if is_id(solve_id) and not 400 <= status < 500:  # a refused one may be anything
+        facts["solve_id"] = solve_id
     return facts

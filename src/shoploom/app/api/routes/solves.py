@@ -8,9 +8,9 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import StreamingResponse
 from fastapi.sse import KEEPALIVE_COMMENT, format_sse_event
-from pydantic import BaseModel, BeforeValidator
+from pydantic import AfterValidator, BaseModel, BeforeValidator
 
-from shoploom.app.api.answers import JsonText, SolvePage
+from shoploom.app.api.answers import SolvePage
 from shoploom.app.api.context import Call, TheCall
 from shoploom.app.api.errors import explain
 from shoploom.app.api.openapi import refusals
@@ -23,29 +23,32 @@ router = APIRouter(prefix="/v1/solves", tags=["Solves"], responses=refusals(422,
 STOP_SECONDS = 5
 KEEPALIVE_SECONDS = 10
 
+
+def _with_separator(label: str) -> str:
+    if "=" not in label and ":" not in label:
+        raise ValueError("Must be name=value")
+    return label
+
+
 Statuses = Annotated[
     tuple[Status, ...],
     Query(description="Any of these."),
     BeforeValidator(lambda given: [name for names in given for name in names.split(",")]),
 ]
 LabelFilters = Annotated[
-    tuple[Annotated[str, Query(pattern="[=:]")], ...],
+    tuple[Annotated[str, AfterValidator(_with_separator)], ...],
     Query(max_length=64, description="All of these, each as `name=value` or `name:value`."),
 ]
 
 
 class EventStream(StreamingResponse):
-    media_type = "text/event-stream"
+    media_type: str = "text/event-stream"
 
 
-@router.get("/{id}", response_model=Solve, responses=refusals(404))
-async def get_solve(call: TheCall, solve_id: SolveId, wait: Wait = 0) -> Response:
+@router.get("/{id}", responses=refusals(404))
+async def get_solve(call: TheCall, solve_id: SolveId, wait: Wait = 0) -> Solve:
     """The solve's status and progress. It is small, and meant for polling."""
-    if wait:
-        solve = await call.store.wait(call.owner, solve_id, wait)
-    else:
-        solve = await call.store.get(call.owner, solve_id)
-    return JsonText(solve.model_dump_json())
+    return await call.store.wait(call.owner, solve_id, wait)
 
 
 @router.get("")
