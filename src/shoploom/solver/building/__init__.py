@@ -1,0 +1,1 @@
+"""Building a plan by choosing, again and again, among the operations that could go next."""

@@ -1,0 +1,129 @@
+"""The two chromosomes of Table I, one after the other in a row of genes.
+
+The allocation has each operation's option. The sequence has, machine by machine, an order of all
+the options on that machine, of which only the allocated ones count.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shoploom.solver.arrays import Indexes
+from shoploom.solver.building.desk import Desk, available_after, available_at_first, new_desk
+from shoploom.solver.heap import pop, push
+from shoploom.solver.jit import inline, kernel
+from shoploom.solver.placement.decoding import append, clear
+from shoploom.solver.placement.timing import completion, machine_free_at
+from shoploom.solver.plan import Plan
+from shoploom.solver.shop.model import Shop
+
+_WAITING, _AVAILABLE, _PLACED = range(3)
+_OUT_OF_TURN = 2.0**62
+"""Later than any time, with room to count places behind it."""
+_PLACE = 2.0**12
+
+
+class Bench(NamedTuple):
+    desk: Desk
+    owner: Indexes
+    """For each option, its operation."""
+    by_site: Indexes
+    """All options, machine by machine."""
+    site_starts: Indexes
+    """Where each machine's part of the sequence starts, and where the last one ends."""
+    next_locus: Indexes
+    """For each machine, the locus whose turn it is."""
+    state: Indexes
+    saved: Indexes
+    """A spare row of genes."""
+
+
+def new_bench(shop: Shop) -> Bench:
+    sites = shop.options["site"]
+    by_site = np.argsort(sites, kind="stable").astype(np.int32)
+    starts = np.searchsorted(sites[by_site], np.arange(shop.site_count + 1)).astype(np.int32)
+    return Bench(
+        desk=new_desk(shop),
+        owner=_owners(shop),
+        by_site=by_site,
+        site_starts=starts,
+        next_locus=starts.copy(),
+        state=np.zeros(len(shop.ops), np.int32),
+        saved=np.zeros(len(shop.ops) + len(sites), np.int32),
+    )
+
+
+def encode(shop: Shop, plan: Plan) -> Indexes:
+    positions = np.argsort(plan.order)[_owners(shop)]
+    sequence = np.lexsort((positions, shop.options["site"]))
+    return np.concatenate([plan.choice, sequence]).astype(np.int32)
+
+
+def _owners(shop: Shop) -> Indexes:
+    counts = shop.ops["end_option"] - shop.ops["first_option"]
+    return np.repeat(np.arange(len(counts), dtype=np.int32), counts)
+
+
+@kernel
+def decode(shop: Shop, bench: Bench, genes: Indexes) -> None:
+    """Follow the machines' orders. In a deadlock, the available operation nearest its turn goes."""
+    desk, count = bench.desk, len(shop.ops)
+    sequence, heap = genes[count:], desk.frontier.heap
+    _read(shop, bench, genes)
+    clear(shop, desk.timing)
+    size, fresh = 0, available_at_first(shop, desk)
+    for position in range(count):
+        for op in desk.fresh[:fresh]:
+            bench.state[op] = _AVAILABLE
+            size = _queue(shop, bench, sequence, size, op)
+        while bench.state[heap[0].item] == _PLACED:
+            size = pop(heap, size)
+        op = desk.plan.order[position] = heap[0].item
+        size = pop(heap, size)
+        append(shop, desk.timing, op, genes[op])
+        bench.state[op] = _PLACED
+        site = shop.options[genes[op]].site
+        if sequence[bench.next_locus[site]] == genes[op] and _pass_turn(bench, genes, site):
+            waiting = bench.owner[sequence[bench.next_locus[site]]]
+            if bench.state[waiting] == _AVAILABLE:
+                size = _queue(shop, bench, sequence, size, waiting)
+        fresh = available_after(shop, desk, op)
+
+
+@inline
+def _read(shop: Shop, bench: Bench, genes: Indexes) -> None:
+    """Set each operation's choice, and as its rank its place in its machine's order."""
+    count, desk = len(shop.ops), bench.desk
+    for op in range(count):
+        desk.plan.choice[op], bench.state[op] = genes[op], _WAITING
+    for site in range(shop.site_count):
+        place = 0
+        for option in genes[count + bench.site_starts[site] : count + bench.site_starts[site + 1]]:
+            if genes[bench.owner[option]] == option:
+                desk.rank[bench.owner[option]] = place
+                place += 1
+        bench.next_locus[site] = bench.site_starts[site]
+        _pass_turn(bench, genes, site)
+
+
+@inline
+def _pass_turn(bench: Bench, genes: Indexes, site: int) -> bool:
+    """Go on to the machine's first operation that is not placed; False if there is none."""
+    while bench.next_locus[site] < bench.site_starts[site + 1]:
+        option = genes[len(bench.state) + bench.next_locus[site]]
+        if genes[bench.owner[option]] == option and bench.state[bench.owner[option]] != _PLACED:
+            return True
+        bench.next_locus[site] += 1
+    return False
+
+
+@inline
+def _queue(shop: Shop, bench: Bench, sequence: Indexes, size: int, op: int) -> int:
+    desk = bench.desk
+    option = shop.options[desk.plan.choice[op]]
+    if sequence[bench.next_locus[option.site]] == desk.plan.choice[op]:
+        arrives_at = completion(shop, desk.timing, shop.ops[op].job)
+        key = float(max(arrives_at, machine_free_at(desk.timing, option.machine)))
+    else:
+        key = _OUT_OF_TURN + _PLACE * desk.rank[op]
+    return push(desk.frontier.heap, size, key, op)

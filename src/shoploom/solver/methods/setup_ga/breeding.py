@@ -1,0 +1,101 @@
+"""The operation-based chromosome of section 3: a job's nth gene stands for its nth operation."""
+
+from typing import NamedTuple
+
+from shoploom.solver.arrays import NONE, Indexes
+from shoploom.solver.building.desk import Desk
+from shoploom.solver.following import follow
+from shoploom.solver.genetic.operators import copy_genes, cut_points, swap, two_of
+from shoploom.solver.genetic.restarting import Generation
+from shoploom.solver.jit import inline, kernel
+from shoploom.solver.objective import MAKESPAN, evaluate
+from shoploom.solver.rng import Rng, below, shuffle, uniform
+from shoploom.solver.shop.model import Shop
+
+_TRIES_TO_DIFFER = 8
+
+
+class Rates(NamedTuple):
+    crossover: float
+    mutation: float
+
+
+@kernel
+def make_children(
+    shop: Shop, desk: Desk, rates: Rates, generation: Generation, first: int, end: int
+) -> None:
+    parents, ranking = generation.parents, generation.ranking
+    for index in range(first, end):
+        child, rng = generation.children[index], generation.rngs[index]
+        is_crossed, is_mutated = uniform(rng) < rates.crossover, uniform(rng) < rates.mutation
+        if index < generation.cloned:
+            copy_genes(parents[ranking[index]], child)
+        elif generation.competing and (is_crossed or is_mutated):
+            one, other = two_of(rng, generation.competing)
+            low, high = cut_points(rng, len(child)) if is_crossed else (0, 0)
+            cross(parents[ranking[one]], parents[ranking[other]], low, high, child, desk.scratch)
+            if is_mutated:
+                swap_jobs(rng, child)
+        else:
+            _draw(shop, rng, child)
+        decode(shop, desk, child)
+        generation.fitness.scores[index] = evaluate(shop, desk.timing, desk.metrics)
+        generation.fitness.makespans[index] = desk.metrics[MAKESPAN]
+
+
+@kernel
+def decode(shop: Shop, desk: Desk, genes: Indexes) -> None:
+    """Where an operation has several machines, it takes the one on which it ends first."""
+    next_op = desk.scratch
+    for index in range(len(shop.jobs)):
+        next_op[index] = shop.jobs[index].first_op
+    for locus in range(len(genes)):
+        op = next_op[genes[locus]]
+        next_op[genes[locus]] += 1
+        operation = shop.ops[op]
+        has_choice = operation.end_option - operation.first_option > 1
+        desk.rank[op], desk.plan.choice[op] = locus, NONE if has_choice else operation.first_option
+    follow(shop, desk.timing, desk.frontier, desk.rank, desk.plan)
+
+
+@kernel
+def cross(
+    base: Indexes, donor: Indexes, first: int, end: int, child: Indexes, surplus: Indexes
+) -> None:
+    """Two-point crossover: `base`, with the donor's genes in range(first, end).
+
+    It is repaired outside that range. From the left, each gene of a job that now has too many
+    becomes the next of the lost genes whose job has too few.
+    """
+    for locus in range(len(base)):
+        child[locus], surplus[base[locus]] = base[locus], 0
+    for locus in range(first, end):
+        child[locus] = donor[locus]
+        surplus[donor[locus]] += 1
+        surplus[base[locus]] -= 1
+    lost = first
+    for locus in range(len(child)):
+        if surplus[child[locus]] > 0 and not first <= locus < end:
+            while surplus[base[lost]] >= 0:
+                lost += 1
+            surplus[child[locus]] -= 1
+            surplus[base[lost]] += 1
+            child[locus] = base[lost]
+            lost += 1
+
+
+@kernel
+def swap_jobs(rng: Rng, genes: Indexes) -> None:
+    """Exchange two genes of different jobs, since two of one job would change nothing."""
+    for _ in range(_TRIES_TO_DIFFER):
+        one, other = below(rng, len(genes)), below(rng, len(genes))
+        if genes[one] != genes[other]:
+            swap(genes, one, other)
+            return
+
+
+@inline
+def _draw(shop: Shop, rng: Rng, genes: Indexes) -> None:
+    for op in range(len(genes)):
+        genes[op] = shop.ops[op].job
+    shuffle(rng, genes)
