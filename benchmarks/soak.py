@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import httpx
+import psutil
 
 from tests.harness import Process, Service
 from tests.workers.shops import hard_shop
@@ -88,11 +89,15 @@ class Fault:
         self.worker, self.pid = service.holder_of(self.before["id"])
 
     def _targets(self) -> list[Tracked]:
-        return [
+        searching = [
             solve
             for solve in self.caller.unfinished()
             if solve.seen["status"] == "running" and 0 < solve.seen["progress"]["fraction"] < 0.6
         ]
+        return [solve for solve in searching if self._has_live_holder(solve.seen["id"])]
+
+    def _has_live_holder(self, solve_id: str) -> bool:
+        return bool(psutil.pid_exists(self.service.holder_of(solve_id)[1]))
 
     def is_over(self) -> bool:
         seen = self.target.seen
