@@ -64,6 +64,8 @@ FORMS = {
     "titles": f"Orders, week 9\n\nPrinted by Ann,,,,\n{CLEAN}",
     "empty rows": CLEAN.replace("\n", "\n,,,,\n\n"),
     "totals": CLEAN.replace("WO-2", "007 Total,,,202.5,\nWO-2") + "Total,,,1702.5,\n,,,1702.5,\n",
+    "total of every column": f"{CLEAN}TOTAL:,60,,1702.5,\n",
+    "day counts": with_dates("46450", "46471.6041666667"),
     "footer": f"{CLEAN}\nExported from the ERP\n",
     "repeated header": CLEAN.replace("WO-2", f"{HEADER}\nWO-2"),
     "blank order cells": CLEAN.replace("007,20", ",20").replace("0,2027-03-04", "0,"),
@@ -119,6 +121,7 @@ def test_rows_may_come_in_any_order():
         ("empty rows", "Rows 2, 3, 5, 6, 8, 9, 11, 12: ignored as empty"),
         ("totals", "Rows 5, 7: ignored as a total"),
         ("totals", "Row 8: ignored, with no job"),
+        ("day counts", "due was read as a date that lost its format"),
         ("footer", "Row 7: ignored, with no machine"),
         ("cp1252", "read as cp1252, which gives 'Säge'"),
         ("workbook", "Sheet 'Sheet1', row 8: ignored as a total"),
@@ -235,8 +238,19 @@ def test_durations_follow_the_time_unit():
     assert imported.problem["jobs"][0]["operations"][0]["wait_after"] == 0.25
 
 
-def test_a_date_that_lost_its_format_is_pointed_out():
-    assert "lost its format" in warnings(f"{HEADER}\na,1,m,5,46450\n", start=START)
+def test_a_unit_in_the_header_keeps_a_number_from_being_a_date():
+    imported = load(f"{HEADER} (min)\na,1,m,5,46450\n", start=START)
+    assert (imported.problem["jobs"][0]["due"], imported.warnings) == (46450, [])
+
+
+def test_a_stray_byte_does_not_garble_the_whole_file():
+    assert "Line 5 is not UTF-8" in refusal(CLEAN.encode().replace(b"WO-2", b"W\xd6-2"))
+
+
+def test_ids_that_are_spelled_alike_are_pointed_out():
+    found = warnings("job,machine,duration\n007,Saw,1\n7,saw.,1\n")
+    assert "jobs, though spelled alike: '007', '7'" in found
+    assert "machines, though spelled alike: 'Saw', 'saw.'" in found
 
 
 def test_a_job_may_be_called_total():

@@ -76,7 +76,7 @@ class _Terminal(Monitor):
     def _interrupt(self, *_: object) -> None:
         """The first Ctrl-C ends the search; a second one ends the command."""
         self._is_interrupted = True
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def _reassure(self) -> None:
         if not self._bar.disable:

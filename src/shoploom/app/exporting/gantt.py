@@ -1,6 +1,8 @@
 """A schedule as a Gantt chart by machine: one SVG file with no scripts, styles or links."""
 
-from collections.abc import Iterable, Iterator
+import re
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import cycle
 
 from shoploom.app.exporting.axis import marks
@@ -27,11 +29,30 @@ def gantt_chart(schedule: ScheduleDocument, problem: Problem) -> str:
     return _Chart(schedule, problem).draw()
 
 
+def _between(
+    start: float, end: float, breaks: Sequence[Sequence[float]]
+) -> Iterator[tuple[float, float]]:
+    """The working stretches of a period."""
+    at = bisect_right(breaks, start, key=lambda pause: pause[1])
+    while start < end:
+        pause, resume = breaks[at] if at < len(breaks) else (end, end)
+        if start < pause:
+            yield start, min(pause, end)
+        start, at = resume, at + 1
+
+
+def _bar_label(job: str, width: float) -> str:
+    """The id, or else its number: a few letters of it would tell nothing."""
+    choices = [job[:200], *re.findall("[0-9]+", job)[-1:]]
+    return next((choice for choice in choices if text_width(choice, 10) <= width), "")
+
+
 class _Chart:
     def __init__(self, schedule: ScheduleDocument, problem: Problem) -> None:
         self.schedule, self.problem = schedule, problem
         self.lists = rows_by_machine(schedule)
         self.lanes = {name: _TOP + at * _LANE for at, name in enumerate(self.lists)}
+        self.breaks = {m["id"]: m.get("non_working", []) for m in schedule["machines"]}
         self.late = {job["id"]: job["tardiness"] for job in schedule["jobs"] if job["tardiness"]}
         self.colors = dict(zip((job.id for job in problem.jobs), cycle(_JOB_COLORS)))
         self.lost: list[Row] = schedule.get("lost_work") or []
@@ -90,7 +111,7 @@ class _Chart:
         yield text("Busy", _WIDTH - _MARGIN, _TOP - 8, text_anchor="end", fill=_FAINT)
         for machine in self.schedule["machines"]:
             top = self.lanes[machine["id"]]
-            for start, end in machine.get("non_working", ()):
+            for start, end in self.breaks[machine["id"]]:
                 if (width := self.x(end) - self.x(start)) >= 0.2:
                     yield element(
                         "rect", x=self.x(start), y=top, width=width, height=_LANE, fill=_OFF
@@ -129,8 +150,8 @@ class _Chart:
     def _work(self, row: Row) -> Iterator[str]:
         color, parts = self.colors.get(row["job"], _RULE), [tooltip(self._describe(row))]
         pieces = row.get("segments") or [row]
-        if row["setup_start"] < row["start"]:
-            parts.append(self._box(row, row["setup_start"], row["start"], 6, fill=_SETUP))
+        for start, end in _between(row["setup_start"], row["start"], self.breaks[row["machine"]]):
+            parts.append(self._box(row, start, end, 6, fill=_SETUP))
         if len(pieces) > 1:
             parts.append(self._box(row, row["start"], row["end"], 2, fill=color))
         for piece in pieces:
@@ -148,7 +169,7 @@ class _Chart:
 
     def _name(self, row: Row, piece: Row) -> Iterator[str]:
         left, right = self.x(piece["start"]), self.x(piece["end"])
-        if right - left > 10 and (name := fitted(row["job"], right - left - 2, 10)):
+        if right - left > 10 and (name := _bar_label(row["job"], right - left - 2)):
             baseline = self.lanes[row["machine"]] + _LANE / 2 + 3.5
             yield text(name, (left + right) / 2, baseline, text_anchor="middle", font_size=10)
 
@@ -175,12 +196,12 @@ class _Chart:
             yield text("now", x, end + 11, text_anchor="middle", fill=_NOW, font_weight=600)
 
     def _legend(self) -> Iterator[str]:
-        rows, machines = self.schedule["operations"], self.schedule["machines"]
+        rows = self.schedule["operations"]
         keys: list[tuple[object, str, int, dict[str, str | float]]] = [
             (True, "Work, coloured by job", 12, {"fill": _JOB_COLORS[0]}),
             (any(row["setup_start"] < row["start"] for row in rows), "Setup", 6, {"fill": _SETUP}),
             (self.late, "Late job", 3, {"fill": _LATE}),
-            (any(m.get("non_working") for m in machines), "Not working", 12, {"fill": _OFF}),
+            (any(self.breaks.values()), "Not working", 12, {"fill": _OFF}),
             (
                 "now" in self.schedule,
                 "Done",

@@ -72,6 +72,8 @@ def read_benchmark(text: str, file_format: str, limits: Limits) -> Draft:
 def _scan(text: str, limits: Limits) -> _Instance:
     instance = None
     room = 3 * limits.options + 3 * limits.operations
+    if text.count("\n") > limits.options + 1000:
+        raise refusal(f"The file has more lines than the limit of {limits.options:,} options.")
     for number, line in enumerate(text.split("\n"), 1):
         words = _COMMENT.sub("", line).split(maxsplit=room)
         if instance is None and len(words) == 3:

@@ -28,7 +28,7 @@ _OTHERS = [
     *("cp874", "cp932", "gb18030", "cp949", "cp950"),
 ]
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
-_SAMPLE_BYTES = 1 << 16
+_SAMPLE_BYTES = 1 << 20
 
 
 def likeliest_code_page(content: bytes) -> str:
@@ -46,13 +46,10 @@ def likeliest_code_page(content: bytes) -> str:
 
 
 def _foreign_lines(content: bytes) -> bytes:
-    sample = bytearray()
-    for line in re.finditer(rb"[^\r\n]{1,2000}", content):
-        if not line[0].isascii():
-            sample += line[0] + b"\n"
-            if len(sample) > _SAMPLE_BYTES:
-                break
-    return bytes(sample)
+    first = re.search(rb"[\x80-\xff]", content)
+    begin = max(first.start() - 100, 0) if first else 0
+    lines = content[begin : begin + _SAMPLE_BYTES].splitlines()
+    return b"\n".join(line for line in lines[:1000] if not line.isascii())
 
 
 def _spells(word: str, alphabet: str) -> bool:

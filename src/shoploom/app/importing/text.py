@@ -21,7 +21,8 @@ def decode(content: bytes, encoding: str | None, warnings: list[str]) -> str:
     if encoding is None:
         try:
             return _tidy(content.decode("utf-8"))
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            _refuse_mixture(content, error.start)
             return _decode_code_page(content, warnings)
     return _tidy(_decode_as(content, encoding))
 
@@ -51,6 +52,17 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
+def _refuse_mixture(content: bytes, first_fault: int) -> None:
+    """Mostly sound UTF-8 is damaged, and no code page would read its other letters right."""
+    foreign = re.sub(r"[\x00-\x7f]+", "", content[:1_000_000].decode("utf-8", "replace"))
+    if 2 * foreign.count("\ufffd") < len(foreign):
+        line = content.count(b"\n", 0, first_fault) + 1
+        raise refusal(
+            f"Line {line} is not UTF-8 like the rest. Retype it, or name the file's code page "
+            "with the option encoding."
+        )
+
+
 def _decode_code_page(content: bytes, warnings: list[str]) -> str:
     encoding = likeliest_code_page(content)
     text = _tidy(_decode_as(content, encoding))
@@ -66,5 +78,6 @@ def _decode_code_page(content: bytes, warnings: list[str]) -> str:
 def _tidy(text: str) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
-        raise refusal("The file is neither text nor a workbook.")
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise refusal(f"The file is neither text nor a workbook: line {line} holds a zero byte.")
     return text.replace("\r\n", "\n").replace("\r", "\n")

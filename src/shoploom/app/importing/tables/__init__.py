@@ -3,6 +3,7 @@
 sheets -> a header for each -> rows by field -> orders -> values -> jobs and the plant
 """
 
+from itertools import chain
 from typing import Any
 
 from shoploom.app.importing.draft import Draft, quoted, refusal
@@ -14,8 +15,9 @@ from shoploom.app.importing.tables.orders import Order, gather_orders
 from shoploom.app.importing.tables.plant import Plant
 from shoploom.app.importing.tables.settings import take_settings
 from shoploom.app.importing.tables.sheet import Sheet, as_text, key
+from shoploom.app.importing.tables.spreadsheet_dates import restore_dates
 from shoploom.app.importing.tables.table import Record, Remarks, Table, listed
-from shoploom.app.importing.tables.values import ValueReader, warn_of_serial_dates
+from shoploom.app.importing.tables.values import ValueReader
 from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.limits import Limits
 
@@ -33,35 +35,41 @@ def read_tables(sheets: list[Sheet], options: ImportOptions, limits: Limits) -> 
     remarks = Remarks()
     main = Table(_main_header(sheets, options, remarks), remarks)
     extras = _extra_tables(sheets, main, remarks)
+    restore_dates([main, *extras.values()], has_start=options.start is not None)
     reader = ValueReader([main, *extras.values()], options)
-    settings = take_settings(main, extras.pop("settings", None), reader)
-    reader.time_unit = options.time_unit or settings.get("time_unit", "minute")
-    # The file's numbers stay in the file's unit; the option only converts them.
-    reader.file_unit = settings.pop("time_unit", reader.time_unit)
-    if reader.time_unit != "minute":
-        settings["time_unit"] = reader.time_unit
-
+    settings = take_settings(main, extras.pop("settings", None), reader, options)
     orders = gather_orders(main, options.skip_status)
-    _join_jobs_sheet(orders, extras.get("jobs"))
-    live = [order for order in orders if order.work]
-    sheet_rows = {name: table.records for name, table in extras.items() if name != "jobs"}
-    for records in [*(order.rows for order in live), *sheet_rows.values()]:
-        for record in records:
-            reader.read(record)
+    _join_jobs_sheet(orders, extras.pop("jobs", None))
+    live = _checked_work(orders, remarks, limits)
+
+    sheet_rows = {name: table.records for name, table in extras.items()}
+    for record in chain(*(order.rows for order in live), *sheet_rows.values()):
+        reader.read(record)
     remarks.raise_faults()
-    if not live:
-        raise refusal(" ".join(["No row holds an operation to plan.", *remarks.warnings()[-5:]]))
     _check_clock(reader, settings | options.clock_fields(), main, "shifts" in extras)
 
     draft = _assemble(live, Plant(sheet_rows, remarks, limits))
     _release_successors(draft.problem["jobs"], orders, remarks)
     remarks.raise_faults()
-    draft.problem = settings | draft.problem
-    draft.warnings = remarks.warnings()
-    fields = {column.position: field for field, column in main.header.columns.items()}
-    titles = enumerate(main.header.titles())
-    draft.columns = [{"header": title, "field": fields.get(at)} for at, title in titles if title]
-    return draft
+    return Draft(
+        settings | draft.problem,
+        remarks.warnings(),
+        origins=draft.origins,
+        columns=main.header.describe(),
+    )
+
+
+def _checked_work(orders: list[Order], remarks: Remarks, limits: Limits) -> list[Order]:
+    live = [order for order in orders if order.work]
+    if not live:
+        remarks.raise_faults()
+        raise refusal(" ".join(["No row holds an operation to plan.", *remarks.warnings()[-5:]]))
+    if len(live) > limits.operations:
+        raise refusal(f"The file is past the limit of {limits.operations:,} operations.")
+    remarks.warn_of_twins("jobs", (order.id for order in live))
+    families = (record.values.get("family", "") for order in live for record in order.rows)
+    remarks.warn_of_twins("families", map(as_text, families))
+    return live
 
 
 def _main_header(sheets: list[Sheet], options: ImportOptions, remarks: Remarks) -> Header:
@@ -117,7 +125,6 @@ def _join_jobs_sheet(orders: list[Order], table: Table | None) -> None:
 
 
 def _check_clock(reader: ValueReader, clock: dict[str, Any], main: Table, has_shifts: bool) -> None:
-    warn_of_serial_dates(main, reader.time_unit)
     if "start" not in clock and (reader.first_date or has_shifts):
         cause = reader.first_date or "The workbook has shifts"
         raise refusal(

@@ -44,6 +44,11 @@ class Header:
     def titles(self) -> list[str]:
         return [as_text(cell) for cell in self.line.cells]
 
+    def describe(self) -> list[dict[str, str | None]]:
+        fields = {column.position: field for field, column in self.columns.items()}
+        titles = enumerate(self.titles()[:MOST_COLUMNS])
+        return [{"header": title, "field": fields.get(at)} for at, title in titles if title]
+
 
 def count_known_names(cells: Iterable[Cell], mapping: Mapping[str, str]) -> int:
     names = set(map(key, cells))

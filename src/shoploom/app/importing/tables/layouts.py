@@ -17,7 +17,7 @@ class Field(NamedTuple):
     """Headers besides the field's own name, with commas between them."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Layout:
     name: str
     fields: dict[str, Field]

@@ -29,6 +29,7 @@ class Plant:
         self._machines: dict[str, Data] = {}
         self._centers: dict[str, list[Data]] = defaultdict(list)
         self._calendars: dict[str, Data] = {}
+        self._calendar_positions: dict[str, int] = {}
         self._entries = 0
         self.origins: dict[str, str] = {}
 
@@ -67,7 +68,7 @@ class Plant:
             machine = self._machines[name] = _machine(name, records)
             if "work_center" in machine:
                 self._centers[machine["work_center"]].append(machine)
-        _warn_of_twins(list(rows), self._remarks)
+        self._remarks.warn_of_twins("machines", rows)
 
     def _fill_centers(self, work: list[Record], rows: dict[str, list[Record]]) -> None:
         """A work centre with no machines of its own is taken to be one machine."""
@@ -163,6 +164,7 @@ class Plant:
             for machine in self._owners(record):
                 if machine.setdefault("calendar", name) != name and owner == machine["id"]:
                     record.fault(None, f"{quoted(owner)} already follows another calendar")
+        self._calendar_positions.setdefault(name, len(self._calendars))
         return self._calendars.setdefault(name, {"id": name})
 
     def _calendars_of(self, record: Record) -> Iterator[Data]:
@@ -178,7 +180,7 @@ class Plant:
 
     def _enter(self, calendar: Data, part: str, record: Record, *fields: str) -> None:
         entries = calendar.setdefault(part, [])
-        position = list(self._calendars).index(calendar["id"])
+        position = self._calendar_positions[calendar["id"]]
         self.origins[f"/calendars/{position}/{part}/{len(entries)}"] = record.place
         if part == "holidays":
             entries.append(str(record.values["date"]).removesuffix("T00:00:00"))
@@ -224,14 +226,6 @@ def _redirect_to_centers(records: list[Record], centers: set[str]) -> None:
     for record in records:
         if record.values.get("machine") in centers:
             record.values["work_center"] = record.values.pop("machine")
-
-
-def _warn_of_twins(names: list[str], remarks: Remarks) -> None:
-    by_spelling = defaultdict(list)
-    for name in names:
-        by_spelling["".join(name.casefold().split()).lstrip("0")].append(name)
-    if twins := [name for group in by_spelling.values() if len(group) > 1 for name in group]:
-        remarks.warn(f"These are different machines, though spelled alike: {listed(twins)}.")
 
 
 def _ends(record: Record) -> tuple[str | None, str | None]:

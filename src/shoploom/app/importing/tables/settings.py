@@ -3,6 +3,7 @@
 from typing import Any
 
 from shoploom.app.importing.draft import quoted
+from shoploom.app.importing.options import ImportOptions
 from shoploom.app.importing.tables.dates import moment
 from shoploom.app.importing.tables.jobs import agreed
 from shoploom.app.importing.tables.layouts import SETTING_FIELDS
@@ -10,15 +11,22 @@ from shoploom.app.importing.tables.table import Record, Table
 from shoploom.app.importing.tables.values import ValueReader
 
 
-def take_settings(operations: Table, sheet: Table | None, reader: ValueReader) -> dict[str, Any]:
-    """Removes the settings from the rows, and reads them."""
+def take_settings(
+    operations: Table, sheet: Table | None, reader: ValueReader, options: ImportOptions
+) -> dict[str, Any]:
+    """Removes the settings from the rows, reads them, and tells the reader its units."""
     _drop_other_meanings(operations)
     stated = []
     for record in operations.records + (sheet.records if sheet else []):
         if cells := {f: record.values.pop(f) for f in SETTING_FIELDS if f in record.values}:
             stated.append(Record(record.table, record.row, cells))
             reader.read(stated[-1])
-    return agreed(stated, tuple(SETTING_FIELDS), "the problem")
+    settings = agreed(stated, tuple(SETTING_FIELDS), "the problem")
+    if "time_unit" in settings:
+        # The file's numbers are in the file's unit; the option then converts them.
+        reader.file_unit = settings["time_unit"]
+        reader.time_unit = settings["time_unit"] = options.time_unit or reader.file_unit
+    return settings
 
 
 def _drop_other_meanings(table: Table) -> None:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from datetime import date, time, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 from shoploom.app.importing.draft import refusal
@@ -58,9 +59,14 @@ def as_text(cell: Cell) -> str:
     return str(cell)
 
 
+@lru_cache(maxsize=4096)
+def _key(name: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
+
+
 def key(cell: Cell) -> str:
     """A name without its case, spaces and punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(cell)[:200]).casefold()))
+    return _key(str(cell)[:200])
 
 
 def column_letters(index: int) -> str:

@@ -2,11 +2,13 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from shoploom.app.importing.draft import quoted
 from shoploom.app.importing.tables.header import Header
+from shoploom.app.importing.tables.layouts import PRESETS
 from shoploom.app.importing.tables.sheet import Cell, Line, as_text, column_letters, key
 from shoploom.schemas.errors import Fault, InvalidInput, pointer_to, suggestion
 
@@ -77,6 +79,13 @@ class Remarks:
 
     def warn(self, warning: str) -> None:
         self._warnings.append(warning)
+
+    def warn_of_twins(self, what: str, names: Iterable[str]) -> None:
+        by_spelling = defaultdict(list)
+        for name in dict.fromkeys(names):
+            by_spelling[key(name).lstrip("0") or name].append(name)
+        if twins := [name for group in by_spelling.values() if len(group) > 1 for name in group]:
+            self.warn(f"These are different {what}, though spelled alike: {listed(twins)}.")
 
     def note(self, sheet: str | None, row: int, remark: str) -> None:
         """Rows with the same remark share one warning."""
@@ -164,13 +173,16 @@ class Table:
             return "a ruled line"
         if self._repeats_header(values):
             return "a repeated header"
-        # A job may be called "Total", but then its row names a machine as well.
-        names = [values.get(field) for field in ("job", "operation", "machine", "work_center")]
-        is_labelled = _TOTAL.search(first[:100]) and self.header.layout.name != "jobs"
-        if is_labelled and sum(name is not None for name in names) <= 1 < len(self._positions):
-            is_machine = self.header.layout.name == "machines" and not _TOTAL.fullmatch(first)
-            return None if is_machine else "a total"
-        return None
+        return "a total" if self._is_total(first, values) else None
+
+    def _is_total(self, label: str, values: dict[str, Cell]) -> bool:
+        """A job may be called "Total", but then its row names a machine as well."""
+        if not _TOTAL.search(label[:100]) or self.header.layout.name == "jobs":
+            return False
+        if _TOTAL.fullmatch(label.rstrip(":")):
+            return all(values.get(field, label) == label for field in ("machine", "work_center"))
+        names = values.keys() & {"job", "operation", "machine", "work_center"}
+        return len(names) <= 1 and self.header.layout in PRESETS.values()
 
     def _repeats_header(self, values: dict[str, Cell]) -> bool:
         layout, columns = self.header.layout, self.header.columns

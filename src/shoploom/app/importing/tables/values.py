@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from datetime import date, datetime, time
+from datetime import time
 from typing import Any
 
 from shoploom.app.importing.draft import quoted
@@ -26,8 +26,6 @@ _UNIT_COLUMNS = {
     "per_unit": "duration_unit",
     "setup_time": "setup_unit",
 }
-_EXCEL_DAYS = (43_831, 51_136)
-"""2020 to 2040, as a spreadsheet's date cells count."""
 
 
 class ValueReader:
@@ -41,8 +39,6 @@ class ValueReader:
         self._decimal_mark = options.decimal or _agreed(map(quantities.decimal_mark_in, amounts))
         times = _distinct_cells(tables, ("time",))
         self._date_order = options.date_order or _agreed(map(dates.date_order_in, times))
-        for table in tables:
-            _drop_midnights(table)
 
     def read(self, record: Record) -> None:
         """Replaces the record's cells by their values. A faulty cell is reported and left out."""
@@ -131,18 +127,6 @@ class ValueReader:
             raise ValueError("is neither a number nor a date such as 2027-03-04 14:30") from None
 
 
-def warn_of_serial_dates(table: Table, time_unit: str) -> None:
-    """A date cell that has lost its format shows as a number of days near 46,000."""
-    for field in ("release", "due"):
-        numbered = [r for r in table.records if type(r.values.get(field)) in (int, float)]
-        if all(_EXCEL_DAYS[0] <= record.values[field] <= _EXCEL_DAYS[1] for record in numbered):
-            for record in numbered:
-                record.note(
-                    f"{field} was read as {time_unit}s after the start, but looks like a date "
-                    "that lost its format. If it is one, format the column as dates"
-                )
-
-
 def _distinct_cells(tables: Sequence[Table], kinds: tuple[str, ...]) -> set[Cell]:
     return {
         record.values[field]
@@ -157,16 +141,6 @@ def _distinct_cells(tables: Sequence[Table], kinds: tuple[str, ...]) -> set[Cell
 def _agreed(evidence: Iterable[str | None]) -> str | None:
     found = set(evidence) - {None}
     return found.pop() if len(found) == 1 else None
-
-
-def _drop_midnights(table: Table) -> None:
-    """Programs write plain dates into workbooks as midnight, which would cost each job a day."""
-    dated = [record for record in table.records if isinstance(record.values.get("due"), date)]
-    timed = [record for record in dated if isinstance(record.values["due"], datetime)]
-    if all(record.values["due"].time() == time() for record in timed):
-        for record in timed:
-            record.values["due"] = record.values["due"].date()
-            record.note("every due time is 00:00, so each was read as its whole day")
 
 
 def _flag(cell: Cell) -> bool:

@@ -44,7 +44,7 @@ def _unpacked(content: bytes, limits: Limits) -> io.BytesIO:
     """The XML parts in a fresh archive, so that calamine sees just the bytes that we counted."""
     plain = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(plain, "w") as target:
-        parts = {part.filename: part for part in source.infolist()}
+        parts = {part.filename.lower(): part for part in source.infolist()}
         if sum(part.file_size for part in parts.values()) > limits.body_bytes:
             raise refusal(
                 f"Unpacked, the workbook passes the limit of {limits.body_bytes:,} bytes."
@@ -54,9 +54,9 @@ def _unpacked(content: bytes, limits: Limits) -> io.BytesIO:
         for name, part in parts.items():
             if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise zipfile.BadZipFile(name)
-            if name.lower().endswith((".xml", ".rels")):
+            if name.endswith((".xml", ".rels")):
                 with source.open(part) as stream:
-                    target.writestr(name, stream.read(part.file_size))
+                    target.writestr(part.filename, stream.read(part.file_size))
     return plain
 
 

@@ -20,6 +20,13 @@ Corrections = dict[tuple[int, int], Callable[[Cell], Cell]]
 """By row and column, from 0: what turns calamine's value into the one that the user sees."""
 
 UNCALCULATED = "#UNCALCULATED!"
+_INDEX_PARTS = (
+    "xl/workbook.xml",
+    "xl/_rels/workbook.xml.rels",
+    "xl/styles.xml",
+    "xl/sharedstrings.xml",
+)
+_SHEETS_BESIDE_MACHINES = 100
 _REFERENCE = re.compile(r"([A-Za-z]{1,3})([1-9][0-9]{0,6})")
 _DATE_AND_TIME_FORMAT = {"22": "m/d/yy h:mm"}
 _LITERALS = re.compile(r'"[^"]{0,255}"|\[[^]]{0,255}]|\\.')
@@ -28,17 +35,18 @@ _LITERALS = re.compile(r'"[^"]{0,255}"|\[[^]]{0,255}]|\\.')
 def survey(archive: zipfile.ZipFile, limits: Limits) -> dict[str, Corrections]:
     """The corrections for each sheet, by its name. Refuses a workbook that is past a limit."""
     index = _Index()
-    for name in archive.namelist():
-        if name.lower().endswith(
-            ("workbook.xml", "workbook.xml.rels", "styles.xml", "strings.xml")
-        ):
-            index.parse(archive.read(name))
+    parts = {name.lower(): name for name in archive.namelist()}
+    for name in _INDEX_PARTS:
+        if name in parts:
+            index.parse(archive.read(parts[name]))
+    if len(index.sheets) > limits.machines + _SHEETS_BESIDE_MACHINES:
+        raise refusal("The workbook has more sheets than the limit on machines allows.")
     check_cell_count(index.announced_texts, limits)
     styles = [_correction(index.formats.get(number, "")) for number in index.styles]
     corrections, cells, size = {}, 0, 0
     for name, relation in index.sheets:
-        target = index.targets[relation].lstrip("/")
-        part = archive.read(target if target.startswith("xl/") else f"xl/{target}")
+        target = index.targets[relation].lstrip("/").lower()
+        part = archive.read(parts[target if target.startswith("xl/") else f"xl/{target}"])
         sheet = _SheetSurvey(index.text_lengths, styles)
         sheet.parse(part)
         cells += sheet.height * (sheet.width + 3)
