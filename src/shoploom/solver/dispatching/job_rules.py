@@ -13,25 +13,25 @@ from shoploom.solver.jit import inline
 
 
 @inline
-def slack(job: Record, now: float) -> float:
+def slack(job: Record, now: int) -> float:
     return float(job.due - now - job.work_left)
 
 
 @inline
-def atc_exponent(rules: Rules, job: Record, now: float, mean_work: float) -> float:
+def atc_exponent(rules: Rules, job: Record, now: int, mean_work: float) -> float:
     """Equation 3.2."""
     expected_waiting = rules.atc_b * (job.work_left - job.work)
     return float(max(slack(job, now) - expected_waiting, 0.0) / (rules.atc_kappa * mean_work))
 
 
 @inline
-def cr_spt(job: Record, now: float) -> float:
+def cr_spt(job: Record, now: int) -> float:
     """Equation 3.3."""
     return float(job.work * max((job.due - now) / job.work_left, 1.0))
 
 
 @inline
-def sl_rpn_spt(job: Record, now: float) -> float:
+def sl_rpn_spt(job: Record, now: int) -> float:
     """Equation 3.4, whose 1 is one time unit."""
     return float(job.work * (max(slack(job, now) / job.ops_left, 0.0) + TICKS_PER_UNIT))
 
@@ -43,7 +43,7 @@ def with_gene(key: float, gene: float, is_logarithm: bool) -> float:
 
 
 @inline
-def job_key(rules: Rules, job: Record, now: float, mean_work: float) -> float:
+def job_key(rules: Rules, job: Record, now: int, mean_work: float) -> float:
     """`mean_work` is that of the operations in the job's queue."""
     rule = rules.job
     if rule == JobRule.SL_RPN_SPT:

@@ -17,7 +17,7 @@ _EMPTY_LOGARITHM = -1e13
 
 
 @inline
-def load_key(rule: int, queue: Record, work: float, busy_for: float) -> float:
+def load_key(rule: int, queue: Record, work: float, busy_for: int) -> float:
     if rule == MachineRule.WINQ_RPT_PT_X_PT:  # Equation 3.11
         return float((queue.work + busy_for + work) * work)
     if rule == MachineRule.WINQ_RPT_PT:  # Equation 3.10
@@ -31,7 +31,7 @@ def load_key(rule: int, queue: Record, work: float, busy_for: float) -> float:
 
 @step
 def due_date_key(
-    rules: Rules, queue: Record, waiting: Records, travellers: Records, now: float
+    rules: Rules, queue: Record, waiting: Records, travellers: Records, now: int
 ) -> float:
     """The greatest or the total urgency of the jobs that wait for a machine."""
     rule = rules.machine
@@ -55,7 +55,7 @@ def _adds_up(rule: int) -> bool:
 
 
 @inline
-def _urgency(rules: Rules, job: Record, now: float, mean_work: float) -> float:
+def _urgency(rules: Rules, job: Record, now: int, mean_work: float) -> float:
     if rules.machine >= MachineRule.MAX_MIN_EDD:
         return float(-job.due / TICKS_PER_UNIT)
     if rules.machine >= MachineRule.MAX_MIN_SLACK:

@@ -18,7 +18,7 @@ LONG_QUEUE = 256
 
 @inline
 def join(
-    rules: Rules, queue: Record, waiting: Records, travellers: Records, job: int, now: float
+    rules: Rules, queue: Record, waiting: Records, travellers: Records, job: int, now: int
 ) -> None:
     travellers[job].arrived_at, travellers[job].ticket = now, queue.tickets
     queue.tickets += 1
@@ -30,7 +30,7 @@ def join(
 
 
 @inline
-def take(rules: Rules, queue: Record, waiting: Records, travellers: Records, now: float) -> int:
+def take(rules: Rules, queue: Record, waiting: Records, travellers: Records, now: int) -> int:
     """Remove the job of highest priority; among equals, the one that came first."""
     if queue.takes_until_ranking > 0 or queue.size > LONG_QUEUE:
         job = _take_from_heap(rules, queue, waiting, travellers, now)
@@ -48,7 +48,7 @@ def take(rules: Rules, queue: Record, waiting: Records, travellers: Records, now
 
 @inline
 def _most_urgent(
-    rules: Rules, queue: Record, waiting: Records, travellers: Records, now: float
+    rules: Rules, queue: Record, waiting: Records, travellers: Records, now: int
 ) -> int:
     best, best_key, best_ticket = int(queue.first), math.inf, 0
     mean_work = queue.work / queue.bound_for
@@ -63,7 +63,7 @@ def _most_urgent(
 
 @step
 def _take_from_heap(
-    rules: Rules, queue: Record, waiting: Records, travellers: Records, now: float
+    rules: Rules, queue: Record, waiting: Records, travellers: Records, now: int
 ) -> int:
     heap = waiting[queue.first :]
     if queue.takes_until_ranking == 0:

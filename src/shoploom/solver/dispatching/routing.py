@@ -18,7 +18,7 @@ _OPEN_CHOICES = 128
 
 @inline
 def route(
-    shop: Shop, rules: Rules, state: Dispatcher, machine_genes: Keys, job: int, now: float
+    shop: Shop, rules: Rules, state: Dispatcher, machine_genes: Keys, job: int, now: int
 ) -> None:
     """Settle the job's next operation and its option, and add that to its machine's load.
 
@@ -27,31 +27,36 @@ def route(
     traveller = state.travellers[job]
     first = shop.jobs[job].end_op - traveller.ops_left
     choices = min(traveller.ops_left, _OPEN_CHOICES) if shop.jobs[job].is_open else 1
-    best_place, best_option, best_key, best_work = first, NONE, math.inf, math.inf
+    best_place, best_option, best_key, best_work = first, NONE, math.inf, NEVER
     for place in range(first, first + choices):
         op = state.route[place]
         for option in range(shop.ops[op].first_option, shop.ops[op].end_option):
             key = _option_key(shop, rules, state, machine_genes, op, option, now)
             work = _work_of(shop.options[option])
-            if (key < best_key) | ((key == best_key) & (work < best_work)):
-                best_place, best_option, best_key, best_work = place, option, key, work
+            # A mask rather than a branch, which could not be foreseen.
+            wins = -int((key < best_key) | ((key == best_key) & (work < best_work)))
+            best_place ^= (best_place ^ place) & wins
+            best_option ^= (best_option ^ option) & wins
+            best_work ^= (best_work ^ work) & wins
+            best_key = min(best_key, key)
     swap(state.route, first, best_place)
     traveller.op, traveller.option, traveller.work = state.route[first], best_option, best_work
     traveller.work_left += best_work - state.mean_work[traveller.op]
-    queue = state.queues[shop.options[best_option].machine]
+    traveller.machine = shop.options[best_option].machine
+    queue = state.queues[traveller.machine]
     queue.work += best_work
     queue.bound_for += 1
 
 
 @inline
-def _work_of(option: Record) -> float:
+def _work_of(option: Record) -> int:
     """At least a tick, as the rules divide by it."""
-    return float(max(option.work, 1))
+    return int(max(option.work, 1))
 
 
 @inline
 def _option_key(
-    shop: Shop, rules: Rules, state: Dispatcher, genes: Keys, op: int, option: int, now: float
+    shop: Shop, rules: Rules, state: Dispatcher, genes: Keys, op: int, option: int, now: int
 ) -> float:
     """Infinite for an option that does not fit in its machine's working time."""
     machine = shop.options[option].machine
@@ -64,7 +69,7 @@ def _option_key(
     if rules.machine >= MachineRule.MIN_MAX_SL_RPN_SPT:
         key = due_date_key(rules, queue, state.waiting, state.travellers, now)
     else:
-        key = load_key(rules.machine, queue, _work_of(shop.options[option]), free_at - now)
+        key = load_key(rules.machine, queue, float(_work_of(shop.options[option])), free_at - now)
     if len(genes) == 0:
         return key
     if rules.numbers_machines:
@@ -74,12 +79,12 @@ def _option_key(
 
 
 @step
-def _opening_for(shop: Shop, queue: Record, op: int, option: int, free_at: float) -> float:
+def _opening_for(shop: Shop, queue: Record, op: int, option: int, free_at: int) -> int:
     """When a machine's hours next let an option start; NEVER if they end before its queue does."""
     machine, work = shop.machines[shop.options[option].machine], shop.options[option].work
     if free_at >= NEVER:
         return free_at
     unbroken = 0 if shop.ops[op].pausable else work
-    start = earliest_run(shop, machine, int(free_at), int(free_at), 0, work, unbroken)[1]
+    start = earliest_run(shop, machine, free_at, free_at, 0, work, unbroken)[1]
     hours_left = worked_by(shop, machine, NEVER) - worked_by(shop, machine, start)
-    return float(start if queue.work + work <= hours_left else NEVER)
+    return start if queue.work + work <= hours_left else NEVER

@@ -1,7 +1,4 @@
-"""What a dispatcher knows: its rules, each job's progress and each machine's queue.
-
-Times here are ticks held as reals, since the rules divide them.
-"""
+"""What a dispatcher knows: its rules, each job's progress and each machine's queue."""
 
 from enum import IntEnum, auto
 from typing import NamedTuple
@@ -10,6 +7,7 @@ import numpy as np
 
 from shoploom.schemas.floor.model import TICKS_PER_UNIT
 from shoploom.solver.arrays import Flags, Indexes, Reals, Records, record, table
+from shoploom.solver.dispatching.agenda import Agenda, new_agenda
 from shoploom.solver.heap import new_heap
 from shoploom.solver.objective import METRIC_COUNT
 from shoploom.solver.placement.timing import Timing, new_timing
@@ -84,18 +82,23 @@ def rules_named(
 
 
 TRAVELLER = record(
-    reals="due work work_left arrived_at lot gene",
-    indexes="op option ops_left waiting_for ticket",
+    ticks="arrived_at",
+    reals="due all_work work work_left lot gene",
+    indexes="op option machine ops_left waiting_for ticket",
+    flags="is_in_transit",
 )
 """A job on its way. `work` is that of its current operation; `work_left` and `ops_left` include
 it. Tickets count arrivals at queues, and a `lot` is what the random rule goes by."""
 
 QUEUE = record(
-    reals="work busy_until ranked_at mean_work",
-    indexes="first size bound_for takes_until_ranking tickets",
+    ticks="busy_until ranked_at",
+    reals="work mean_work",
+    indexes="first size bound_for takes_until_ranking tickets hands_on",
+    flags="is_busy",
 )
 """`size` jobs wait in `Dispatcher.waiting`, from `first`. `bound_for` and `work` also count those
-in transit. While `takes_until_ranking` is positive the queue is a heap, keyed at `ranked_at`."""
+in transit. While `takes_until_ranking` is positive the queue is a heap, keyed at `ranked_at`.
+`hands_on` is the job that is ready again when the machine is, or NONE."""
 
 
 class Dispatcher(NamedTuple):
@@ -107,15 +110,13 @@ class Dispatcher(NamedTuple):
     travellers: Records
     queues: Records
     waiting: Records
-    events: Records
+    agenda: Agenda
     stirred: Indexes
-    """The machines at which something has happened just now."""
+    """The idle machines that have work as of this moment."""
     route: Indexes
     """Each job's operations, with those still to do last."""
     barred: Flags
     """The options that turned out not to fit in their machine's working time."""
-    releases: Indexes
-    """The jobs that wait for no other, earliest first."""
     mean_work: Reals
     """For each operation, over its options."""
     lots: Reals
@@ -125,22 +126,21 @@ def new_dispatcher(shop: Shop, rng: Rng) -> Dispatcher:
     """Dispatchers made from equal generators draw equal lots; `rng` is not advanced."""
     ops, jobs, machines = shop.ops, shop.jobs, len(shop.machines)
     room = np.bincount(shop.options["machine"], minlength=machines)
-    free = np.flatnonzero(jobs["first_before"] == jobs["end_before"])
-    released_at = np.maximum(jobs["ready_at"], jobs["leaves_at"])[free]
     total_work = np.add.reduceat(shop.options["work"].astype(np.float64), ops["first_option"])
+    # Whole ticks, so that taking them off a job's total leaves no rounding error.
+    mean_work = np.rint(total_work / (ops["end_option"] - ops["first_option"]))
+    all_work = np.add.reduceat(mean_work, jobs["first_op"])
     return Dispatcher(
         timing=new_timing(shop),
         plan=new_plan(shop),
         metrics=np.zeros(METRIC_COUNT),
-        travellers=table(TRAVELLER, len(jobs), due=jobs["due"]),
+        travellers=table(TRAVELLER, len(jobs), due=jobs["due"], all_work=all_work),
         queues=table(QUEUE, machines, first=np.cumsum(room) - room),
         waiting=new_heap(len(shop.options)),
-        events=new_heap(len(jobs) + 2 * machines),
-        stirred=np.zeros(2 * (len(jobs) + machines), np.int32),
+        agenda=new_agenda(machines, len(jobs)),
+        stirred=np.zeros(len(jobs) + machines + 1, np.int32),
         route=np.zeros(len(ops), np.int32),
         barred=np.zeros(len(shop.options), np.bool_),
-        releases=free[np.argsort(released_at, kind="stable")].astype(np.int32),
-        # Whole ticks, so that taking them off a job's total leaves no rounding error.
-        mean_work=np.rint(total_work / (ops["end_option"] - ops["first_option"])),
+        mean_work=mean_work,
         lots=np.random.default_rng(int(rng[0])).random(len(ops)),
     )

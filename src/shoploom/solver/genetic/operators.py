@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from shoploom.solver.arrays import Indexes
 from shoploom.solver.jit import inline, kernel
-from shoploom.solver.rng import Rng, below, exponential, uniform
+from shoploom.solver.rng import Rng, below, exponential
 
 Genes = NDArray[Any]
 Keys = NDArray[np.float32]
@@ -65,10 +65,20 @@ def pmx(
 @kernel
 def uniform_crossover(rng: Rng, one: Genes, other: Genes, bias: float, child: Genes) -> None:
     """Each gene comes from `one` with probability `bias`, else from `other`."""
+    # Each locus hashes its own draw from one seed and reads both genes, so the loop vectorises.
+    seed, limit = below(rng, 2**31 - 1), int(bias * 2**32)
     for locus in range(len(child)):
-        # Both are read first, so that the choice compiles to a select rather than a jump.
         own, foreign = one[locus], other[locus]
-        child[locus] = own if uniform(rng) < bias else foreign
+        child[locus] = own if _scrambled(seed + locus) < limit else foreign
+
+
+@inline
+def _scrambled(number: int) -> Any:
+    """MurmurHash3's final mix of 32 bits."""
+    bits = np.uint32(number)
+    bits = np.uint32((bits ^ (bits >> np.uint32(16))) * np.uint32(0x85EBCA6B))
+    bits = np.uint32((bits ^ (bits >> np.uint32(13))) * np.uint32(0xC2B2AE35))
+    return np.uint32(bits ^ (bits >> np.uint32(16)))
 
 
 @inline

@@ -1,0 +1,103 @@
+"""`shoploom generate`: seeded test shops."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from shoploom.app import generating
+from shoploom.app.commands import _files as files
+
+Kind = Literal["flow", "work-center", "random", "small", "unbalanced"]
+Condition = Literal["moderate", "low", "tight"]
+Range = tuple[float, float]
+
+
+def generate(
+    kind: Annotated[Kind, typer.Argument(help="The kind of shop.")],
+    condition: Annotated[
+        Condition | None,
+        typer.Option(help="Moderate load (the default), low load, or tight due dates."),
+    ] = None,
+    jobs: Annotated[int, typer.Option(min=1, max=1_000_000)] = 100,
+    machines: Annotated[
+        int | None, typer.Option(min=1, max=100_000, help="In all; 16, 4 if small, 2 a stage.")
+    ] = None,
+    stages: Annotated[
+        int | None, typer.Option(min=1, max=10_000, help="Of a flow shop; 2, 4 or 8 by its jobs.")
+    ] = None,
+    tightness: Annotated[
+        Range | None,
+        typer.Option(metavar="LOW HIGH", help="A job is due after so many times its work."),
+    ] = None,
+    utilization: Annotated[
+        float | None, typer.Option(help="The load that arriving jobs bring; 0.85, or 0.65 if low.")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same shop.")] = 1,
+    count: Annotated[
+        int, typer.Option(min=1, help="So many shops, from successive seeds, into a folder.")
+    ] = 1,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="A file or a folder; - is standard output.")
+    ] = files.STANDARD_STREAM,
+) -> None:
+    """Make the test shops of Kaweegitbundit's thesis, at any size."""
+    with files.plain_errors():
+        if tightness and not 0 <= tightness[0] <= tightness[1] <= 1000:
+            raise _refusal("--tightness takes two factors from 0 to 1000, the lower first.")
+        if kind != "flow":
+            if stages:
+                raise _refusal("--stages is for flow shops; size this one with --machines.")
+            make = _job_shops(kind, condition, jobs, machines, tightness, utilization)
+        elif condition or utilization is not None:
+            raise _refusal("A flow shop has no --condition or --utilization: all jobs start at 0.")
+        else:
+            make = _flow_shops(jobs, machines, stages, tightness)
+        if count > 1 and output == files.STANDARD_STREAM:
+            raise _refusal("--count needs -o, with a folder for the shops.")
+        for number in range(seed, seed + count):
+            name = "-".join(str(part) for part in (kind, condition, jobs, number) if part is not None)
+            path = output / f"{name}.json" if count > 1 or output.is_dir() else output
+            if count > 1:
+                output.mkdir(parents=True, exist_ok=True)
+            files.write(path, files.as_json({"name": name} | make(number)))
+
+
+def _flow_shops(
+    jobs: int, machines: int | None, stages: int | None, tightness: Range | None
+) -> Callable[[int], generating.Document]:
+    if machines and not stages:
+        stages = math.ceil(machines / 2)
+    per_stage, spare = divmod(machines, stages) if machines and stages else (2, 0)
+    if spare:
+        raise _refusal(f"{machines} machines cannot be shared evenly among {stages} stages.")
+    return lambda seed: generating.flow_shop(seed, jobs, stages, per_stage, tightness)
+
+
+def _job_shops(
+    kind: Kind,
+    condition: Condition | None,
+    jobs: int,
+    machines: int | None,
+    tightness: Range | None,
+    utilization: float | None,
+) -> Callable[[int], generating.Document]:
+    changes = {"machines": machines, "tightness": tightness, "utilization": utilization}
+    usual = generating.CONDITIONS[condition or "moderate"](generating.JOB_SHOPS[kind])
+    shop = replace(usual, jobs=jobs, **files.given(changes))
+    if shop.has_work_centers and (shop.machines < 4 or shop.machines % 2):
+        raise _refusal("--machines must be even and at least 4: a work centre has two.")
+    if shop.machines < 2:
+        raise _refusal("--machines must be at least 2: every operation has a choice of two.")
+    if not 0.01 <= shop.utilization <= 100:
+        raise _refusal("--utilization must be from 0.01 to 100, such as 0.85.")
+    return lambda seed: generating.job_shop(seed, shop)
+
+
+def _refusal(message: str) -> Exception:
+    from shoploom.app.importing.draft import refusal
+
+    return refusal(message)
