@@ -59,7 +59,9 @@ def generate(
         if count > 1 and output == files.STANDARD_STREAM:
             raise _refusal("--count needs -o, with a folder for the shops.")
         for number in range(seed, seed + count):
-            name = "-".join(str(part) for part in (kind, condition, jobs, number) if part is not None)
+            name = "-".join(
+                str(part) for part in (kind, condition, jobs, number) if part is not None
+            )
             path = output / f"{name}.json" if count > 1 or output.is_dir() else output
             if count > 1:
                 output.mkdir(parents=True, exist_ok=True)
