@@ -56,7 +56,10 @@ def test_odoo(header):
     assert "option timezone" in warnings(text, mapping={"due": "By"}, **clock)
 
 
-GERMAN_ODOO = "Fertigungsauftrag;Arbeitsauftrag;Arbeitsplatz;Erwartete Dauer;Status\nMO1;Sägen;Säge;7,5;Bereit\nMO2;Sägen;Säge;3;Verworfen\n"
+GERMAN_ODOO = """Fertigungsauftrag;Arbeitsauftrag;Arbeitsplatz;Erwartete Dauer;Status
+MO1;Sägen;Säge;7,5;Bereit
+MO2;Sägen;Säge;3;Verworfen
+"""
 GERMAN = {
     "job": "Fertigungsauftrag",
     "operation": "Arbeitsauftrag",

@@ -1,9 +1,10 @@
 """What the commands that take files share: import flags, reading, and errors for people."""
 
+import json
 import os
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -83,6 +84,20 @@ def pairs(items: list[str] | None, flag: str) -> dict[str, Any]:
         else:
             raise refusal(f"{flag} takes key=value, not {quoted(item)}.")
     return found
+
+
+def objective_from(text: str | None) -> str | dict[str, Any] | None:
+    if text is None or not ("=" in text or "{" in text):
+        return text
+    return typed(pairs([text] if "{" in text else text.split(","), "--objective"))
+
+
+def typed(values: dict[str, Any]) -> dict[str, Any]:
+    """What reads as JSON is a number, a flag or a list; the rest is text."""
+    for name, value in values.items():
+        with suppress(ValueError, TypeError, RecursionError):
+            values[name] = json.loads(value)
+    return values
 
 
 def read_bytes(path: Path) -> bytes:

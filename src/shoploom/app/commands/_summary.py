@@ -8,7 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from shoploom.app.commands._files import printable
-from shoploom.app.exporting.wording import figure, label, main_delay, when_text
+from shoploom.app.exporting.wording import figure, label, main_delay, objective_text, when_text
 from shoploom.schemas.request import SolveRequest
 from shoploom.schemas.schedule import CheckReport
 from shoploom.solver.contract import Result, ScheduleDocument
@@ -26,18 +26,18 @@ _STOP_REASONS = {
 
 
 def print_result(request: SolveRequest, result: Result) -> None:
-    console, schedule, problem = _console(), result.best.schedule, request.problem
+    console, schedule, problem = plain_console(), result.best.schedule, request.problem
     size = (
         f"{_count(len(problem.jobs), 'job')}, {_count(len(schedule['operations']), 'operation')}, "
         f"{_count(len(problem.machines), 'machine')}; times in {problem.time_unit}s"
     )
-    _line(console, f"{problem.name}: {size}" if problem.name else size)
-    _line(
+    print_line(console, f"{problem.name}: {size}" if problem.name else size)
+    print_line(
         console,
         f"{request.solver.algorithm} {_STOP_REASONS[result.stop_reason]} after "
         f"{result.best.elapsed:.1f} s (seed {result.seed}, {_count(result.threads, 'thread')})",
     )
-    _line(console, _verdict(request.weights(), schedule), "bold")
+    print_line(console, _verdict(request.weights(), schedule), "bold")
     _print_metrics(console, schedule["metrics"], (schedule.get("risk") or {}).get("metrics"))
     _print_machines(console, schedule)
     _print_late_jobs(console, schedule)
@@ -46,22 +46,24 @@ def print_result(request: SolveRequest, result: Result) -> None:
 
 
 def print_report(report: CheckReport) -> None:
-    console, violations = _console(), report.violations
+    console, violations = plain_console(), report.violations
     if report.valid:
-        _line(console, "The schedule is valid.", "bold green")
+        print_line(console, "The schedule is valid.", "bold green")
     else:
         count = _count(len(violations), "violation")
-        _line(console, f"The schedule is not valid: {count}.", "bold red")
+        print_line(console, f"The schedule is not valid: {count}.", "bold red")
     for violation in violations[:_MOST_VIOLATIONS]:
-        _line(console, f"  {violation.kind}: {violation.message}")
+        print_line(console, f"  {violation.kind}: {violation.message}")
     if len(violations) > _MOST_VIOLATIONS:
-        _line(console, f"  … and {len(violations) - _MOST_VIOLATIONS} more; --json lists them.")
+        print_line(
+            console, f"  … and {len(violations) - _MOST_VIOLATIONS} more; --json lists them."
+        )
     if report.metrics:
         _print_metrics(console, report.metrics, None)
 
 
 def _verdict(weights: Mapping[str, float], schedule: ScheduleDocument) -> str:
-    goal = " + ".join(name if w == 1 else f"{w:g} × {name}" for name, w in weights.items())
+    goal = objective_text(weights)
     value, bound = schedule["objective"], schedule["lower_bound"]
     if schedule["optimal"]:
         return f"{goal} = {figure(value)}, optimal"
@@ -78,7 +80,7 @@ def _print_metrics(
         [name, figure(value), *(figure(risk[name][s]) for s in spreads if risk and name in risk)]
         for name, value in metrics.items()
     )
-    _print_table(console, ["Metric", ">Value", *(f">{label(name)}" for name in spreads)], rows)
+    print_table(console, ["Metric", ">Value", *(f">{label(name)}" for name in spreads)], rows)
 
 
 def _print_machines(console: Console, schedule: ScheduleDocument) -> None:
@@ -87,7 +89,7 @@ def _print_machines(console: Console, schedule: ScheduleDocument) -> None:
         [m["id"], f"{m['utilization']:.0%}", "bottleneck" * (m["id"] == schedule.get("bottleneck"))]
         for m in busiest[:_MOST_ROWS]
     )
-    _print_table(console, ["Machine", ">Busy", ""], rows, len(busiest) - _MOST_ROWS)
+    print_table(console, ["Machine", ">Busy", ""], rows, len(busiest) - _MOST_ROWS)
 
 
 def _print_late_jobs(console: Console, schedule: ScheduleDocument) -> None:
@@ -99,7 +101,7 @@ def _print_late_jobs(console: Console, schedule: ScheduleDocument) -> None:
     )
     if late:
         headings = ["Late job", ">Late by", "Ends", "Main delay"]
-        _print_table(console, headings, rows, len(late) - _MOST_ROWS)
+        print_table(console, headings, rows, len(late) - _MOST_ROWS)
 
 
 def _print_front(
@@ -113,10 +115,10 @@ def _print_front(
         ]
         for index, point in enumerate(front)
     )
-    _print_table(console, [">Point", *(f">{name}" for name in axes), ""], rows)
+    print_table(console, [">Point", *(f">{name}" for name in axes), ""], rows)
 
 
-def _print_table(
+def print_table(
     console: Console, headings: list[str], rows: Iterable[list[str]], more: int = 0
 ) -> None:
     """A heading that begins with > is for a column of numbers."""
@@ -132,14 +134,14 @@ def _print_table(
     console.print()
     console.print(table)
     if more > 0:
-        _line(console, f"… and {more:,} more", "dim")
+        print_line(console, f"… and {more:,} more", "dim")
 
 
-def _console() -> Console:
+def plain_console() -> Console:
     return Console(markup=False, emoji=False, highlight=False)
 
 
-def _line(console: Console, words: str, style: str = "") -> None:
+def print_line(console: Console, words: str, style: str = "") -> None:
     console.print(Text(printable(words), style), soft_wrap=True)
 
 

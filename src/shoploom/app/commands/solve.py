@@ -1,7 +1,5 @@
 """`shoploom solve`: the solver on a file, with no service."""
 
-from contextlib import suppress
-from json import loads
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -88,13 +86,13 @@ def solve(
             "optimize": optimize_risk or None,
         }
         settings = {
-            "objective": _objective(objective),
+            "objective": files.objective_from(objective),
             "pareto": [name.strip() for names in pareto or () for name in names.split(",")] or None,
             "uncertainty": files.given(uncertainty) or None,
         }
         solver = {
             "algorithm": algorithm,
-            "options": _typed(files.pairs(option, "--option")) or None,
+            "options": files.typed(files.pairs(option, "--option")) or None,
             "time_limit": time_limit,
             "stall_limit": stall_limit,
             "iterations": iterations,
@@ -116,22 +114,9 @@ def solve(
             print_result(request, result)
         for path in output or ():
             _save(path, result.best.schedule, request.problem)
-        for index, point in enumerate(result.best.front if front else ()):
-            _save(Path(front or "", f"point-{index}.json"), point, request.problem)
-
-
-def _objective(text: str | None) -> str | dict[str, Any] | None:
-    if text is None or not ("=" in text or "{" in text):
-        return text
-    return _typed(files.pairs([text] if "{" in text else text.split(","), "--objective"))
-
-
-def _typed(values: dict[str, Any]) -> dict[str, Any]:
-    """What reads as JSON is a number, a flag or a list; the rest is text."""
-    for name, value in values.items():
-        with suppress(ValueError, TypeError, RecursionError):
-            values[name] = loads(value)
-    return values
+        if front:
+            for index, point in enumerate(result.best.front):
+                _save(front / f"point-{index}.json", point, request.problem)
 
 
 def _prepare_folder(folder: Path, *, is_front: bool) -> None:

@@ -29,11 +29,11 @@ def marks(clock: Clock, span: float) -> list[Mark]:
     seconds = span * clock.unit_seconds
     step = next((step for step in _STEPS if seconds / step <= _MOST_MARKS), None)
     if clock.origin is None or step is None:
-        return list(_round_numbers(span))
+        return list(round_numbers(span))
     return list(_round_times(clock, span, step))
 
 
-def _round_numbers(span: float) -> Iterator[Mark]:
+def round_numbers(span: float) -> Iterator[Mark]:
     magnitude = 10.0 ** math.floor(math.log10(span / _MOST_MARKS))
     step = next(magnitude * n for n in (1, 2, 5, 10, 20) if span / (magnitude * n) <= _MOST_MARKS)
     for count in range(int(span / step) + 1):

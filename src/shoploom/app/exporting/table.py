@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Iterable
 from typing import Any
 
 from shoploom.solver.contract import ScheduleDocument
@@ -15,10 +16,14 @@ def operations_csv(schedule: ScheduleDocument) -> bytes:
     rows = schedule["operations"]
     present = (name for name in _WHERE_PRESENT if any(row.get(name) for row in rows))
     columns = [*_ALWAYS, *present]
+    return as_csv(columns, ([row.get(name) for name in columns] for row in rows))
+
+
+def as_csv(columns: Iterable[str], rows: Iterable[Iterable[Any]]) -> bytes:
     stream = io.StringIO()
     writer = csv.writer(stream)
-    writer.writerow(columns)
-    writer.writerows([_cell(row.get(name)) for name in columns] for row in rows)
+    writer.writerow(map(_cell, columns))
+    writer.writerows(map(_cell, row) for row in rows)
     text = stream.getvalue()
     # Excel needs the byte-order mark to recognise UTF-8; ASCII spares other programs from it.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")

@@ -1,6 +1,7 @@
 """How figures and times read, in every export and in the terminal."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
@@ -16,6 +17,10 @@ def figure(value: float) -> str:
 
 def label(field: str) -> str:
     return field.replace("_", " ").capitalize()
+
+
+def objective_text(weights: Mapping[str, float]) -> str:
+    return " + ".join(name if w == 1 else f"{w:g} × {name}" for name, w in weights.items())
 
 
 def when(row: Row, field: str) -> datetime | float | None:

@@ -1,24 +1,21 @@
 """Everything but the jobs: machines, setups, calendars, transport and resources."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Mapping
 
 from shoploom.app.importing.draft import quoted, refusal
+from shoploom.app.importing.tables.calendars import Calendars, Data, narrowness
 from shoploom.app.importing.tables.jobs import agreed
 from shoploom.app.importing.tables.layouts import MACHINE_FIELDS
 from shoploom.app.importing.tables.table import Record, Remarks, listed
 from shoploom.schemas.errors import suggestion
 from shoploom.schemas.limits import Limits
 
-Data = dict[str, Any]
 _SETUP_FIELDS = {
     "default_setup": "default",
     "initial_family": "initial_family",
     "anticipatory": "anticipatory",
 }
-_EVERY_MACHINE = "default"
-"""The calendar of shifts that name neither a calendar nor a machine."""
 
 
 class Plant:
@@ -28,8 +25,6 @@ class Plant:
         self._sheets, self._remarks, self._limits = defaultdict(list, sheets), remarks, limits
         self._machines: dict[str, Data] = {}
         self._centers: dict[str, list[Data]] = defaultdict(list)
-        self._calendars: dict[str, Data] = {}
-        self._calendar_positions: dict[str, int] = {}
         self._entries = 0
         self.origins: dict[str, str] = {}
 
@@ -40,11 +35,14 @@ class Plant:
             _redirect_to_centers(records, self._centers.keys() - self._machines.keys())
         self._add_setups()
         self._add_downtime()
-        self._add_calendars()
+        calendars = Calendars(self._owners, self.origins).build(self._sheets)
+        used = {machine.get("calendar") for machine in self._machines.values()}
+        if unused := [calendar["id"] for calendar in calendars if calendar["id"] not in used]:
+            self._remarks.warn(f"No machine follows the calendars {listed(unused)}.")
         parts = {
             "transport": self._transport(),
             "resources": self._resources(work),
-            "calendars": list(self._calendars.values()),
+            "calendars": calendars,
         }
         present = {name: part for name, part in parts.items() if part}
         return {"machines": list(self._machines.values()), **present}
@@ -122,8 +120,8 @@ class Plant:
                 rules[machine["id"], source, target].append(record)
         for (name, source, target), records in rules.items():
             # A machine's own row wins over its work centre's, and that over one for all.
-            narrowest = max(map(_narrowness, records))
-            records = [record for record in records if _narrowness(record) == narrowest]
+            narrowest = max(map(narrowness, records))
+            records = [record for record in records if narrowness(record) == narrowest]
             duration = agreed(records, ("duration",), "this setup")["duration"]
             setup = self._machines[name].setdefault("setup", {})
             if source is not None:
@@ -144,48 +142,6 @@ class Plant:
                 pointer = f"/machines/{positions[machine['id']]}/downtime/{len(periods)}"
                 self.origins[pointer] = record.place
                 periods.append(record.pick("start", "end"))
-
-    def _add_calendars(self) -> None:
-        complete = [r for r in self._sheets["shifts"] if not r.lacks("days", "start", "end")]
-        for record in sorted(complete, key=lambda record: -_narrowness(record)):
-            self._enter(self._calendar_for_shift(record), "shifts", record, "days", "start", "end")
-        for sheet, fields in (("holidays", ("date",)), ("overtime", ("start", "end"))):
-            for record in self._sheets[sheet]:
-                for calendar in () if record.lacks(*fields) else self._calendars_of(record):
-                    self._enter(calendar, sheet, record, *fields)
-        used = {machine.get("calendar") for machine in self._machines.values()}
-        if unused := [name for name in self._calendars if name not in used]:
-            self._remarks.warn(f"No machine follows the calendars {listed(unused)}.")
-
-    def _calendar_for_shift(self, record: Record) -> Data:
-        owner = record.values.get("machine") or record.values.get("work_center")
-        name = record.values.get("calendar") or owner or _EVERY_MACHINE
-        if owner or "calendar" not in record.values:
-            for machine in self._owners(record):
-                if machine.setdefault("calendar", name) != name and owner == machine["id"]:
-                    record.fault(None, f"{quoted(owner)} already follows another calendar")
-        self._calendar_positions.setdefault(name, len(self._calendars))
-        return self._calendars.setdefault(name, {"id": name})
-
-    def _calendars_of(self, record: Record) -> Iterator[Data]:
-        if "calendar" in record.values:
-            names = [record.values["calendar"]]
-        else:
-            names = list(dict.fromkeys(m.get("calendar") for m in self._owners(record)))
-            if _narrowness(record):
-                record.note("applies to the machine's calendar, and so to all that share it")
-        if not any(name in self._calendars for name in names):
-            record.fault("calendar", "the shifts sheet has no calendar for this row")
-        return (self._calendars[name] for name in names if name in self._calendars)
-
-    def _enter(self, calendar: Data, part: str, record: Record, *fields: str) -> None:
-        entries = calendar.setdefault(part, [])
-        position = self._calendar_positions[calendar["id"]]
-        self.origins[f"/calendars/{position}/{part}/{len(entries)}"] = record.place
-        if part == "holidays":
-            entries.append(str(record.values["date"]).removesuffix("T00:00:00"))
-        else:
-            entries.append(record.pick(*fields))
 
     def _transport(self) -> Data:
         links = [record for record in self._sheets["transport"] if not record.lacks("duration")]
@@ -231,7 +187,3 @@ def _redirect_to_centers(records: list[Record], centers: set[str]) -> None:
 def _ends(record: Record) -> tuple[str | None, str | None]:
     source, target = (record.values.get(end) for end in ("from", "to"))
     return None if source == "*" else source, None if target == "*" else target
-
-
-def _narrowness(record: Record) -> int:
-    return 2 if record.values.get("machine", "*") != "*" else "work_center" in record.values
