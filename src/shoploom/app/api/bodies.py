@@ -10,7 +10,7 @@ from typing import IO
 
 from fastapi import Request
 
-from shoploom.app.api.errors import ApiError
+from shoploom.app.api.errors import RETRY_SOON, ApiError
 
 PIECE_BYTES = 2**18
 IN_MEMORY_BYTES = 2**20
@@ -31,8 +31,12 @@ class Body:
 @asynccontextmanager
 async def spooled_body(request: Request, limit: int) -> AsyncIterator[Body]:
     with SpooledTemporaryFile(IN_MEMORY_BYTES) as file:
-        async for piece in body_pieces(request, limit):
-            file.write(piece)
+        try:
+            async for piece in body_pieces(request, limit):
+                file.write(piece)
+        except OSError as error:
+            detail = f"A large body needs a temporary file: {error.strerror}."
+            raise ApiError(503, detail, headers=RETRY_SOON) from error
         yield Body(file, file.tell())
 
 

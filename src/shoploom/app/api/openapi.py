@@ -20,7 +20,7 @@ from shoploom.schemas.revision import RescheduleRequest
 Responses = dict[int | str, dict[str, Any]]
 
 BINARY = {"schema": {"type": "string", "format": "binary"}}
-BODY_REFUSALS = (400, 413, 415, 422)
+BODY_REFUSALS = (400, 413, 415, 422, 503)
 
 _REFERENCE = "#/components/schemas/{model}"
 _DECLARED_MODELS = (

@@ -3,9 +3,11 @@
 Parsing and validating hold the GIL, so a thread is no shelter from a large document.
 """
 
+import logging
 import os
 import resource
 import signal
+import traceback
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from functools import cache, partial
@@ -14,6 +16,8 @@ from typing import ParamSpec, TypeVar
 import anyio
 
 from shoploom.workers.processes import die_with_parent
+
+log = logging.getLogger("shoploom.api")
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -50,6 +54,7 @@ class ProcessLane(Lane):
             )
         # Native code aborts the process where Python would raise MemoryError.
         except (MemoryError, anyio.BrokenWorkerProcess) as error:
+            log.warning("a helper process gave up", exc_info=True)
             raise OutOfMemory from error
 
 
@@ -70,7 +75,13 @@ class Pool:
 
 def _in_helper(work: Callable[[], T], parent: int, memory_bytes: int) -> T:
     _confine(parent, memory_bytes)
-    return work()
+    try:
+        return work()
+    except MemoryError:
+        raise
+    except Exception as error:
+        error.add_note("".join(traceback.format_tb(error.__traceback__)))  # pickling drops it
+        raise
 
 
 @cache

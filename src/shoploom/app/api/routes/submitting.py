@@ -33,7 +33,7 @@ _LOCATION = {"Location": {"description": "The solve's address.", "schema": {"typ
 _ANSWERS: Responses = {
     200: {"model": Solve, "description": "It ended within `wait`.", "headers": _LOCATION},
     202: {"model": Solve, "description": "It is stored.", "headers": _LOCATION},
-    **refusals(*BODY_REFUSALS, 404, 429, 503),
+    **refusals(*BODY_REFUSALS, 404, 429),
 }
 router = APIRouter(prefix="/v1/solves", tags=["Solves"], responses=_ANSWERS)
 
