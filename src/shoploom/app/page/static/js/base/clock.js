@@ -51,6 +51,11 @@ export class Clock {
     return `${writeDay(wall)} ${(this.unitName === "second" ? writeSecond : writeMinute)(wall)}`;
   }
 
+  /** Like `moment`, but midnight is the end of the day before, which is the day a job is due. */
+  deadline(time) {
+    return this.dated && this.wall(time) % DAY === 0 ? `${writeDay(this.wall(time) - DAY)} 24:00` : this.moment(time);
+  }
+
   /** Elapsed time in its two largest units, such as "2 d 5 h". */
   duration(length) {
     if (!this.dated || length === 0) return `${number(length)} ${this.unit.symbol}`;

@@ -7,7 +7,7 @@ const PATHS = {
   info: "M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18M12 11v5.5M12 7.6v.1",
   minus: "M5 12h14",
   plus: "M5 12h14M12 5v14",
-  stop: "M6 6h12v12H6z",
+  stop: "M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18M9.5 9.5h5v5h-5zM11 11h2v2h-2z",
   trash: "M4 7h16M9 7V4h6v3M6 7l1 13h10l1-13M10 11v5M14 11v5",
   upload: "M12 16V4M7 9l5-5 5 5M4 15v5h16v-5",
 };

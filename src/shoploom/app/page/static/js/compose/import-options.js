@@ -28,7 +28,7 @@ export class ImportOptions {
     decimal: select(DECIMALS),
     sheet: el("input", { placeholder: "Detect" }),
     encoding: el("input", { placeholder: "Detect" }),
-    skip_status: el("input", { placeholder: "Besides done and cancelled" }),
+    skip_status: el("input", { placeholder: "Done, cancelled, …" }),
   };
 
   constructor(onchange) {
@@ -36,7 +36,7 @@ export class ImportOptions {
     const zones = el("datalist", { id: "time-zones" }, Intl.supportedValuesOf("timeZone").map((value) => el("option", { value })));
     const fields = el("div", { class: "fields" },
       option("Plan starts", "start"), option("Time zone", "timezone"), option("Durations are in", "time_unit"),
-      option("Format", "format"), option("Dates", "date_order"), option("Decimal mark", "decimal"),
+      option("Format", "format"), option("Date order", "date_order"), option("Decimal mark", "decimal"),
       option("Sheet", "sheet"), option("Encoding", "encoding"), option("Statuses to skip", "skip_status"));
     this.node = disclosure("Import options and columns", fields, this.mapping.node, zones);
     this.node.addEventListener("change", ({ target }) => {
@@ -56,6 +56,13 @@ export class ImportOptions {
     this.node.open = false;
   }
 
+  /** A refused import in the form's terms, with a mark on each option that a fault asks for. */
+  explain({ message, faults }) {
+    const named = new Set(faults.flatMap((fault) => [...fault.message.matchAll(/option (\w+)/g)].map(([, name]) => name)));
+    const marks = Object.keys(this.#controls).filter((name) => named.has(name) && !faults.some(({ pointer }) => pointer === `/${name}`));
+    return { message, faults: [...faults.map(reworded), ...marks.map((name) => ({ pointer: `/${name}`, message: "Setting this should settle it." }))] };
+  }
+
   /** Starts the plan at the present hour, in view of the planner. False if they had set a start. */
   proposeStart() {
     const { start, timezone } = this.#controls;
@@ -65,6 +72,12 @@ export class ImportOptions {
     this.node.open = true;
     return true;
   }
+}
+
+function reworded({ pointer, message }) {
+  if (message.includes("no column holds") && ColumnMapping.offers(pointer)) return { pointer, message: "Choose its column." };
+  // A message about a cell already names its row and column.
+  return { pointer: pointer.includes("/rows/") ? "" : pointer, message };
 }
 
 function ownZone() {

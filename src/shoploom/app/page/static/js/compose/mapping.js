@@ -29,6 +29,10 @@ export class ColumnMapping {
   #fields = el("div", { class: "fields mapping", onchange: ({ target }) => (this.#chosen[target.name] = target.value) });
   node = el("fieldset", { class: "field", hidden: true }, el("legend", null, el("h3", null, "Columns")), this.#fields);
 
+  static offers(pointer) {
+    return Object.keys(FIELDS).some((name) => pointer === `/mapping/${name}`);
+  }
+
   /** `columns` are the file's `{header, field}`, where `field` is what it was read as, if anything. */
   offer(columns) {
     this.#columns = columns;
@@ -59,7 +63,7 @@ export class ColumnMapping {
     if (!this.#columns.length) return el("input", { placeholder: "Detect", ...attributes });
     const found = !this.#chosen[name] && this.#columns.find((column) => column.field === name);
     const headers = this.#columns.map(({ header }) => [header, header]);
-    return select([["", found ? `${found.header} (found)` : "Detect"], ...headers], attributes);
+    return select([["", found ? `${found.header} (found)` : "–"], ...headers], attributes);
   }
 }
 

@@ -1,6 +1,7 @@
 // The first step: the shop to schedule, from a file or an example, checked as soon as it is chosen.
 
 import { download, fetchJson } from "../api/http.js";
+import { Clock, wallFormat, writeMinute } from "../base/clock.js";
 import { disclosure, linkButton } from "../base/controls.js";
 import { el, fill } from "../base/dom.js";
 import { clearFaults, errorNotice, showFaults } from "../base/faults.js";
@@ -10,6 +11,7 @@ import { dropzone } from "./dropzone.js";
 import { ImportOptions } from "./import-options.js";
 
 const TABLE_FILE = /\.(csv|tsv|xlsx?|txt)$/i;
+const writeDate = wallFormat({ dateStyle: "medium" });
 
 export class Source {
   /** A whole request, once the shop has been read and found valid. */
@@ -100,12 +102,13 @@ export class Source {
       fill(this.#outcome, summary(title, request.problem), warningNotice([...new Set([...warnings, ...checked.warnings])]));
       this.#setRequest(request);
     } catch (error) {
-      if (signal.aborted) return;
-      showFaults(this.node, this.#outcome, `${title} cannot be used yet`, error);
-      if (!this.#outcome.hasChildNodes()) fill(this.#outcome, notice("bad", `${title} cannot be used yet`, el("p", null, "See the marked options below.")));
-      // Most faults in a table name the option that resolves them.
-      if (TABLE_FILE.test(title)) this.#options.node.open = true;
+      if (!signal.aborted) this.#showRefusal(`${title} cannot be used yet`, error);
     }
+  }
+
+  #showRefusal(title, error) {
+    showFaults(this.node, this.#outcome, title, error.faults ? this.#options.explain(error) : error);
+    if (!this.#outcome.hasChildNodes()) fill(this.#outcome, notice("bad", title, el("p", null, "See the marked fields below.")));
   }
 
   #setRequest(request) {
@@ -121,9 +124,11 @@ async function settingsIn(file) {
   return content?.problem ? content : null;
 }
 
-function summary(title, { jobs, machines, start, timezone }) {
+function summary(title, problem) {
+  const { jobs, machines } = problem;
+  const clock = new Clock(problem);
   const operations = jobs.reduce((sum, job) => sum + job.operations.length, 0);
-  const begins = start && `starts ${start.slice(0, 16).replace("T", " ")}, ${timezone ?? "UTC"}`;
+  const begins = clock.dated && `starts ${writeDate(clock.wall(0))} ${writeMinute(clock.wall(0))}, ${clock.zone.name}`;
   return notice("good", title, el("p", null, facts(count(jobs.length, "job"), count(operations, "operation"), count(machines.length, "machine"), begins)));
 }
 

@@ -10,7 +10,7 @@ import { Source } from "./source.js";
 
 export function composeView(signal) {
   const start = button("Schedule", null, { look: "primary large", type: "submit", disabled: true });
-  const hint = el("small", null, "Choose a file or an example first.");
+  const hint = el("small", null, "First give it a shop to schedule.");
   const outlet = el("div");
   const goal = new Goal(signal);
   const source = new Source((request) => {

@@ -16,7 +16,7 @@ export function describeBar(bar, { clock }) {
       ["Processing", clock.duration(total(bar.segments)) + parts],
       ["Setup", bar.setups.length > 0 && `${clock.duration(total(bar.setups))} from ${clock.moment(bar.setupStart)}`],
       ["Family", bar.family],
-      ["Job due", job.due != null && clock.moment(job.due)],
+      ["Job due", job.due != null && clock.deadline(job.due)],
       ["Was", previous && `${previous.machine.id}, ${clock.moment(previous.start)}`],
     ],
     badges: [
@@ -49,7 +49,7 @@ function describeJob(job, clock) {
   return {
     title: job.id,
     rows: [
-      ["Due", job.due != null && clock.moment(job.due)],
+      ["Due", job.due != null && clock.deadline(job.due)],
       ["Finishes", job.completion != null && clock.moment(job.completion)],
       ["Late by", job.late && clock.duration(job.tardiness)],
       ["Chance on time", job.chanceOnTime != null && percent(job.chanceOnTime)],

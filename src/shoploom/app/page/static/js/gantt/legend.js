@@ -12,6 +12,7 @@ export function legend(plan, grouping) {
     ["late", "Late job", plan.lateJobs.length],
     ["critical", "Critical", anyBar((bar) => bar.critical)],
     ["moved", "Moved", plan.moved.length],
+    ["now", "Re-planned from here", plan.now !== null],
     ["done", "Done", anyBar((bar) => bar.state === "done")],
     ["lost", "Lost work", anyBar((bar) => bar.lost)],
   ];

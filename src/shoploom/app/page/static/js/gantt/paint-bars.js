@@ -4,7 +4,7 @@ import { across, line } from "./pen.js";
 
 const INSET = 5;
 const STRIPE = 3;
-const DIMMED = 0.2;
+const DIMMED = 0.26;
 const NARROWEST_LABEL = 8;
 
 export function paintBars(context, scene, lane, top) {
@@ -61,18 +61,20 @@ function paintMarks(context, theme, bar, [left, top, width, height]) {
     context.fillStyle = theme.moved;
     context.fillRect(left, top, width, STRIPE);
   }
-  if (bar.critical && width > 3) {
-    context.strokeStyle = theme.ink;
+  if (bar.critical && bar.state !== "done" && width > 3) {
+    context.strokeStyle = theme.critical;
     context.strokeRect(left + 0.5, top + 0.5, width - 1, height - 1);
   }
 }
 
 function paintLabel(context, { view, theme, grouping }, bar, [left, top, width, height]) {
-  const start = Math.max(left, view.gutter) + 4;
-  const room = left + width - start - 2;
+  const start = Math.max(left, view.gutter) + 3;
+  const room = left + width - start - 1;
   if (room < NARROWEST_LABEL) return;
-  const label = grouping === "machine" ? bar.job.id : bar.machine.id;
-  if (room < label.length * 3 || context.measureText(label).width > room) return;
+  const { id } = grouping === "machine" ? bar.job : bar.machine;
+  // An id like "WO-17 shaft" is still known by its first word.
+  const label = [id, id.split(" ")[0]].find((text) => text.length * 3 < room && context.measureText(text).width <= room);
+  if (!label) return;
   context.fillStyle = bar.lost || bar.state === "done" ? theme.ink : theme["bar-ink"];
   context.fillText(label, start, top + height / 2 + 0.5);
 }

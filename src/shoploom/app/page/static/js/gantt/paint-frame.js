@@ -1,6 +1,6 @@
 // The lane names on the left and the time axis on top.
 
-import { line, shortened } from "./pen.js";
+import { line, polygon, shortened } from "./pen.js";
 import { AXIS_HEIGHT } from "./viewport.js";
 
 const PADDING = 14;
@@ -51,20 +51,18 @@ function paintPeriods(context, { view, theme }, periods) {
   context.fillStyle = theme.ink;
   periods.forEach(({ time, label }, index) => {
     const left = Math.max(view.x(time), view.gutter - 1);
-    const right = index + 1 < periods.length ? view.x(periods[index + 1].time) : Infinity;
+    const right = index + 1 < periods.length ? view.x(periods[index + 1].time) : view.width;
     line(context, theme.edge, left, 0, left, AXIS_HEIGHT - 1);
-    if (context.measureText(label).width + 10 < right - left) context.fillText(label, left + 6, 15);
+    const fitting = [label, label.replace(/ \S+$/, "")].find((text) => context.measureText(text).width + 8 < right - left);
+    if (fitting) context.fillText(fitting, left + 6, 15);
   });
 }
 
 function paintNow(context, { view, theme, plan }) {
   if (plan.now == null || view.x(plan.now) < view.gutter) return;
   const x = Math.round(view.x(plan.now));
-  context.font = theme.smallFont;
-  const width = context.measureText("Re-planned").width + 12;
   context.fillStyle = theme.accent;
-  context.fillRect(x - 1, AXIS_HEIGHT - 19, 2, view.height);
-  context.fillRect(x, AXIS_HEIGHT - 19, width, 18);
-  context.fillStyle = theme.surface;
-  context.fillText("Re-planned", x + 6, AXIS_HEIGHT - 10);
+  context.fillRect(x - 1, AXIS_HEIGHT, 2, view.height);
+  polygon(context, x, AXIS_HEIGHT, [[-6, -4], [6, -4], [0, 4]]);
+  context.fill();
 }

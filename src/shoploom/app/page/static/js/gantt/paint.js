@@ -3,7 +3,7 @@
 import { firstIndex } from "../base/numbers.js";
 import { paintBars, paintPointer, paintRoute } from "./paint-bars.js";
 import { paintAxis, paintGutter } from "./paint-frame.js";
-import { across, line } from "./pen.js";
+import { across, line, polygon } from "./pen.js";
 import { axisMarks } from "./ticks.js";
 import { AXIS_HEIGHT } from "./viewport.js";
 
@@ -29,7 +29,7 @@ export function paint(context, scene) {
 
 function paintBackdrop(context, { view, theme }, lane, top) {
   const [from, to] = view.visibleTimes;
-  for (const [spans, colour] of [[lane.closed, theme.sunken], [lane.down, theme.hatch]]) {
+  for (const [spans, colour] of [[lane.closed, theme.closed], [lane.down, theme.hatch]]) {
     context.fillStyle = colour;
     for (let index = firstIndex(spans, ([, end]) => end >= from); spans[index]?.[0] <= to; index++) {
       const [left, width] = across(view, ...spans[index]);
@@ -49,11 +49,8 @@ function paintGrid(context, { view, theme }, { ticks, periods }) {
 
 function paintDueDate(context, { view, theme }, { job }, top) {
   if (job?.due == null) return;
-  const [x, y] = [view.x(job.due), top + view.laneHeight / 2];
-  context.beginPath();
-  for (const [dx, dy] of [[0, -6], [6, 0], [0, 6], [-6, 0]]) context.lineTo(x + dx, y + dy);
-  context.closePath();
-  context.fillStyle = job.late ? theme.bad : theme.ink;
+  polygon(context, view.x(job.due), top + view.laneHeight / 2, [[0, -6], [6, 0], [0, 6], [-6, 0]]);
+  context.fillStyle = job.late ? theme.bad : theme.muted;
   context.strokeStyle = theme.surface;
   context.fill();
   context.stroke();

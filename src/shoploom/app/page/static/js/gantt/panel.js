@@ -89,7 +89,7 @@ export class GanttPanel {
     const { clock } = this.#chart.plan;
     const outcome = job.late ? `${clock.duration(job.tardiness)} late` : job.due != null && "on time";
     const finish = job.completion == null ? "not fully scheduled" : `finishes ${clock.moment(job.completion)}`;
-    const due = job.due != null && `due ${clock.moment(job.due)}`;
+    const due = job.due != null && `due ${clock.deadline(job.due)}`;
     return [
       el("p", null, el("strong", null, job.id), " · ", facts(count(job.bars.length, "operation"), finish, due, job.completion != null && outcome)),
       el("div", { class: "row" },

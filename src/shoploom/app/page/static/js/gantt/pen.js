@@ -8,6 +8,13 @@ export function line(context, colour, x1, y1, x2, y2) {
   context.stroke();
 }
 
+/** Traces corners given relative to a point, ready to be filled or stroked. */
+export function polygon(context, x, y, corners) {
+  context.beginPath();
+  for (const [dx, dy] of corners) context.lineTo(x + dx, y + dy);
+  context.closePath();
+}
+
 /** The left edge and width of a stretch of time, cut to the canvas and at least a pixel wide. */
 export function across(view, from, to) {
   const left = Math.round(Math.max(view.x(from), -2));

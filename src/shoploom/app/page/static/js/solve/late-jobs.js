@@ -2,7 +2,7 @@
 
 import { linkButton } from "../base/controls.js";
 import { el } from "../base/dom.js";
-import { count, percent, sentence } from "../base/format.js";
+import { count, percent } from "../base/format.js";
 import { card, table } from "../base/surfaces.js";
 import { meter, meterLegend } from "./meter.js";
 
@@ -14,13 +14,14 @@ const CAUSES = {
   non_working: { label: "Not working", phrase: "outside working time" },
   other_jobs: { label: "Other jobs", phrase: "waiting for other jobs" },
   resources: { label: "Tools and people", phrase: "waiting for tools or people" },
+  pins: { label: "Pinned starts", phrase: "waiting for a pinned start" },
+  before_start: { label: "Before the plan", phrase: "before the plan began" },
 };
 const CAUSES_NAMED = 3;
 
 /** `reveal` shows an operation in the chart. */
-export function lateJobsCard({ lateJobs, hasDueDates, clock }, reveal) {
-  if (!hasDueDates) return null;
-  if (!lateJobs.length) return card("Late jobs", null, el("p", { class: "empty" }, "Every scheduled job meets its due date."));
+export function lateJobsCard({ lateJobs, clock }, reveal) {
+  if (!lateJobs.length) return null;
   const columns = [
     jobColumn(reveal, clock),
     { title: "Late by", look: "number late-by", cell: (job) => clock.duration(job.tardiness) },
@@ -28,7 +29,7 @@ export function lateJobsCard({ lateJobs, hasDueDates, clock }, reveal) {
   ];
   const present = Object.keys(CAUSES).filter((cause) => lateJobs.some((job) => job.delays && lengthOf(job.delays, cause) > 0));
   const legend = meterLegend(present.map((cause) => [cause, CAUSES[cause].label]));
-  const node = card("Why jobs are late", `${count(lateJobs.length, "job")}, latest first`, table(columns, lateJobs), legend);
+  const node = card("Why jobs are late", `${count(lateJobs.length, "job")}, most delayed first`, table(columns, lateJobs), legend);
   node.classList.add("late-jobs");
   return node;
 }
@@ -46,7 +47,7 @@ export function riskCard({ jobs, clock }, reveal) {
 function jobColumn(reveal, clock) {
   const cell = (job) => [
     el("div", null, linkButton(job.id, () => reveal(job.bars[0]), job.id)),
-    el("small", null, `due ${clock.moment(job.due)}`),
+    el("small", null, `due ${clock.deadline(job.due)}`),
   ];
   return { title: "Job", look: "name", cell };
 }
@@ -70,6 +71,6 @@ function explanation({ delays, due, release }, clock) {
     ...Object.entries(others).map(([cause, length]) => ({ length, phrase: CAUSES[cause].phrase })),
   ];
   const largest = causes.filter(({ length }) => length > 0).sort((a, b) => b.length - a.length).slice(0, CAUSES_NAMED);
-  const text = largest.map(({ length, phrase }) => `${clock.duration(length)} ${phrase}`).join(", ");
-  return sentence(due <= Math.max(release, 0) ? `already due before it could start. ${text}` : text);
+  const clause = ({ length, phrase }, index) => [el("span", null, `${clock.duration(length)} ${phrase}${index + 1 < largest.length ? "," : ""}`), " "];
+  return [due <= Math.max(release, 0) && "Already due before it could start. ", largest.map(clause)];
 }

@@ -39,7 +39,7 @@ export class SolveView {
     this.#front = frontCard((point) => this.#loader.choose(point), signal);
     this.#gantt = new GanttPanel((bar) => this.#reportBreakdown(bar), signal);
     const { connection, trouble, changes, moves, late, risk, load, metrics } = this.#slots;
-    const columns = el("div", { class: "columns" }, el("div", { class: "stack" }, moves, late, risk, metrics), load);
+    const columns = el("div", { class: "columns" }, el("div", { class: "stack explanations" }, moves, late, risk), el("div", { class: "stack" }, load, metrics));
     this.#details = el("div", { class: "stack", hidden: true }, this.#gantt.node, columns);
     const overview = el("div", { class: "overview" }, this.#figures, this.#search.node);
     this.node = el("div", { class: "stack" }, this.#header.node, connection, trouble, changes, this.#front.node, overview, this.#details);

@@ -12,7 +12,7 @@ export const STATUSES = {
 
 export const STOP_REASONS = {
   optimal: "Proven optimal",
-  time_limit: "Time was up",
+  time_limit: "Time limit reached",
   stall_limit: "Stopped improving",
   iterations: "Work budget spent",
   finished: "Finished",
