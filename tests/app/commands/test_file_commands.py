@@ -54,6 +54,24 @@ def test_a_weighted_sum_and_iterations_repeat():
     assert first["objective"] == first["metrics"]["makespan"] + 2 * first["metrics"]["total_setup"]
 
 
+def test_a_front_is_listed_and_written():
+    flags = ("--pareto=makespan,total_setup", "--iterations=200", "--seed=1", "--threads=1")
+    assert "knee" in run("solve", ORDERS, *flags, "--front=points").stdout
+    assert "is valid" in run("check", ORDERS, "points/point-0.json").stdout
+
+
+def test_the_risk_is_summarised():
+    flags = ("--variation=0.2", "--samples=20", "-o", "plan.json", "-o", "plan.xlsx")
+    assert "P90" in run("solve", ORDERS, *QUICK, *flags).stdout
+    assert len(json.loads(Path("plan.json").read_text())["risk"]["jobs"]) == 7
+
+
+def test_a_given_plan_is_never_made_worse():
+    best = json.loads(run("solve", "shop.jsp", "--json", "-o", "best.csv").stdout)
+    again = json.loads(run("solve", "shop.jsp", "--json", *QUICK, "--start-from=best.csv").stdout)
+    assert again["objective"] == best["objective"]
+
+
 def test_flags_override_a_request_and_leave_the_rest():
     problem = json.loads(run("convert", "shop.jsp").stdout)
     solver = {"time_limit": 99, "seed": 7}
@@ -76,13 +94,11 @@ def test_ids_are_not_markup_or_terminal_codes():
 
 
 def test_ctrl_c_keeps_the_best_so_far(monkeypatch):
-    monkeypatch.setattr(_Terminal, "progress", lambda *_: press_once())
-    presses = iter([signal.SIGINT])
+    def press_once(terminal, *_):
+        if not terminal.should_stop():
+            signal.raise_signal(signal.SIGINT)
 
-    def press_once():
-        for press in presses:
-            signal.raise_signal(press)
-
+    monkeypatch.setattr(_Terminal, "progress", press_once)
     flags = ("--time-limit=600", "--objective=mean_flow_time", "--threads=1", "-o", "plan.json")
     assert "was interrupted" in run("solve", ORDERS, *flags).stdout
     assert "is valid" in run("check", ORDERS, "plan.json").stdout

@@ -253,5 +253,16 @@ def test_ids_that_are_spelled_alike_are_pointed_out():
     assert "machines, though spelled alike: 'Saw', 'saw.'" in found
 
 
+def test_a_table_of_numbers_is_not_taken_for_a_benchmark():
+    assert routes(load("job\tmachine\tduration\n1\t2\t5\n2\t1\t7\n")) == {
+        "1": [[("2", 5)]],
+        "2": [[("1", 7)]],
+    }
+
+
+def test_several_machines_in_one_cell_are_pointed_out():
+    assert "Alternatives need a row each" in warnings("job,machine,duration\na,m1; m2,1\n")
+
+
 def test_a_job_may_be_called_total():
     assert list(routes(load(f"{HEADER}\nTotal,1,m,5,\n"))) == ["Total"]

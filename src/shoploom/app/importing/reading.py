@@ -7,14 +7,22 @@ from shoploom.app.importing.benchmarks import looks_like_benchmark, read_benchma
 from shoploom.app.importing.draft import Draft, refusal
 from shoploom.app.importing.options import ImportOptions
 from shoploom.app.importing.tables import read_tables
-from shoploom.app.importing.tables.delimited import read_delimited
+from shoploom.app.importing.tables.delimited import looks_like_table, read_delimited
 from shoploom.app.importing.tables.workbook import is_workbook, read_workbook
 from shoploom.app.importing.text import decode
 from shoploom.schemas.bulk import collector_paused
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.parsing import load_json
 
-_SUFFIXES = {".json": "json", ".jsp": "jsp", ".jss": "jsp", ".fjs": "fjs", ".fjsp": "fjs"}
+_SUFFIXES = {
+    ".json": "json",
+    ".jsp": "jsp",
+    ".jss": "jsp",
+    ".fjs": "fjs",
+    ".fjsp": "fjs",
+    ".csv": "csv",
+    ".tsv": "tsv",
+}
 _JSON_OPENING = re.compile(r'\s*(\{\s*["}]|\[\s*[{\[\]])')
 
 
@@ -39,7 +47,7 @@ def read_draft(
 def _read_text(text: str, filename: str | None, options: ImportOptions, limits: Limits) -> Draft:
     if not text.strip():
         raise refusal("The file is empty.")
-    file_format = _detect(text, filename) if options.format == "auto" else options.format
+    file_format = _detect(text, filename, options) if options.format == "auto" else options.format
     if file_format == "json":
         return _read_json(text, limits)
     if file_format in ("jsp", "taillard", "fjs", "benchmark"):
@@ -49,11 +57,15 @@ def _read_text(text: str, filename: str | None, options: ImportOptions, limits: 
     return read_tables([read_delimited(text, options, limits)], options, limits)
 
 
-def _detect(text: str, filename: str | None) -> str:
+def _detect(text: str, filename: str | None, options: ImportOptions) -> str:
     if _JSON_OPENING.match(text):
         return "json"
-    named = _SUFFIXES.get(PurePath(filename or "").suffix.lower())
-    return named or ("benchmark" if looks_like_benchmark(text) else "table")
+    if named := _SUFFIXES.get(PurePath(filename or "").suffix.lower()):
+        return named
+    # Tab-separated rows of numbered jobs and machines look like a benchmark, but for their header.
+    if looks_like_benchmark(text) and not looks_like_table(text, options):
+        return "benchmark"
+    return "table"
 
 
 def _read_json(text: str, limits: Limits) -> Draft:

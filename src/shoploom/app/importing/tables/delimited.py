@@ -27,6 +27,11 @@ def read_delimited(text: str, options: ImportOptions, limits: Limits) -> Sheet:
     return Sheet(list(_lines(text, delimiter)), delimiter=delimiter)
 
 
+def looks_like_table(text: str, options: ImportOptions) -> bool:
+    """Whether a line near the top holds two headers that we know."""
+    return any(_fit(text[:_HEAD_LENGTH], mark, options)[0] > 1 for mark in _DELIMITERS)
+
+
 def _fit(head: str, delimiter: str, options: ImportOptions) -> tuple[int, int]:
     """The right separator brings out known headers; decimal commas would outvote it otherwise."""
     rows = [line.split(delimiter)[:500] for line in head.split("\n") if line][:HEADER_WITHIN]

@@ -72,6 +72,8 @@ class ValueReader:
                 return self._duration(record, field, cell)
             case "time":
                 return self._time(record, field, cell)
+            case "id" if field == "machine" and len(_names(cell)) > 1:
+                record.note("the machine cell was read as one name. Alternatives need a row each")
             case "id" if _ROUNDED_ID.fullmatch(text):
                 record.note("an id looks like a long number that a spreadsheet has rounded")
         return _SIMPLE_READERS[kind](cell)
