@@ -75,6 +75,16 @@ def test_a_reschedule_with_a_plan_gives_way_to_one_without(bench):
     assert [bench.worker.claim("reschedule", "a").solve.id for _ in "12"] == [fresh, planned]
 
 
+def test_an_interrupted_solve_gets_the_slot_of_the_newest_that_overtook_it(bench):
+    interrupted, *_ = (bench.create() for _ in range(4))
+    _, older, newest = (bench.worker.claim("solve", holder) for holder in "abc")
+    bench.worker.keep("w", crashed={"a": "died"})
+    eventually(lambda: bench.publish(newest, 20, takes_turns=True) == "give_way")
+    assert bench.publish(older, 20, takes_turns=True) == "go_on"
+    bench.publish(newest, 20, "hand_back")
+    assert bench.worker.claim("solve", "c").solve.id == interrupted
+
+
 def test_expiry_leaves_no_key_of_a_solve(make_bench, redis_server):
     bench = make_bench(retention_days=1e-9)
     root = bench.create(fields={"labels": {"a": "b"}}, idempotency=Idempotency("key", "body"))

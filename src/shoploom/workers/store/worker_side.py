@@ -18,7 +18,7 @@ from shoploom.workers.store.scripts import Lane
 
 Outcome = Literal["completed", "failed", "hand_back"]
 Order = Literal["go_on", "stop", "give_way", "lost"]
-"""`give_way`: another reschedule needs the slot. `lost`: the solve is no longer this worker's."""
+"""`give_way`: another solve needs the slot. `lost`: the solve is no longer this worker's."""
 
 
 @dataclass(frozen=True)

@@ -101,6 +101,7 @@ end
 -- Solves keep their place. Reschedules that have a plan take turns behind those that have none.
 local function enqueue(solve)
   local takes_turns = solve.lane == 'reschedule' and solve.objective
+  update(solve, {queued_at = timestamp()})
   set_status(solve, 'queued')
   call('ZADD', queue_key(solve.lane), takes_turns and now or solve.created_at - 1e10, solve.id)
   wake(solve.lane)
