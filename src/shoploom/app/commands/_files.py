@@ -1,10 +1,12 @@
 """What the commands that take files share: import flags, reading, and errors for people."""
 
+import inspect
 import json
 import os
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -57,6 +59,28 @@ SheetFlag = Annotated[Text, _flag(help="The workbook's sheet of operations.", me
 SkipStatusFlag = Annotated[
     Texts, _flag(help="One more status whose rows are left out. Repeatable.", metavar="STATUS")
 ]
+_IMPORT_FLAGS = {
+    **{"format": FormatFlag, "preset": PresetFlag, "start": StartFlag, "timezone": TimezoneFlag},
+    **{"time_unit": TimeUnitFlag, "mapping": MapFlag, "date_order": DateOrderFlag},
+    **{"decimal": DecimalFlag, "encoding": EncodingFlag, "sheet": SheetFlag},
+    "skip_status": SkipStatusFlag,
+}
+
+
+def with_import_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the flags to the signature that typer reads. `import_options` gives their values."""
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        command(**{name: arguments[name] for name in arguments.keys() - _IMPORT_FLAGS})
+
+    flags = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag)
+        for name, flag in _IMPORT_FLAGS.items()
+    ]
+    own = inspect.signature(command).parameters.values()
+    vars(run)["__signature__"] = inspect.Signature([*own, *flags])
+    return run
 
 
 def import_options(flags: Mapping[str, Any]) -> "ImportOptions":

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from shoploom.schemas.schedule import CheckReport
 
 
+@files.with_import_flags
 def check(
     context: typer.Context,
     problem: Annotated[
@@ -21,17 +22,6 @@ def check(
         Path | None, typer.Argument(help="The schedule as JSON, CSV or xlsx.", show_default=False)
     ] = None,
     json: Annotated[bool, typer.Option("--json", help="Print the report as JSON.")] = False,
-    format: files.FormatFlag = None,
-    preset: files.PresetFlag = None,
-    start: files.StartFlag = None,
-    timezone: files.TimezoneFlag = None,
-    time_unit: files.TimeUnitFlag = None,
-    mapping: files.MapFlag = None,
-    date_order: files.DateOrderFlag = None,
-    decimal: files.DecimalFlag = None,
-    encoding: files.EncodingFlag = None,
-    sheet: files.SheetFlag = None,
-    skip_status: files.SkipStatusFlag = None,
 ) -> None:
     """Check a schedule against its problem. Exits with 1 if it breaks a rule."""
     from shoploom.app.commands._summary import print_report

@@ -8,6 +8,7 @@ import typer
 from shoploom.app.commands import _files as files
 
 
+@files.with_import_flags
 def convert(
     context: typer.Context,
     file: Annotated[Path | None, typer.Argument(help=files.FILE_HELP, show_default=False)] = None,
@@ -17,17 +18,6 @@ def convert(
     template: Annotated[
         Path | None, typer.Option(help="Write a table to start from: a .csv or .xlsx file.")
     ] = None,
-    format: files.FormatFlag = None,
-    preset: files.PresetFlag = None,
-    start: files.StartFlag = None,
-    timezone: files.TimezoneFlag = None,
-    time_unit: files.TimeUnitFlag = None,
-    mapping: files.MapFlag = None,
-    date_order: files.DateOrderFlag = None,
-    decimal: files.DecimalFlag = None,
-    encoding: files.EncodingFlag = None,
-    sheet: files.SheetFlag = None,
-    skip_status: files.SkipStatusFlag = None,
 ) -> None:
     """Turn a table, an ERP export or a benchmark file into a problem in JSON."""
     from shoploom.app import importing

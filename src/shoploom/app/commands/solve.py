@@ -18,6 +18,7 @@ def _flag(panel: str, metavar: str | None, help: str, *names: str) -> Any:
     return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel)
 
 
+@files.with_import_flags
 def solve(
     context: typer.Context,
     file: Annotated[Path, typer.Argument(help=files.FILE_HELP)],
@@ -59,17 +60,6 @@ def solve(
     ] = None,
     json: Annotated[bool, _flag("Output", None, "Print the Schedule alone.", "--json")] = False,
     quiet: Annotated[bool, _flag("Output", None, "No bar or summary.", "--quiet", "-q")] = False,
-    format: files.FormatFlag = None,
-    preset: files.PresetFlag = None,
-    start: files.StartFlag = None,
-    timezone: files.TimezoneFlag = None,
-    time_unit: files.TimeUnitFlag = None,
-    mapping: files.MapFlag = None,
-    date_order: files.DateOrderFlag = None,
-    decimal: files.DecimalFlag = None,
-    encoding: files.EncodingFlag = None,
-    sheet: files.SheetFlag = None,
-    skip_status: files.SkipStatusFlag = None,
 ) -> None:
     """Solve a problem, a whole request or an importable file. Ctrl-C keeps the best so far."""
     from shoploom.app.commands._progress import solve_in_view
