@@ -27,8 +27,9 @@ class JobShop:
     operations: tuple[int, int] = (4, 8)
     tightness: tuple[float, float] = (1.5, 3.0)
     """The range of the factor by which a job's work gives its time until due."""
-    utilization: float = 0.85
-    """The load that arriving jobs bring."""
+    load: float = 0.75
+    """The work that arriving jobs bring, as a share of capacity. With the jobs there at the start,
+    0.75 keeps machines 80–90% busy while jobs arrive, and 0.55 keeps them 60–70% busy."""
     bottleneck_share: float = 0.0
     """Of the work centres, those with operations of up to twice the usual length."""
 
@@ -41,7 +42,7 @@ JOB_SHOPS = {
 }
 CONDITIONS: dict[str, Callable[[JobShop], JobShop]] = {
     "moderate": lambda shop: shop,
-    "low": lambda shop: replace(shop, utilization=0.65),
+    "low": lambda shop: replace(shop, load=0.55),
     "tight": lambda shop: replace(shop, tightness=(1.0, 2.0)),
 }
 
@@ -65,11 +66,11 @@ def flow_shop(
 
 
 def job_shop(seed: int, shop: JobShop) -> Document:
-    """Shops of one seed that differ only in tightness or utilization have the same routes."""
+    """Shops of one seed that differ only in tightness or load have the same routes."""
     rng = random.Random(seed)
     longest = _longest_times(shop)
     mean_work = fmean(shop.operations) * (_SHORTEST + fmean(longest)) / 2 * _MEAN_SLOWDOWN
-    mean_gap = mean_work / (shop.machines * shop.utilization)
+    mean_gap = mean_work / (shop.machines * shop.load)
     rows, release = [], 0.0
     for number in range(shop.jobs):
         if number >= 2 * shop.machines:

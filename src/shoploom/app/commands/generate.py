@@ -33,8 +33,8 @@ def generate(
         Range | None,
         typer.Option(metavar="LOW HIGH", help="A job is due after so many times its work."),
     ] = None,
-    utilization: Annotated[
-        float | None, typer.Option(help="The load that arriving jobs bring; 0.85, or 0.65 if low.")
+    load: Annotated[
+        float | None, typer.Option(help="Arriving work over capacity; 0.75, or 0.55 if low.")
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same shop.")] = 1,
     count: Annotated[
@@ -51,9 +51,9 @@ def generate(
         if kind != "flow":
             if stages:
                 raise _refusal("--stages is for flow shops; size this one with --machines.")
-            make = _job_shops(kind, condition, jobs, machines, tightness, utilization)
-        elif condition or utilization is not None:
-            raise _refusal("A flow shop has no --condition or --utilization: all jobs start at 0.")
+            make = _job_shops(kind, condition, jobs, machines, tightness, load)
+        elif condition or load is not None:
+            raise _refusal("A flow shop has no --condition or --load: all jobs start at 0.")
         else:
             make = _flow_shops(jobs, machines, stages, tightness)
         if count > 1 and output == files.STANDARD_STREAM:
@@ -85,17 +85,17 @@ def _job_shops(
     jobs: int,
     machines: int | None,
     tightness: Range | None,
-    utilization: float | None,
+    load: float | None,
 ) -> Callable[[int], generating.Document]:
-    changes = {"machines": machines, "tightness": tightness, "utilization": utilization}
+    changes = {"machines": machines, "tightness": tightness, "load": load}
     usual = generating.CONDITIONS[condition or "moderate"](generating.JOB_SHOPS[kind])
     shop = replace(usual, jobs=jobs, **files.given(changes))
     if shop.has_work_centers and (shop.machines < 4 or shop.machines % 2):
         raise _refusal("--machines must be even and at least 4: a work centre has two.")
     if shop.machines < 2:
         raise _refusal("--machines must be at least 2: every operation has a choice of two.")
-    if not 0.01 <= shop.utilization <= 100:
-        raise _refusal("--utilization must be from 0.01 to 100, such as 0.85.")
+    if not 0.01 <= shop.load <= 100:
+        raise _refusal("--load must be from 0.01 to 100, such as 0.75.")
     return lambda seed: generating.job_shop(seed, shop)
 
 

@@ -1,0 +1,30 @@
+"""Short ways to run an algorithm on a problem."""
+
+from shoploom.schemas.floor.safe_start import safe_start
+from shoploom.schemas.validation import validate_request
+from shoploom.solver.solve import solve
+from shoploom.solver.workshop import Workshop
+
+
+def either(**durations):
+    """An operation that any of these machines can do."""
+    return {"options": [{"machine": name, "duration": time} for name, time in durations.items()]}
+
+
+def run(problem, algorithm, options=None, *, objective=None, monitor=None, **settings):
+    """The result, whose schedule has passed the checker."""
+    solver = {"algorithm": algorithm, "options": options, "seed": 1, "threads": 1, **settings}
+    request = {"problem": problem, "objective": objective, "solver": solver}
+    return solve(validate_request(request).request, monitor)
+
+
+def rows_of(problem, algorithm="dispatch", **options):
+    """Each operation's row, by its job and id, in order of start."""
+    rows = run(problem, algorithm, options).best.schedule["operations"]
+    return {(r["job"], r["operation"]): r for r in sorted(rows, key=lambda row: row["start"])}
+
+
+def workshop_of(problem):
+    accepted = validate_request({"problem": problem})
+    floor = accepted.floor
+    return Workshop(floor, accepted.request.weights(), safe_start=safe_start(floor))
