@@ -43,9 +43,9 @@ def new_horizon(shop: Shop) -> Horizon:
 
 
 @inline
-def competing(horizon: Horizon) -> Indexes:
-    """Empty once the plan is complete."""
-    return horizon.ops[: horizon.counts[0].competing]
+def width(horizon: Horizon) -> int:
+    """How much of `ops` is in use."""
+    return int(horizon.counts[0].competing)
 
 
 @step
@@ -66,7 +66,7 @@ def begin(shop: Shop, desk: Desk, horizon: Horizon) -> None:
 
 @inline
 def take(shop: Shop, desk: Desk, horizon: Horizon, index: int) -> None:
-    """Place the operation at an index of `competing`."""
+    """Place the operation at an index of `ops`."""
     counts, op = horizon.counts[0], horizon.ops[index]
     commit(shop, desk.timing, op)
     desk.plan.order[counts.placed] = op

@@ -2,7 +2,7 @@
 
 from shoploom.solver.arrays import NONE
 from shoploom.solver.building.desk import Desk
-from shoploom.solver.building.horizon import Horizon, begin, competing, take
+from shoploom.solver.building.horizon import Horizon, begin, take, width
 from shoploom.solver.genetic.operators import copy_genes
 from shoploom.solver.jit import inline, kernel
 from shoploom.solver.methods.ant_ga.colony import Colony, keep
@@ -47,7 +47,7 @@ def _pick_node(shop: Shop, trail: Trail, rng: Rng, op: int) -> int:
 @inline
 def _pick_arc(shop: Shop, desk: Desk, horizon: Horizon, trail: Trail, rng: Rng) -> int:
     """Equation 1, on the machine that can go on first, among the operations that it can begin."""
-    slots, ops = desk.timing.slots, competing(horizon)
+    slots, ops = desk.timing.slots, horizon.ops[: width(horizon)]
     chosen = below(rng, len(ops))
     for index in range(len(ops)):
         if slots[ops[index]].setup_start < slots[ops[chosen]].setup_start:

@@ -2,7 +2,7 @@
 
 from shoploom.solver.arrays import Flags, Reals
 from shoploom.solver.building.desk import Desk
-from shoploom.solver.building.horizon import Horizon, begin, competing, take
+from shoploom.solver.building.horizon import Horizon, begin, take, width
 from shoploom.solver.genetic.operators import copy_genes, cut_points, two_of
 from shoploom.solver.jit import inline, kernel
 from shoploom.solver.methods.ant_ga.colony import Colony, keep
@@ -51,7 +51,7 @@ def decode(shop: Shop, desk: Desk, horizon: Horizon, delays: Flags) -> None:
     slots = desk.timing.slots
     begin(shop, desk, horizon)
     for _ in range(len(shop.ops)):
-        ops = competing(horizon)
+        ops = horizon.ops[: width(horizon)]
         chosen = 0
         for index in range(len(ops)):
             chosen = index if slots[ops[index]].start < slots[ops[chosen]].start else chosen

@@ -39,9 +39,10 @@ def make_children(
     for index in range(first, end):
         child, rng = generation.children[index], generation.rngs[index]
         place = index - generation.cloned
+        rule = (place + 1) % RULE_COUNT
         if place < 0:
             copy_genes(generation.parents[generation.ranking[index]], child)
-        elif place < recipe.rule_built and (rule := (place + 1) % RULE_COUNT) != BY_RANK:
+        elif place < recipe.rule_built and rule != BY_RANK:
             _build_by_rule(shop, desk, horizon, rule, recipe.remaining, child)
         elif place < recipe.rule_built + recipe.immigrants or generation.competing == 0:
             _draw(shop, rng, child)

@@ -4,7 +4,7 @@ import numpy as np
 
 from shoploom.solver.arrays import NONE, Indexes, Reals
 from shoploom.solver.building.desk import Desk
-from shoploom.solver.building.horizon import Horizon, begin, competing, take
+from shoploom.solver.building.horizon import Horizon, begin, take, width
 from shoploom.solver.jit import inline, kernel, step
 from shoploom.solver.shop.model import NO_DUE, Shop
 
@@ -44,7 +44,7 @@ def schedule(shop: Shop, desk: Desk, horizon: Horizon, rule: int, remaining: Rea
     slots = desk.timing.slots
     begin(shop, desk, horizon)
     for _ in range(len(shop.ops)):
-        ops = competing(horizon)
+        ops = horizon.ops[: width(horizon)]
         first = ops[0]
         for op in ops:
             first = op if slots[op].end < slots[first].end else first

@@ -81,7 +81,8 @@ def change_a_gene(shop: Shop, bench: Bench, rng: Rng, genes: Indexes) -> None:
         option = operation.first_option + below(rng, others)
         genes[op] = option + (option >= genes[op])
         return
-    order = _order_of(shop, bench, genes, op)
+    first, end = _order_of(shop, bench, genes, op)
+    order = genes[first:end]
     locus, target = 0, below(rng, len(order))
     while order[locus] != genes[op]:
         locus += 1
@@ -133,7 +134,8 @@ def _breed(
     else:
         copy_genes(parents[one], child)
     if uniform(rng) < recipe.mutation_rate:
-        swap_mutation(rng, _order_of(shop, bench, child, below(rng, len(shop.ops))))
+        first, end = _order_of(shop, bench, child, below(rng, len(shop.ops)))
+        swap_mutation(rng, child[first:end])
 
 
 @inline
@@ -150,9 +152,10 @@ def _draw(shop: Shop, bench: Bench, rng: Rng, genes: Indexes) -> None:
 
 
 @inline
-def _order_of(shop: Shop, bench: Bench, genes: Indexes, op: int) -> Indexes:
-    site, sequence = shop.options[genes[op]].site, genes[len(shop.ops) :]
-    return sequence[bench.site_starts[site] : bench.site_starts[site + 1]]
+def _order_of(shop: Shop, bench: Bench, genes: Indexes, op: int) -> tuple[int, int]:
+    """Where the order of an operation's machine is."""
+    site, count = shop.options[genes[op]].site, len(shop.ops)
+    return count + bench.site_starts[site], count + bench.site_starts[site + 1]
 
 
 @inline
