@@ -21,7 +21,6 @@ BUDGET = "--iterations 3 --threads 1"
 @pytest.fixture(autouse=True)
 def in_a_folder_with_shops(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("COLUMNS", "160")
     run("generate small --condition tight --jobs 12 --count 2 -o shops")
     Path("shops/small-tight-12-1.json").rename("a.json")
     Path("shops/small-tight-12-2.json").rename("=[b]&.json")

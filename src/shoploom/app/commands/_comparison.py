@@ -12,7 +12,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from shoploom.app.commands._files import printable, say
 from shoploom.app.commands._summary import plain_console, print_line, print_table
 from shoploom.app.comparing.tables import tables
-from shoploom.app.comparing.trials import Recorder, Run, Trial, run
+from shoploom.app.comparing.trials import Recorder, Run, Trial, rehearse, run
 from shoploom.solver.contract import SolveError
 
 
@@ -30,6 +30,7 @@ def run_in_view(trials: Sequence[Trial], seeds: range) -> tuple[list[Run], bool]
         disable=not console.is_terminal,
     )
     runs: list[Run] = []
+    rehearsed: set[str] = set()
     task = bar.add_task("", total=total)
 
     def show(fraction: float) -> None:
@@ -42,6 +43,9 @@ def run_in_view(trials: Sequence[Trial], seeds: range) -> tuple[list[Run], bool]
             if bar.disable:
                 say(doing)
             try:
+                if trial.method not in rehearsed:
+                    rehearse(trial)
+                    rehearsed.add(trial.method)
                 outcome = run(trial, seed, Recorder(show, interrupted.is_set))
             except SolveError as error:
                 say(f"Error: {trial.method} on {trial.shop}: {error}", "red")
@@ -70,6 +74,8 @@ def _interruption() -> Iterator[threading.Event]:
 
 def print_comparison(runs: Sequence[Run], objective: str) -> None:
     console = plain_console()
+    if not console.is_terminal:
+        console.width = 1000  # A file or a pipe gets each row on one line.
     print_line(console, f"Objective: {objective}; less is better. Runs: {len(runs)}.")
     for table in tables(runs):
         console.print()

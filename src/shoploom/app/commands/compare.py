@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 _METHOD_HELP = "A name, or one with options: rule_ga:evolve=jobs,population=100. Repeatable."
 
 
+@files.with_import_flags
 def compare(
     context: typer.Context,
     shops: Annotated[list[Path], typer.Argument(help="Problems, or files that can be imported.")],
@@ -33,10 +34,6 @@ def compare(
     threads: Annotated[int | None, typer.Option(help="All cores if not given.")] = None,
     csv: Annotated[Path | None, typer.Option(help="Write a row for each run here.")] = None,
     plot: Annotated[Path | None, typer.Option(help="Write the convergence plot, as SVG.")] = None,
-    format: files.FormatFlag = None,
-    start: files.StartFlag = None,
-    timezone: files.TimezoneFlag = None,
-    time_unit: files.TimeUnitFlag = None,
 ) -> None:
     """Compare algorithms or option sets; `auto` and `dispatch` if none is named."""
     from shoploom.app.commands._comparison import print_comparison, run_in_view

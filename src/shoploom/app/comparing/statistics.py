@@ -66,9 +66,7 @@ def analyse_variance(groups: Sequence[Sequence[float]], *, paired: bool = False)
     rounding = (1e-12 * grand) ** 2 * count * repeats
     between, error = (squares if squares > rounding else 0.0 for squares in (between, error))
     freedom = count - 1, (count - paired) * (repeats - 1)
-    if error:
-        f = (between / freedom[0]) / (error / freedom[1])
-    else:
-        f = math.inf if between else 0.0
+    f_without_error = math.inf if between else 0.0
+    f = (between / freedom[0]) / (error / freedom[1]) if error else f_without_error
     critical, p = distribution.isf(SIGNIFICANCE, *freedom), distribution.sf(f, *freedom)
     return Variance(between, error, *freedom, f, float(critical), float(p))

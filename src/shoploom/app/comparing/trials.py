@@ -8,7 +8,7 @@ from shoploom.schemas.algorithms import algorithms
 from shoploom.schemas.errors import Fault, InvalidInput
 from shoploom.schemas.request import SolveRequest
 from shoploom.schemas.validation import validate_request
-from shoploom.solver.contract import Monitor
+from shoploom.solver.contract import Monitor, Result
 
 Curve = list[tuple[float, float]]
 """Seconds, and the best objective from then on."""
@@ -77,12 +77,21 @@ class Recorder(Monitor):
         self.on_progress(fraction)
 
 
-def run(trial: Trial, seed: int, recorder: Recorder) -> Run:
-    """A method that gives a front is judged by its best point."""
+def rehearse(trial: Trial) -> None:
+    """Load a method's code, so that its first run has as much time to search as the rest."""
+    _solve(trial, Monitor(), time_limit=0.001, iterations=None)
+
+
+def _solve(trial: Trial, monitor: Monitor, **settings: Any) -> Result:
     from shoploom.solver.solve import solve
 
-    solver = trial.request.solver.model_copy(update={"seed": seed})
-    result = solve(trial.request.model_copy(update={"solver": solver}), recorder)
+    solver = trial.request.solver.model_copy(update=settings)
+    return solve(trial.request.model_copy(update={"solver": solver}), monitor)
+
+
+def run(trial: Trial, seed: int, recorder: Recorder) -> Run:
+    """A method that gives a front is judged by its best point."""
+    result = _solve(trial, recorder, seed=seed)
 
     def value(metrics: Mapping[str, float]) -> float:
         return sum(weight * metrics[name] for name, weight in trial.weights.items())

@@ -1,8 +1,8 @@
 """Joining and leaving a machine's queue.
 
 Priorities change with time, so a queue is ranked afresh whenever a job is taken. That would be
-quadratic in a very long one, which is kept as a heap and ranked once for each `LONG_QUEUE`th part
-of it that is taken.
+quadratic in a very long one, which is kept as a heap and ranked again only after a set share of
+it has been taken.
 """
 
 import math
@@ -14,6 +14,7 @@ from shoploom.solver.heap import pop, push
 from shoploom.solver.jit import inline, step
 
 LONG_QUEUE = 256
+_SHARE_BETWEEN_RANKINGS = 1 / 64
 
 
 @inline
@@ -68,7 +69,7 @@ def _take_from_heap(
     heap = waiting[queue.first :]
     if queue.takes_until_ranking == 0:
         queue.ranked_at, queue.mean_work = now, queue.work / queue.bound_for
-        queue.takes_until_ranking = queue.size // LONG_QUEUE
+        queue.takes_until_ranking = int(queue.size * _SHARE_BETWEEN_RANKINGS)
         size, queue.size = queue.size, 0
         for cell in range(size):
             _push_ranked(rules, queue, waiting, travellers, heap[cell].item)
