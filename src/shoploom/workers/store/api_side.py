@@ -56,6 +56,7 @@ class Store:
         )
         self._redis = Redis.from_pool(pool)
         self._script = cache(lambda name: self._redis.register_script(scripts.source(name)))
+        self._poll_connection = pool.make_connection()
         self._reader = BatchedReader(self._read_records)
         self._changes = Changes(self._redis)
         self._max_queued = settings.max_queued
@@ -63,6 +64,7 @@ class Store:
 
     async def close(self) -> None:
         await self._changes.close()
+        await self._poll_connection.disconnect()
         await self._redis.aclose()
 
     async def create(
@@ -193,7 +195,16 @@ class Store:
         return await asyncio.to_thread(records.unpack, packed)
 
     async def _read_records(self, ids: list[str]) -> dict[str, Record]:
-        return dict(orjson.loads(await self._run("read", ids=ids)))
+        """On a connection of its own, without the pool's work: one batch is sent at a time."""
+        call = ("EVALSHA", self._script("read").sha, 0, scripts.arguments({"ids": ids}))
+        with reporting_outages():
+            try:
+                await self._poll_connection.send_command(*call)
+                stored = await self._poll_connection.read_response()
+            except (exceptions.ConnectionError, exceptions.NoScriptError):
+                # Redis has restarted. The usual way reconnects and loads the script.
+                stored = await self._run("read", ids=ids)
+        return dict(orjson.loads(stored))
 
     async def _run_on(self, script: str, owner: str, solve_id: str, **values: Any) -> Any:
         if records.is_id(solve_id):
