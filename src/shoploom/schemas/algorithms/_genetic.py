@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, WithJsonSchema
 
 from shoploom.schemas.base import Count, Model
 
-Population = Annotated[Count, Field(ge=2)]
+Population = Annotated[Count, Field(ge=2), WithJsonSchema({"type": "integer", "minimum": 2})]
 Share = Annotated[float, Field(strict=True, ge=0, le=1)]
 
 THESIS = (

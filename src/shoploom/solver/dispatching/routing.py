@@ -41,7 +41,8 @@ def route(
             best_key = min(best_key, key)
     swap(state.route, first, best_place)
     traveller.op, traveller.option, traveller.work = state.route[first], best_option, best_work
-    traveller.work_left += best_work - state.mean_work[traveller.op]
+    later_work = max(traveller.work_left - state.mean_work[traveller.op], 0.0)
+    traveller.work_left = best_work + later_work
     traveller.machine = shop.options[best_option].machine
     queue = state.queues[traveller.machine]
     queue.work += best_work
