@@ -8,15 +8,19 @@ import { currentSolveId } from "./shell/routes.js";
 import { SolveList } from "./shell/solve-list.js";
 import { SolveView } from "./solve/view.js";
 
-const [main, drawer, solves, key, skip] = ["view", "drawer", "solves", "key", "skip"].map((id) => document.getElementById(id));
+const [main, drawer, solves, key, skip] = ["view", "drawer", "solves", "key", "skip"].map((id) =>
+  document.getElementById(id),
+);
 const list = new SolveList(solves);
 /** Aborted when the view is left, which ends its requests and observers. */
 let visit = new AbortController();
+/** Once a view, so that polling does not reopen a dialog that was dismissed. */
 let hasAskedForKey = false;
 
 function showView() {
   visit.abort();
   visit = new AbortController();
+  hasAskedForKey = false;
   const id = currentSolveId();
   document.title = "Shoploom";
   fill(main, id ? new SolveView(id, visit.signal).node : composeView(visit.signal));
@@ -30,9 +34,7 @@ function setDrawer(open) {
 
 async function changeKey(required) {
   hasAskedForKey = true;
-  if (!(await askForKey({ required }))) return;
-  hasAskedForKey = false;
-  showView();
+  if (await askForKey({ required })) showView();
 }
 
 addEventListener("hashchange", () => {

@@ -18,16 +18,27 @@ export class ApiError extends Error {
   }
 }
 
-export async function send(path, { method = "GET", query = {}, json, body, key = storedKey(), signal } = {}) {
+export async function send(
+  path,
+  { method = "GET", query = {}, json, body, key = storedKey(), signal } = {},
+) {
   const given = Object.entries(query).filter(([, value]) => value != null && value !== "");
   const headers = {
     ...(key && { Authorization: `Bearer ${key}` }),
     ...(json && { "Content-Type": "application/json" }),
   };
   const address = `v1/${path}${given.length ? `?${new URLSearchParams(given)}` : ""}`;
-  const response = await fetch(address, { method, headers, signal, body: json ? JSON.stringify(json) : body }).catch(() => {
+  const response = await fetch(address, {
+    method,
+    headers,
+    signal,
+    body: json ? JSON.stringify(json) : body,
+  }).catch(() => {
     signal?.throwIfAborted();
-    throw new ApiError(0, "The service does not answer. Check that it is running and that you are connected.");
+    throw new ApiError(
+      0,
+      "The service does not answer. Check that it is running and that you are connected.",
+    );
   });
   if (response.ok) return response;
   if (response.status === 401) news.dispatchEvent(new Event("unauthorized"));
@@ -41,7 +52,10 @@ export async function fetchJson(path, options) {
 /** A plain link could not carry the key, so the file is fetched and then handed to the browser. */
 export async function download(path, query, filename) {
   const file = await (await send(path, { query })).blob();
-  const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download: filename });
+  const link = Object.assign(document.createElement("a"), {
+    href: URL.createObjectURL(file),
+    download: filename,
+  });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
@@ -62,6 +76,7 @@ export function pause(milliseconds, signal) {
 async function refusal(response) {
   if (response.status === 401) return new ApiError(401, "This service needs a valid API key.");
   const problem = await response.json().catch(() => ({}));
-  const message = problem.detail ?? problem.title ?? `The service answered with status ${response.status}.`;
+  const message =
+    problem.detail ?? problem.title ?? `The service answered with status ${response.status}.`;
   return new ApiError(response.status, message, problem.errors);
 }

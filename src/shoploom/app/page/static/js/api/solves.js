@@ -15,7 +15,8 @@ export function hasEnded(solve) {
 export const submitSolve = (request) => change("solves", { json: request });
 export const stopSolve = (id) => change(solvePath(id, "stop"));
 export const deleteSolve = (id) => change(solvePath(id), { method: "DELETE" });
-export const reschedule = (id, point, request) => change(solvePath(id, "reschedule"), { query: { point }, json: request });
+export const reschedule = (id, point, request) =>
+  change(solvePath(id, "reschedule"), { query: { point }, json: request });
 
 /**
  * Reports each state of a solve until it ends, through any break in the connection.
@@ -50,7 +51,8 @@ async function* states(id, signal) {
   let event = "";
   for await (const line of lines(response, signal)) {
     if (line.startsWith("event:")) event = line.slice("event:".length).trim();
-    if (line.startsWith("data:") && ["progress", "end"].includes(event)) yield JSON.parse(line.slice("data:".length));
+    if (line.startsWith("data:") && ["progress", "end"].includes(event))
+      yield JSON.parse(line.slice("data:".length));
   }
 }
 

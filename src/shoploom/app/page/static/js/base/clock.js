@@ -53,7 +53,9 @@ export class Clock {
 
   /** Like `moment`, but midnight is the end of the day before, which is the day a job is due. */
   deadline(time) {
-    return this.dated && this.wall(time) % DAY === 0 ? `${writeDay(this.wall(time) - DAY)} 24:00` : this.moment(time);
+    return this.dated && this.wall(time) % DAY === 0
+      ? `${writeDay(this.wall(time) - DAY)} 24:00`
+      : this.moment(time);
   }
 
   /** Elapsed time in its two largest units, such as "2 d 5 h". */
@@ -63,7 +65,12 @@ export class Clock {
     const sign = length < 0 ? "−" : "";
     if (span < MINUTE) return `${sign}${number(span / SECOND)} s`;
     if (span < HOUR) return `${sign}${rounded(span / MINUTE)} min`;
-    return sign + (span < 2 * DAY ? inTwoUnits(span, UNITS.hour, UNITS.minute) : inTwoUnits(span, UNITS.day, UNITS.hour));
+    return (
+      sign +
+      (span < 2 * DAY
+        ? inTwoUnits(span, UNITS.hour, UNITS.minute)
+        : inTwoUnits(span, UNITS.day, UNITS.hour))
+    );
   }
 
   /** The unit for sums of work up to `largest`, where days could be taken for working days. */

@@ -4,7 +4,12 @@ import { el, uniqueId } from "./dom.js";
 import { icon } from "./icons.js";
 
 export function button(label, onclick, { look = "", symbol, ...attributes } = {}) {
-  return el("button", { type: "button", class: `button ${look}`, onclick, ...attributes }, symbol && icon(symbol), label);
+  return el(
+    "button",
+    { type: "button", class: `button ${look}`, onclick, ...attributes },
+    symbol && icon(symbol),
+    label,
+  );
 }
 
 export function iconButton(label, symbol, onclick) {
@@ -17,7 +22,9 @@ export function linkButton(label, onclick, key) {
 
 /** `choices` is a list of `[value, label]`. */
 export function options(choices, chosen) {
-  return choices.map(([value, label]) => el("option", { value, selected: value === chosen }, label));
+  return choices.map(([value, label]) =>
+    el("option", { value, selected: value === chosen }, label),
+  );
 }
 
 export function select(choices, { value, ...attributes } = {}) {
@@ -28,8 +35,23 @@ export function select(choices, { value, ...attributes } = {}) {
 export function segmented(label, choices, chosen, onchange) {
   const name = uniqueId();
   const choice = ([value, text]) =>
-    el("label", null, el("input", { type: "radio", name, value, checked: value === chosen, onchange: () => onchange(value) }), text);
-  return el("div", { class: "segmented", role: "radiogroup", "aria-label": label }, choices.map(choice));
+    el(
+      "label",
+      null,
+      el("input", {
+        type: "radio",
+        name,
+        value,
+        checked: value === chosen,
+        onchange: () => onchange(value),
+      }),
+      text,
+    );
+  return el(
+    "div",
+    { class: "segmented", role: "radiogroup", "aria-label": label },
+    choices.map(choice),
+  );
 }
 
 export function checkbox(label, attributes) {
@@ -43,11 +65,23 @@ export function field(label, control, { hint, pointer } = {}) {
   const hintNode = hint && el("small", { id: `${control.id}-hint` }, hint);
   const fault = el("p", { class: "field-fault", id: `${control.id}-fault`, role: "alert" });
   control.setAttribute("aria-describedby", `${fault.id} ${hintNode?.id ?? ""}`);
-  return el("div", { class: "field", "data-pointer": pointer }, el("label", { for: control.id }, label), control, hintNode, fault);
+  return el(
+    "div",
+    { class: "field", "data-pointer": pointer },
+    el("label", { for: control.id }, label),
+    control,
+    hintNode,
+    fault,
+  );
 }
 
 export function disclosure(label, ...children) {
-  return el("details", { class: "disclosure" }, el("summary", null, label), el("div", { class: "stack" }, children));
+  return el(
+    "details",
+    { class: "disclosure" },
+    el("summary", null, label),
+    el("div", { class: "stack" }, children),
+  );
 }
 
 /** A button that opens a list of `{label, hint, run}`. */
@@ -58,9 +92,14 @@ export function menu(label, symbol, items) {
     close();
     summary.focus();
   };
-  const entry = ({ label: text, hint, run }) => el("button", { type: "button", onclick: run }, text, el("small", null, hint));
+  const entry = ({ label: text, hint, run }) =>
+    el("button", { type: "button", onclick: run }, text, el("small", null, hint));
   // Pressing inside the list must not move the focus, or it would close before the click.
-  const list = el("div", { onclick: closeToButton, onmousedown: (event) => event.preventDefault() }, items.map(entry));
+  const list = el(
+    "div",
+    { onclick: closeToButton, onmousedown: (event) => event.preventDefault() },
+    items.map(entry),
+  );
   const node = el("details", { class: "menu" }, summary, list);
   node.addEventListener("focusout", (event) => node.contains(event.relatedTarget) || close());
   node.addEventListener("keydown", (event) => event.key === "Escape" && closeToButton());

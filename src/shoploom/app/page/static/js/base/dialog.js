@@ -9,8 +9,20 @@ import { showFaults } from "./faults.js";
 export function openDialog({ title, body, action, look = "primary", failure, submit }) {
   const outlet = el("div");
   const confirm = button(action, null, { look, type: "submit" });
-  const footer = el("footer", { class: "row" }, button("Cancel", () => dialog.close()), confirm);
-  const form = el("form", { class: "stack", onsubmit }, el("h2", null, title), body, outlet, footer);
+  const footer = el(
+    "footer",
+    { class: "row" },
+    button("Cancel", () => dialog.close()),
+    confirm,
+  );
+  const form = el(
+    "form",
+    { class: "stack", onsubmit },
+    el("h2", null, title),
+    body,
+    outlet,
+    footer,
+  );
   const dialog = el("dialog", { "aria-label": title }, form);
 
   async function onsubmit(event) {

@@ -23,11 +23,14 @@ export function fill(node, ...children) {
 
 /** Like `fill`, but keeps the keyboard's place: the control with the same `data-key` regains focus. */
 export function refill(node, ...children) {
-  const key = node.contains(document.activeElement) ? document.activeElement.dataset.key : undefined;
+  const key = node.contains(document.activeElement)
+    ? document.activeElement.dataset.key
+    : undefined;
   const scrolled = node.querySelector(".scroll")?.scrollTop;
   fill(node, children);
   if (scrolled) node.querySelector(".scroll")?.scrollTo(0, scrolled);
-  if (key !== undefined) node.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
+  if (key !== undefined)
+    node.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
 }
 
 let lastId = 0;

@@ -5,13 +5,18 @@ import { list, notice } from "./surfaces.js";
 
 export function errorNotice(title, error, faults = error.faults ?? []) {
   const describe = ({ message, pointer }) => [message, pointer && el("code", null, pointer)];
-  return notice("bad", title, faults.length ? list(faults.map(describe)) : el("p", null, error.message));
+  return notice(
+    "bad",
+    title,
+    faults.length ? list(faults.map(describe)) : el("p", null, error.message),
+  );
 }
 
 export function clearFaults(form, outlet) {
   fill(outlet);
   for (const fault of form.querySelectorAll(".field-fault")) fill(fault);
-  for (const control of form.querySelectorAll("[aria-invalid]")) control.removeAttribute("aria-invalid");
+  for (const control of form.querySelectorAll("[aria-invalid]"))
+    control.removeAttribute("aria-invalid");
 }
 
 export function showFaults(form, outlet, title, error) {
@@ -24,7 +29,8 @@ export function showFaults(form, outlet, title, error) {
 
 function placeAtField(form, { pointer, message }) {
   const field = [...form.querySelectorAll("[data-pointer]")].find(
-    (candidate) => `${pointer}/`.startsWith(`${candidate.dataset.pointer}/`) && !candidate.closest("[hidden]"),
+    (candidate) =>
+      `${pointer}/`.startsWith(`${candidate.dataset.pointer}/`) && !candidate.closest("[hidden]"),
   );
   if (!field) return false;
   field.querySelector(".field-fault").append(message, " ");

@@ -4,7 +4,12 @@ export const LOCALE = "en-GB";
 
 const precise = new Intl.NumberFormat(LOCALE, { maximumSignificantDigits: 4 });
 const ordinary = new Intl.NumberFormat(LOCALE, { maximumFractionDigits: 2 });
-const moment = new Intl.DateTimeFormat(LOCALE, { day: "numeric", month: "short", hour: "2-digit", minute: "2-digit" });
+const moment = new Intl.DateTimeFormat(LOCALE, {
+  day: "numeric",
+  month: "short",
+  hour: "2-digit",
+  minute: "2-digit",
+});
 
 export function number(value) {
   return (Math.abs(value) < 1 ? precise : ordinary).format(value);

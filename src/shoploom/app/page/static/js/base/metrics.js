@@ -4,11 +4,19 @@ import { number } from "./format.js";
 
 export const METRICS = {
   makespan: { label: "Makespan", aim: "Finish everything soonest", kind: "duration" },
-  weighted_tardiness: { label: "Weighted tardiness", aim: "Meet due dates, important jobs first", kind: "work" },
+  weighted_tardiness: {
+    label: "Weighted tardiness",
+    aim: "Meet due dates, important jobs first",
+    kind: "work",
+  },
   tardy_jobs: { label: "Late jobs", aim: "Have the fewest late jobs", kind: "number" },
   mean_tardiness: { label: "Mean tardiness", aim: "Be least late on average", kind: "duration" },
   max_tardiness: { label: "Worst tardiness", aim: "Keep the worst delay small", kind: "duration" },
-  mean_flow_time: { label: "Mean flow time", aim: "Get jobs through the shop quickly", kind: "duration" },
+  mean_flow_time: {
+    label: "Mean flow time",
+    aim: "Get jobs through the shop quickly",
+    kind: "duration",
+  },
   total_setup: { label: "Setup time", aim: "Spend least time on changeovers", kind: "work" },
   total_cost: { label: "Cost", aim: "Produce at the lowest cost", kind: "number" },
   total_idle: { label: "Idle time", aim: "Keep machines busy", kind: "work" },

@@ -4,7 +4,10 @@ export function clamp(value, low, high) {
 
 /** The least and the greatest. `Math.min(...values)` overflows the stack on a large shop. */
 export function extent(values) {
-  return values.reduce(([low, high], value) => [Math.min(low, value), Math.max(high, value)], [Infinity, -Infinity]);
+  return values.reduce(
+    ([low, high], value) => [Math.min(low, value), Math.max(high, value)],
+    [Infinity, -Infinity],
+  );
 }
 
 /** The index of the first item that passes a test which, once passed, all later items pass too. */

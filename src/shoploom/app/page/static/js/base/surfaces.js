@@ -15,7 +15,12 @@ export function card(title, aside, ...children) {
 
 export function notice(tone, title, ...children) {
   const body = el("div", null, el("strong", null, title), children);
-  return el("div", { class: `notice ${tone}`, role: tone === "bad" ? "alert" : "status" }, icon(NOTICE_ICONS[tone]), body);
+  return el(
+    "div",
+    { class: `notice ${tone}`, role: tone === "bad" ? "alert" : "status" },
+    icon(NOTICE_ICONS[tone]),
+    body,
+  );
 }
 
 export function badge(tone, text) {
@@ -23,12 +28,21 @@ export function badge(tone, text) {
 }
 
 export function list(items) {
-  return el("ul", null, items.map((item) => el("li", null, item)));
+  return el(
+    "ul",
+    null,
+    items.map((item) => el("li", null, item)),
+  );
 }
 
 /** `columns` are `{title, cell, look}`. A long table grows on request, so that large shops open quickly. */
 export function table(columns, items) {
-  const row = (item) => el("tr", null, columns.map(({ cell, look }) => el("td", { class: look }, cell(item))));
+  const row = (item) =>
+    el(
+      "tr",
+      null,
+      columns.map(({ cell, look }) => el("td", { class: look }, cell(item))),
+    );
   const body = el("tbody");
   const more = linkButton("", showMore);
   function showMore() {
@@ -37,6 +51,10 @@ export function table(columns, items) {
     more.hidden = body.rows.length === items.length;
   }
   showMore();
-  const head = el("tr", null, columns.map(({ title, look }) => el("th", { scope: "col", class: look }, title)));
+  const head = el(
+    "tr",
+    null,
+    columns.map(({ title, look }) => el("th", { scope: "col", class: look }, title)),
+  );
   return el("div", { class: "scroll" }, el("table", null, el("thead", null, head), body), more);
 }

@@ -7,8 +7,15 @@ document.body.append(node);
 
 /** Shows `{title, rows: [[term, value]], badges}` beside a point of the window, and within it. */
 export function showTooltip({ title, rows, badges = [] }, x, y) {
-  const terms = rows.filter(([, value]) => value).map(([term, value]) => [el("dt", null, term), el("dd", null, value)]);
-  fill(node, el("strong", null, title), el("dl", null, terms), badges.length > 0 && el("div", { class: "row" }, badges));
+  const terms = rows
+    .filter(([, value]) => value)
+    .map(([term, value]) => [el("dt", null, term), el("dd", null, value)]);
+  fill(
+    node,
+    el("strong", null, title),
+    el("dl", null, terms),
+    badges.length > 0 && el("div", { class: "row" }, badges),
+  );
   node.hidden = false;
   const left = clamp(x + GAP, 0, innerWidth - node.offsetWidth - GAP);
   const fitsBelow = y + GAP + node.offsetHeight < innerHeight;

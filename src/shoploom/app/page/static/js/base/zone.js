@@ -8,14 +8,22 @@ export const DAY = 24 * HOUR;
 
 // Date.parse reads only some of the forms that the service accepts.
 const ISO_MOMENT = /^(\d{4})-?(\d\d)-?(\d\d)(?:[T ](\d\d):?(\d\d)?:?([\d.,]+)?(Z|[+-].+)?)?/;
-const PARTS = { year: "numeric", month: "numeric", day: "numeric", hour: "numeric", minute: "numeric", second: "numeric" };
+const PARTS = {
+  year: "numeric",
+  month: "numeric",
+  day: "numeric",
+  hour: "numeric",
+  minute: "numeric",
+  second: "numeric",
+};
 
 export class Zone {
   #reader;
 
   /** A zone that this browser does not know becomes UTC, and `name` says so. */
   constructor(name) {
-    const readerFor = (timeZone) => new Intl.DateTimeFormat("en-US", { ...PARTS, hourCycle: "h23", timeZone });
+    const readerFor = (timeZone) =>
+      new Intl.DateTimeFormat("en-US", { ...PARTS, hourCycle: "h23", timeZone });
     try {
       this.#reader = readerFor(name);
       this.name = name;
@@ -26,21 +34,36 @@ export class Zone {
   }
 
   wall(instant) {
-    const parts = this.#reader.formatToParts(instant).map(({ type, value }) => [type, Number(value)]);
+    const parts = this.#reader
+      .formatToParts(instant)
+      .map(({ type, value }) => [type, Number(value)]);
     const { year, month, day, hour, minute, second } = Object.fromEntries(parts);
-    return Date.UTC(year, month - 1, day, hour, minute, second, new Date(instant).getUTCMilliseconds());
+    return Date.UTC(
+      year,
+      month - 1,
+      day,
+      hour,
+      minute,
+      second,
+      new Date(instant).getUTCMilliseconds(),
+    );
   }
 
   /** A time that occurs twice gives the first; one that the clocks skip gives the time after the gap. */
   instant(wall) {
     const [before, after] = [wall - DAY, wall + DAY].map((near) => wall - (this.wall(near) - near));
-    return before === after || this.wall(before) === wall || this.wall(after) !== wall ? before : after;
+    return before === after || this.wall(before) === wall || this.wall(after) !== wall
+      ? before
+      : after;
   }
 
   /** Reads ISO 8601; without an offset it is a wall time here. */
   parse(iso) {
-    const [, year, month, day, hour = 0, minute = 0, second = "0", offset] = ISO_MOMENT.exec(iso.toUpperCase());
-    const wall = Date.UTC(year, month - 1, day, hour, minute) + Number(second.replace(",", ".")) * SECOND;
+    const [, year, month, day, hour = 0, minute = 0, second = "0", offset] = ISO_MOMENT.exec(
+      iso.toUpperCase(),
+    );
+    const wall =
+      Date.UTC(year, month - 1, day, hour, minute) + Number(second.replace(",", ".")) * SECOND;
     return offset ? wall - offsetLength(offset) : this.instant(wall);
   }
 }

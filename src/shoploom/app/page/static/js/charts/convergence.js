@@ -6,7 +6,11 @@ import { axes, padded, plotBox, stairs } from "./plot.js";
 export function convergencePlot(signal) {
   let search = null;
   const attributes = { role: "img", "aria-label": "Convergence curve" };
-  const box = plotBox(attributes, (width, height) => search?.points.length > 0 && draw(search, width, height), signal);
+  const box = plotBox(
+    attributes,
+    (width, height) => search?.points.length > 0 && draw(search, width, height),
+    signal,
+  );
   return {
     node: box.node,
     show(latest) {
@@ -21,9 +25,15 @@ function draw({ points, elapsed, bound, objective }, width, height) {
   // A bound far below the curve would flatten it.
   const showsBound = bound > 0 && best - bound <= Math.max(worst - best, best * 0.05);
   const end = Math.max(elapsed, points.at(-1).elapsed, 0.1);
-  const { x, y, left, right, bottom, nodes } = axes(width, height,
+  const { x, y, left, right, bottom, nodes } = axes(
+    width,
+    height,
     { range: [0, end], unit: { size: 1, symbol: "s" } },
-    { range: padded([showsBound ? Math.min(bound, best) : best, worst]), unit: objective.axisUnit(worst) });
+    {
+      range: padded([showsBound ? Math.min(bound, best) : best, worst]),
+      unit: objective.axisUnit(worst),
+    },
+  );
   const corners = points.map((point) => [x(point.elapsed), y(point.objective)]);
   const path = `${stairs(corners)}H${right}`;
   return [

@@ -12,7 +12,11 @@ const STEPS = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1, Enter: 
 export function paretoPlot(onchoose, signal) {
   let front = null;
   const attributes = { role: "group", "aria-label": "Trade-off plot", onkeydown: chooseByKey };
-  const box = plotBox(attributes, (width, height) => front && draw(front, width, height, onchoose), signal);
+  const box = plotBox(
+    attributes,
+    (width, height) => front && draw(front, width, height, onchoose),
+    signal,
+  );
   return {
     node: box.node,
     show(latest) {
@@ -25,18 +29,31 @@ export function paretoPlot(onchoose, signal) {
 function draw({ points, measures, chosen }, width, height, onchoose) {
   const [across, up, third] = measures;
   const rangeOf = ({ name }) => extent(points.map((point) => point.metrics[name]));
-  const axis = (measure) => ({ range: padded(rangeOf(measure)), label: measure.label, unit: measure.axisUnit(rangeOf(measure)[1]) });
+  const axis = (measure) => ({
+    range: padded(rangeOf(measure)),
+    label: measure.label,
+    unit: measure.axisUnit(rangeOf(measure)[1]),
+  });
   const { x, y, nodes } = axes(width, height, axis(across), axis(up));
   const place = ({ metrics }) => [x(metrics[across.name]), y(metrics[up.name])];
   const [best, worst] = third ? rangeOf(third) : [];
-  const depth = ({ metrics }) => (third ? 1 - (metrics[third.name] - best) / (worst - best || 1) : 0.55);
+  const depth = ({ metrics }) =>
+    third ? 1 - (metrics[third.name] - best) / (worst - best || 1) : 0.55;
   const ordered = [...points].sort((a, b) => place(a)[0] - place(b)[0]);
-  const marker = (point) => pointMarker(point, { measures, at: place(point), depth: depth(point), chosen, onchoose });
-  return [nodes, !third && svg("path", { class: "stairs", d: stairs(ordered.map(place)) }), ordered.map(marker)];
+  const marker = (point) =>
+    pointMarker(point, { measures, at: place(point), depth: depth(point), chosen, onchoose });
+  return [
+    nodes,
+    !third && svg("path", { class: "stairs", d: stairs(ordered.map(place)) }),
+    ordered.map(marker),
+  ];
 }
 
 function pointMarker({ index, metrics }, { measures, at, depth, chosen, onchoose }) {
-  const details = { title: `Option ${index + 1}`, rows: measures.map(({ name, label, write }) => [label, write(metrics[name])]) };
+  const details = {
+    title: `Option ${index + 1}`,
+    rows: measures.map(({ name, label, write }) => [label, write(metrics[name])]),
+  };
   const explain = ({ currentTarget }) => {
     const { right, bottom } = currentTarget.getBoundingClientRect();
     showTooltip(details, right - 8, bottom - 8);
@@ -54,7 +71,12 @@ function pointMarker({ index, metrics }, { measures, at, depth, chosen, onchoose
     onpointerenter: explain,
     onpointerleave: hideTooltip,
   };
-  return svg("g", attributes, svg("circle", { class: "reach", r: 9 }), svg("circle", { class: "dot", r: 5 }));
+  return svg(
+    "g",
+    attributes,
+    svg("circle", { class: "reach", r: 9 }),
+    svg("circle", { class: "dot", r: 5 }),
+  );
 }
 
 function chooseByKey(event) {

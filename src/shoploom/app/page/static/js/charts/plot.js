@@ -4,14 +4,16 @@ import { el, refill, svg } from "../base/dom.js";
 import { number } from "../base/format.js";
 import { roundValues } from "../base/numbers.js";
 
-const MARGIN = { top: 8, right: 14, bottom: 22, left: 58 };
+const MARGIN = { top: 8, right: 14, bottom: 22, left: 16 };
+const LETTER_WIDTH = 6;
 const TITLE_HEIGHT = 18;
 
 /** `draw(width, height)` gives the SVG children. It is called again on resizing and by `redraw`. */
 export function plotBox(attributes, draw, signal) {
   const picture = svg("svg", attributes);
   const node = el("div", { class: "plot" }, picture);
-  const redraw = () => node.clientWidth && refill(picture, draw(node.clientWidth, node.clientHeight));
+  const redraw = () =>
+    node.clientWidth && refill(picture, draw(node.clientWidth, node.clientHeight));
   const observer = new ResizeObserver(redraw);
   observer.observe(node);
   signal.addEventListener("abort", () => observer.disconnect());
@@ -26,18 +28,23 @@ export function padded([low, high]) {
 
 /** Each axis is `{range, label, unit: {size, symbol}}`. Gives the scales and the nodes to draw. */
 export function axes(width, height, horizontal, vertical) {
-  const [left, right] = [MARGIN.left, width - MARGIN.right];
   const top = MARGIN.top + (vertical.label ? TITLE_HEIGHT : 0);
   const bottom = height - MARGIN.bottom - (horizontal.label ? TITLE_HEIGHT : 0);
+  const levels = ticks(vertical, (bottom - top) / 32);
+  const left = MARGIN.left + LETTER_WIDTH * Math.max(0, ...levels.map(({ label }) => label.length));
+  const right = width - MARGIN.right;
   const x = scale(horizontal.range, left, right);
   const y = scale(vertical.range, bottom, top);
-  const text = (content, atX, atY, anchor) => svg("text", { x: atX, y: atY, "text-anchor": anchor }, content);
+  const text = (content, atX, atY, anchor) =>
+    svg("text", { x: atX, y: atY, "text-anchor": anchor }, content);
   const nodes = [
-    ticks(vertical, (bottom - top) / 32).map(({ value, label }) => [
+    levels.map(({ value, label }) => [
       svg("line", { class: "grid", x1: left, x2: right, y1: y(value), y2: y(value) }),
       text(label, left - 8, y(value) + 4, "end"),
     ]),
-    ticks(horizontal, (right - left) / 60).map(({ value, label }) => text(label, x(value), bottom + 16, "middle")),
+    ticks(horizontal, (right - left) / 60).map(({ value, label }) =>
+      text(label, x(value), bottom + 16, "middle"),
+    ),
     svg("line", { class: "grid", x1: left, x2: right, y1: bottom, y2: bottom }),
     text(vertical.label, 0, 10, "start"),
     text(horizontal.label, right, height - 2, "end"),
@@ -56,6 +63,9 @@ function scale([low, high], from, to) {
 
 function ticks({ range, unit }, most) {
   const [low, high] = range.map((value) => value / unit.size);
-  const mark = (tick) => ({ value: tick * unit.size, label: `${number(tick)} ${unit.symbol ?? ""}` });
+  const mark = (tick) => ({
+    value: tick * unit.size,
+    label: `${number(tick)} ${unit.symbol ?? ""}`,
+  });
   return roundValues(low, high, (high - low) / Math.max(5, most)).map(mark);
 }

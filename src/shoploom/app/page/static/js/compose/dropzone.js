@@ -5,7 +5,11 @@ import { icon } from "../base/icons.js";
 export function dropzone(onfile, signal) {
   const input = el("input", { type: "file", class: "unseen" });
   const prompt = el("strong", null, "Drop a file here, or choose one");
-  const formats = el("small", null, "Excel, CSV, an export from ERPNext, Odoo or SAP, JSON, or a benchmark file");
+  const formats = el(
+    "small",
+    null,
+    "Excel, CSV, an export from ERPNext, Odoo or SAP, JSON, or a benchmark file",
+  );
   const node = el("label", { class: "dropzone" }, input, icon("upload"), prompt, formats);
 
   function take([file]) {

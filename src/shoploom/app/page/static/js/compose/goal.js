@@ -6,8 +6,14 @@ import { el, fill } from "../base/dom.js";
 import { METRICS } from "../base/metrics.js";
 import { card } from "../base/surfaces.js";
 
-const MODES = [["single", "One objective"], ["front", "Compare trade-offs"]];
-const OBJECTIVES = Object.entries(METRICS).map(([name, { aim, label }]) => [name, `${aim} (${label.toLowerCase()})`]);
+const MODES = [
+  ["single", "One objective"],
+  ["front", "Compare trade-offs"],
+];
+const OBJECTIVES = Object.entries(METRICS).map(([name, { aim, label }]) => [
+  name,
+  `${aim} (${label.toLowerCase()})`,
+]);
 const GIVEN_WEIGHTS = "given";
 const DEFAULT_SECONDS = 10;
 
@@ -15,26 +21,50 @@ export class Goal {
   #given = {};
   #mode = segmented("Kind of goal", MODES, "single", () => this.#showMode());
   #objective = select(OBJECTIVES);
-  #axes = Object.entries(METRICS).map(([value, { label }]) => checkbox(label, { value, onchange: () => this.#showMode() }));
+  #axes = Object.entries(METRICS).map(([value, { label }]) =>
+    checkbox(label, { value, onchange: () => this.#showMode() }),
+  );
   #seconds = el("input", { type: "number", min: 0, step: "any", value: DEFAULT_SECONDS });
   #name = el("input");
   #algorithm = select([["auto", "auto"]]);
   #seed = el("input", { type: "number", min: 0, placeholder: "Random" });
   #variation = el("input", { type: "number", min: 0, max: 100, step: "any", placeholder: "None" });
   #single = field("Objective", this.#objective, { pointer: "/objective" });
-  #front = el("fieldset", { class: "field", "data-pointer": "/pareto", hidden: true },
+  #front = el(
+    "fieldset",
+    { class: "field", "data-pointer": "/pareto", hidden: true },
     el("legend", null, "Two or three aims to weigh against each other"),
-    el("div", { class: "choices" }, this.#axes.map(({ node }) => node)),
-    el("p", { class: "field-fault", role: "alert" }));
+    el(
+      "div",
+      { class: "choices" },
+      this.#axes.map(({ node }) => node),
+    ),
+    el("p", { class: "field-fault", role: "alert" }),
+  );
 
   constructor(signal) {
-    const seconds = field("Search time in seconds", this.#seconds, { pointer: "/solver/time_limit", hint: "You can stop early and keep the best plan." });
-    const more = el("div", { class: "fields" },
+    const seconds = field("Search time in seconds", this.#seconds, {
+      pointer: "/solver/time_limit",
+      hint: "You can stop early and keep the best plan.",
+    });
+    const more = el(
+      "div",
+      { class: "fields" },
       field("Name", this.#name, { pointer: "/problem/name" }),
       field("Method", this.#algorithm, { pointer: "/solver/algorithm" }),
       field("Seed", this.#seed, { pointer: "/solver/seed" }),
-      field("Variation of times in %", this.#variation, { pointer: "/uncertainty", hint: "Adds each job's chance of being on time." }));
-    this.node = card("2. Your goal", null, this.#mode, el("div", { class: "fields goal-fields" }, this.#single, this.#front, seconds), disclosure("More settings", more));
+      field("Variation of times in %", this.#variation, {
+        pointer: "/uncertainty",
+        hint: "Adds each job's chance of being on time.",
+      }),
+    );
+    this.node = card(
+      "2. Your goal",
+      null,
+      this.#mode,
+      el("div", { class: "fields goal-fields" }, this.#single, this.#front, seconds),
+      disclosure("More settings", more),
+    );
     this.node.addEventListener("input", ({ target }) => (target.dataset.chosen = "yes"));
     this.#listAlgorithms(signal);
     this.#tickAxes(["makespan", "total_cost"]);
@@ -46,16 +76,30 @@ export class Goal {
     const { problem, objective, pareto, solver, uncertainty } = request;
     const isWeighted = objective != null && typeof objective === "object";
     const usual = problem.jobs.some((job) => job.due != null) ? "weighted_tardiness" : "makespan";
-    fill(this.#objective, options([...(isWeighted ? [[GIVEN_WEIGHTS, "The weighted mix that came with the shop"]] : []), ...OBJECTIVES], this.#objective.value));
+    fill(
+      this.#objective,
+      options(
+        [
+          ...(isWeighted ? [[GIVEN_WEIGHTS, "The weighted mix that came with the shop"]] : []),
+          ...OBJECTIVES,
+        ],
+        this.#objective.value,
+      ),
+    );
     const propose = (control, value) => control.dataset.chosen || (control.value = value);
     propose(this.#objective, isWeighted ? GIVEN_WEIGHTS : (objective ?? usual));
     propose(this.#seconds, solver?.time_limit ?? (solver?.iterations ? "" : DEFAULT_SECONDS));
     propose(this.#algorithm, solver?.algorithm ?? "auto");
     propose(this.#seed, solver?.seed ?? "");
-    propose(this.#variation, uncertainty ? Number(((uncertainty.variation ?? 0.1) * 100).toFixed(4)) : "");
+    propose(
+      this.#variation,
+      uncertainty ? Number(((uncertainty.variation ?? 0.1) * 100).toFixed(4)) : "",
+    );
     propose(this.#name, problem.name ?? "");
-    if (!this.#axes.some(({ input }) => input.dataset.chosen)) this.#tickAxes(pareto ?? [usual, usual === "makespan" ? "mean_flow_time" : "makespan"]);
-    if (!this.#mode.querySelector("[data-chosen]")) this.#mode.querySelector(`[value=${pareto ? "front" : "single"}]`).checked = true;
+    if (!this.#axes.some(({ input }) => input.dataset.chosen))
+      this.#tickAxes(pareto ?? [usual, usual === "makespan" ? "mean_flow_time" : "makespan"]);
+    if (!this.#mode.querySelector("[data-chosen]"))
+      this.#mode.querySelector(`[value=${pareto ? "front" : "single"}]`).checked = true;
     this.#showMode();
   }
 
@@ -69,7 +113,9 @@ export class Goal {
       problem: { ...problem, name: this.#name.value.trim() || null },
       objective: this.#wantsFront ? null : single,
       pareto: this.#wantsFront ? this.#tickedAxes : null,
-      uncertainty: this.#variation.value ? { ...uncertainty, variation: this.#variation.valueAsNumber / 100 } : null,
+      uncertainty: this.#variation.value
+        ? { ...uncertainty, variation: this.#variation.valueAsNumber / 100 }
+        : null,
       solver: {
         ...solver,
         algorithm,
@@ -102,6 +148,13 @@ export class Goal {
   // Without the list the form still works, with the default method.
   async #listAlgorithms(signal) {
     const listing = await fetchJson("algorithms", { signal }).catch(() => null);
-    if (listing) fill(this.#algorithm, options(listing.items.map(({ name }) => [name, name]), this.#algorithm.value));
+    if (listing)
+      fill(
+        this.#algorithm,
+        options(
+          listing.items.map(({ name }) => [name, name]),
+          this.#algorithm.value,
+        ),
+      );
   }
 }

@@ -9,13 +9,29 @@ import { ColumnMapping } from "./mapping.js";
 
 const DETECT = ["", "Detect"];
 const FORMATS = [
-  DETECT, ["xlsx", "Excel workbook"], ["csv", "CSV"], ["tsv", "Tab-separated"], ["erpnext", "ERPNext export"],
-  ["odoo", "Odoo export"], ["sap", "SAP export"], ["json", "JSON"], ["jsp", "OR-Library job shop"],
-  ["taillard", "Taillard job shop"], ["fjs", "Flexible job shop (fjs)"],
+  DETECT,
+  ["xlsx", "Excel workbook"],
+  ["csv", "CSV"],
+  ["tsv", "Tab-separated"],
+  ["erpnext", "ERPNext export"],
+  ["odoo", "Odoo export"],
+  ["sap", "SAP export"],
+  ["json", "JSON"],
+  ["jsp", "OR-Library job shop"],
+  ["taillard", "Taillard job shop"],
+  ["fjs", "Flexible job shop (fjs)"],
 ];
-const DATE_ORDERS = [DETECT, ["dmy", "Day first: 31/12/2027"], ["mdy", "Month first: 12/31/2027"], ["ymd", "Year first: 2027/12/31"]];
+const DATE_ORDERS = [
+  DETECT,
+  ["dmy", "Day first: 31/12/2027"],
+  ["mdy", "Month first: 12/31/2027"],
+  ["ymd", "Year first: 2027/12/31"],
+];
 const DECIMALS = [DETECT, ["point", "Point: 1.5"], ["comma", "Comma: 1,5"]];
-const TIME_UNITS = [["", "As in the file, or minutes"], ...Object.keys(UNITS).map((unit) => [unit, `${sentence(unit)}s`])];
+const TIME_UNITS = [
+  ["", "As in the file, or minutes"],
+  ...Object.keys(UNITS).map((unit) => [unit, `${sentence(unit)}s`]),
+];
 
 export class ImportOptions {
   mapping = new ColumnMapping();
@@ -33,11 +49,24 @@ export class ImportOptions {
 
   constructor(onchange) {
     const option = (label, name) => field(label, this.#controls[name], { pointer: `/${name}` });
-    const zones = el("datalist", { id: "time-zones" }, Intl.supportedValuesOf("timeZone").map((value) => el("option", { value })));
-    const fields = el("div", { class: "fields" },
-      option("Plan starts", "start"), option("Time zone", "timezone"), option("Durations are in", "time_unit"),
-      option("Format", "format"), option("Date order", "date_order"), option("Decimal mark", "decimal"),
-      option("Sheet", "sheet"), option("Encoding", "encoding"), option("Statuses to skip", "skip_status"));
+    const zones = el(
+      "datalist",
+      { id: "time-zones" },
+      Intl.supportedValuesOf("timeZone").map((value) => el("option", { value })),
+    );
+    const fields = el(
+      "div",
+      { class: "fields" },
+      option("Plan starts", "start"),
+      option("Time zone", "timezone"),
+      option("Durations are in", "time_unit"),
+      option("Format", "format"),
+      option("Date order", "date_order"),
+      option("Decimal mark", "decimal"),
+      option("Sheet", "sheet"),
+      option("Encoding", "encoding"),
+      option("Statuses to skip", "skip_status"),
+    );
     this.node = disclosure("Import options and columns", fields, this.mapping.node, zones);
     this.node.addEventListener("change", ({ target }) => {
       if (target === this.#controls.start) this.#controls.timezone.value ||= ownZone();
@@ -46,7 +75,10 @@ export class ImportOptions {
   }
 
   values() {
-    const entries = Object.entries(this.#controls).map(([name, control]) => [name, control.value.trim()]);
+    const entries = Object.entries(this.#controls).map(([name, control]) => [
+      name,
+      control.value.trim(),
+    ]);
     return { ...Object.fromEntries(entries), mapping: this.mapping.value() };
   }
 
@@ -58,9 +90,24 @@ export class ImportOptions {
 
   /** A refused import in the form's terms, with a mark on each option that a fault asks for. */
   explain({ message, faults }) {
-    const named = new Set(faults.flatMap((fault) => [...fault.message.matchAll(/option (\w+)/g)].map(([, name]) => name)));
-    const marks = Object.keys(this.#controls).filter((name) => named.has(name) && !faults.some(({ pointer }) => pointer === `/${name}`));
-    return { message, faults: [...faults.map(reworded), ...marks.map((name) => ({ pointer: `/${name}`, message: "Setting this should settle it." }))] };
+    const named = new Set(
+      faults.flatMap((fault) =>
+        [...fault.message.matchAll(/option (\w+)/g)].map(([, name]) => name),
+      ),
+    );
+    const marks = Object.keys(this.#controls).filter(
+      (name) => named.has(name) && !faults.some(({ pointer }) => pointer === `/${name}`),
+    );
+    return {
+      message,
+      faults: [
+        ...faults.map(reworded),
+        ...marks.map((name) => ({
+          pointer: `/${name}`,
+          message: "Setting this should settle it.",
+        })),
+      ],
+    };
   }
 
   /** Starts the plan at the present hour, in view of the planner. False if they had set a start. */
@@ -75,7 +122,8 @@ export class ImportOptions {
 }
 
 function reworded({ pointer, message }) {
-  if (message.includes("no column holds") && ColumnMapping.offers(pointer)) return { pointer, message: "Choose its column." };
+  if (message.includes("no column holds") && ColumnMapping.offers(pointer))
+    return { pointer, message: "Choose its column." };
   // A message about a cell already names its row and column.
   return { pointer: pointer.includes("/rows/") ? "" : pointer, message };
 }

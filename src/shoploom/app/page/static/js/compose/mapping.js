@@ -26,8 +26,16 @@ export class ColumnMapping {
   /** The planner's own choices: a header for each field. */
   #chosen = {};
   #columns = [];
-  #fields = el("div", { class: "fields mapping", onchange: ({ target }) => (this.#chosen[target.name] = target.value) });
-  node = el("fieldset", { class: "field", hidden: true }, el("legend", null, el("h3", null, "Columns")), this.#fields);
+  #fields = el("div", {
+    class: "fields mapping",
+    onchange: ({ target }) => (this.#chosen[target.name] = target.value),
+  });
+  node = el(
+    "fieldset",
+    { class: "field", hidden: true },
+    el("legend", null, el("h3", null, "Columns")),
+    this.#fields,
+  );
 
   static offers(pointer) {
     return Object.keys(FIELDS).some((name) => pointer === `/mapping/${name}`);
@@ -37,7 +45,12 @@ export class ColumnMapping {
   offer(columns) {
     this.#columns = columns;
     this.node.hidden = columns.length === 0;
-    refill(this.#fields, Object.entries(FIELDS).map(([name, label]) => field(label, this.#control(name), { pointer: `/mapping/${name}` })));
+    refill(
+      this.#fields,
+      Object.entries(FIELDS).map(([name, label]) =>
+        field(label, this.#control(name), { pointer: `/mapping/${name}` }),
+      ),
+    );
   }
 
   /** After a refusal the headers are known only if a fault lists them; otherwise they can be typed. */
@@ -69,6 +82,7 @@ export class ColumnMapping {
 
 // The service quotes as Python does, with escapes for what cannot be printed, such as a line break.
 function quotedTexts(listing) {
-  const unescape = (text) => text.replace(/\\(?:[nrt]|xa0|(.))/g, (_, character) => character ?? " ");
+  const unescape = (text) =>
+    text.replace(/\\(?:[nrt]|xa0|(.))/g, (_, character) => character ?? " ");
   return [...listing.matchAll(/(['"])((?:\\.|(?!\1).)*)\1/g)].map((match) => unescape(match[2]));
 }

@@ -31,20 +31,39 @@ export class Source {
     this.#dropzone = dropzone((file) => this.#chooseFile(file), signal);
     this.#options.node.hidden = true;
     this.#examples.open = true;
-    const templates = ["Start from a template: ", this.#templateLink("Excel", "xlsx"), " or ", this.#templateLink("CSV", "csv")];
-    this.node = card("1. Your shop", templates, this.#dropzone.node, this.#outcome, this.#options.node, this.#examples);
+    const templates = [
+      "Start from a template: ",
+      this.#templateLink("Excel", "xlsx"),
+      " or ",
+      this.#templateLink("CSV", "csv"),
+    ];
+    this.node = card(
+      "1. Your shop",
+      templates,
+      this.#dropzone.node,
+      this.#outcome,
+      this.#options.node,
+      this.#examples,
+    );
     this.#listExamples(signal);
   }
 
   #templateLink(label, format) {
-    const fail = (error) => fill(this.#outcome, errorNotice("The template could not be fetched", error));
-    return linkButton(label, () => download("problems/template", { format }, `shoploom-template.${format}`).catch(fail));
+    const fail = (error) =>
+      fill(this.#outcome, errorNotice("The template could not be fetched", error));
+    return linkButton(label, () =>
+      download("problems/template", { format }, `shoploom-template.${format}`).catch(fail),
+    );
   }
 
   async #listExamples(signal) {
     const tile = (example) =>
-      el("button", { type: "button", class: "example", onclick: () => this.#chooseExample(example) },
-        el("strong", null, example.title), el("small", null, example.description));
+      el(
+        "button",
+        { type: "button", class: "example", onclick: () => this.#chooseExample(example) },
+        el("strong", null, example.title),
+        el("small", null, example.description),
+      );
     try {
       fill(this.#gallery, (await fetchJson("examples", { signal })).items.map(tile));
     } catch (error) {
@@ -55,7 +74,10 @@ export class Source {
   #chooseExample({ name, title }) {
     this.#options.node.hidden = true;
     this.#examples.querySelector("summary").focus();
-    this.#read(title, async (signal) => ({ request: await fetchJson(`examples/${encodeURIComponent(name)}`, { signal }), warnings: [] }));
+    this.#read(title, async (signal) => ({
+      request: await fetchJson(`examples/${encodeURIComponent(name)}`, { signal }),
+      warnings: [],
+    }));
   }
 
   // A mended copy of the same file keeps the options that were set for it.
@@ -74,14 +96,23 @@ export class Source {
     const body = new FormData();
     body.append("file", this.#file);
     try {
-      const { problem, warnings, columns } = await fetchJson("problems/import", { method: "POST", query: this.#options.values(), body, signal });
+      const { problem, warnings, columns } = await fetchJson("problems/import", {
+        method: "POST",
+        query: this.#options.values(),
+        body,
+        signal,
+      });
       this.#options.mapping.offer(columns ?? []);
       problem.name ??= this.#file.name.replace(/\.\w+$/, "");
       const settings = await settingsIn(this.#file);
       // The importer warns that it leaves a request's settings out, but the form takes them up.
-      return { request: { ...settings, problem }, warnings: warnings.filter((text) => !settings || !text.includes("whole request")) };
+      return {
+        request: { ...settings, problem },
+        warnings: warnings.filter((text) => !settings || !text.includes("whole request")),
+      };
     } catch (error) {
-      if (error.status === 422 && TABLE_FILE.test(this.#file.name)) this.#options.mapping.offerAfter(error.faults);
+      if (error.status === 422 && TABLE_FILE.test(this.#file.name))
+        this.#options.mapping.offerAfter(error.faults);
       const needsStart = error.faults?.some(({ pointer }) => pointer === "/start");
       if (needsStart && this.#options.proposeStart()) return this.#import(signal);
       throw error;
@@ -98,8 +129,16 @@ export class Source {
     fill(this.#outcome, notice("plain", `Reading ${title}…`));
     try {
       const { request, warnings } = await load(signal);
-      const checked = await fetchJson("problems/validate", { method: "POST", json: request.problem, signal });
-      fill(this.#outcome, summary(title, request.problem), warningNotice([...new Set([...warnings, ...checked.warnings])]));
+      const checked = await fetchJson("problems/validate", {
+        method: "POST",
+        json: request.problem,
+        signal,
+      });
+      fill(
+        this.#outcome,
+        summary(title, request.problem),
+        warningNotice([...new Set([...warnings, ...checked.warnings])]),
+      );
       this.#setRequest(request);
     } catch (error) {
       if (!signal.aborted) this.#showRefusal(`${title} cannot be used yet`, error);
@@ -107,8 +146,14 @@ export class Source {
   }
 
   #showRefusal(title, error) {
-    showFaults(this.node, this.#outcome, title, error.faults ? this.#options.explain(error) : error);
-    if (!this.#outcome.hasChildNodes()) fill(this.#outcome, notice("bad", title, el("p", null, "See the marked fields below.")));
+    showFaults(
+      this.node,
+      this.#outcome,
+      title,
+      error.faults ? this.#options.explain(error) : error,
+    );
+    if (!this.#outcome.hasChildNodes())
+      fill(this.#outcome, notice("bad", title, el("p", null, "See the marked fields below.")));
   }
 
   #setRequest(request) {
@@ -128,8 +173,23 @@ function summary(title, problem) {
   const { jobs, machines } = problem;
   const clock = new Clock(problem);
   const operations = jobs.reduce((sum, job) => sum + job.operations.length, 0);
-  const begins = clock.dated && `starts ${writeDate(clock.wall(0))} ${writeMinute(clock.wall(0))}, ${clock.zone.name}`;
-  return notice("good", title, el("p", null, facts(count(jobs.length, "job"), count(operations, "operation"), count(machines.length, "machine"), begins)));
+  const begins =
+    clock.dated &&
+    `starts ${writeDate(clock.wall(0))} ${writeMinute(clock.wall(0))}, ${clock.zone.name}`;
+  return notice(
+    "good",
+    title,
+    el(
+      "p",
+      null,
+      facts(
+        count(jobs.length, "job"),
+        count(operations, "operation"),
+        count(machines.length, "machine"),
+        begins,
+      ),
+    ),
+  );
 }
 
 function warningNotice(warnings) {

@@ -10,7 +10,7 @@ import { Source } from "./source.js";
 
 export function composeView(signal) {
   const start = button("Schedule", null, { look: "primary large", type: "submit", disabled: true });
-  const hint = el("small", null, "First give it a shop to schedule.");
+  const hint = el("small", null, "Needs a valid file or an example.");
   const outlet = el("div");
   const goal = new Goal(signal);
   const source = new Source((request) => {
@@ -30,7 +30,23 @@ export function composeView(signal) {
     }
   }
 
-  const form = el("form", { class: "stack", onsubmit }, goal.node, outlet, el("div", { class: "row" }, start, hint));
-  const lead = el("p", { class: "lead" }, "Bring your orders and machines, say what matters, and get a plan for the floor.");
-  return el("div", { class: "compose stack" }, el("header", null, el("h1", null, "New schedule"), lead), source.node, form);
+  const form = el(
+    "form",
+    { class: "stack", onsubmit },
+    goal.node,
+    outlet,
+    el("div", { class: "row" }, start, hint),
+  );
+  const lead = el(
+    "p",
+    { class: "lead" },
+    "Bring your orders and machines, say what matters, and get a plan for the floor.",
+  );
+  return el(
+    "div",
+    { class: "compose stack" },
+    el("header", null, el("h1", null, "New schedule"), lead),
+    source.node,
+    form,
+  );
 }

@@ -10,7 +10,8 @@ import { listenToPointer } from "./pointer.js";
 import { readTheme } from "./theme.js";
 import { Viewport } from "./viewport.js";
 
-const LABEL = "Gantt chart. Arrow keys go from operation to operation, Enter follows its job, plus and minus zoom.";
+const LABEL =
+  "Gantt chart. Arrow keys go from operation to operation, Enter follows its job, plus and minus zoom.";
 
 export class Chart {
   plan = null;
@@ -30,7 +31,11 @@ export class Chart {
     this.context = this.canvas.getContext("2d", { alpha: false });
     this.theme = readTheme(this.context);
     const sheet = el("div", null, this.canvas);
-    this.node = el("div", { class: "gantt-scroller", tabindex: 0, role: "application", "aria-label": LABEL }, sheet);
+    this.node = el(
+      "div",
+      { class: "gantt-scroller", tabindex: 0, role: "application", "aria-label": LABEL },
+      sheet,
+    );
     this.announcer = el("p", { class: "unseen", "aria-live": "polite" });
     this.view = new Viewport(this.node, sheet);
     listenToPointer(this);
@@ -87,7 +92,9 @@ export class Chart {
   #paint() {
     const { canvas, context, view } = this;
     if (!this.plan || !view.width) return;
-    const [width, height] = [view.width, view.height].map((size) => Math.round(size * devicePixelRatio));
+    const [width, height] = [view.width, view.height].map((size) =>
+      Math.round(size * devicePixelRatio),
+    );
     if (canvas.width !== width || canvas.height !== height) {
       Object.assign(canvas, { width, height });
       Object.assign(canvas.style, { width: `${view.width}px`, height: `${view.height}px` });

@@ -14,7 +14,11 @@ export function describeBar(bar, { clock }) {
       ["Start", clock.moment(bar.start)],
       ["End", clock.moment(bar.end)],
       ["Processing", clock.duration(total(bar.segments)) + parts],
-      ["Setup", bar.setups.length > 0 && `${clock.duration(total(bar.setups))} from ${clock.moment(bar.setupStart)}`],
+      [
+        "Setup",
+        bar.setups.length > 0 &&
+          `${clock.duration(total(bar.setups))} from ${clock.moment(bar.setupStart)}`,
+      ],
       ["Family", bar.family],
       ["Job due", job.due != null && clock.deadline(job.due)],
       ["Was", previous && `${previous.machine.id}, ${clock.moment(previous.start)}`],
@@ -23,6 +27,7 @@ export function describeBar(bar, { clock }) {
       bar.lost && badge("bad", "Lost to a breakdown"),
       job.late && badge("bad", `Job ${clock.duration(job.tardiness)} late`),
       bar.critical && badge("warn", "Critical"),
+      bar.pinned && badge("plain", "Pinned"),
       previous && badge("info", "Moved"),
       ["done", "running"].includes(bar.state) && badge("plain", sentence(bar.state)),
     ].filter(Boolean),

@@ -25,7 +25,8 @@ const ACTIONS = {
 
 export function listenToKeyboard(chart) {
   chart.node.addEventListener("keydown", (event) => {
-    if (!Object.hasOwn(ACTIONS, event.key) || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (!Object.hasOwn(ACTIONS, event.key) || event.ctrlKey || event.metaKey || event.altKey)
+      return;
     event.preventDefault();
     ACTIONS[event.key](chart);
   });

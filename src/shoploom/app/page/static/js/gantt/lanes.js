@@ -14,7 +14,10 @@ class Lane {
 
   between(from, to) {
     const first = firstIndex(this.latestEnds, (end) => end >= from);
-    return this.bars.slice(first, firstIndex(this.bars, (bar) => bar.setupStart > to));
+    return this.bars.slice(
+      first,
+      firstIndex(this.bars, (bar) => bar.setupStart > to),
+    );
   }
 
   /** The bar at a time, give or take `slack`. Processing wins over another operation's setup. */
@@ -24,17 +27,32 @@ class Lane {
   }
 
   nearest(time) {
-    return this.bars[Math.min(firstIndex(this.latestEnds, (end) => end > time), this.bars.length - 1)];
+    return this.bars[
+      Math.min(
+        firstIndex(this.latestEnds, (end) => end > time),
+        this.bars.length - 1,
+      )
+    ];
   }
 }
 
 export function lanesOf(plan, grouping) {
-  return grouping === "machine" ? plan.machines.map(machineLane) : plan.jobs.map((job) => jobLane(job, plan.clock));
+  return grouping === "machine"
+    ? plan.machines.map(machineLane)
+    : plan.jobs.map((job) => jobLane(job, plan.clock));
 }
 
 function machineLane(machine) {
   const { id, bars, closed, down, utilization, bottleneck } = machine;
-  return new Lane({ machine, label: id, note: percent(utilization), tone: bottleneck ? "warn" : "muted", bars, closed, down });
+  return new Lane({
+    machine,
+    label: id,
+    note: percent(utilization),
+    tone: bottleneck ? "warn" : "muted",
+    bars,
+    closed,
+    down,
+  });
 }
 
 function jobLane(job, clock) {

@@ -17,5 +17,9 @@ export function legend(plan, grouping) {
     ["lost", "Lost work", anyBar((bar) => bar.lost)],
   ];
   const entry = ([look, label]) => el("li", null, el("span", { class: `swatch ${look}` }), label);
-  return el("ul", { class: "legend", "aria-label": "Legend" }, entries.filter(([, , present]) => present).map(entry));
+  return el(
+    "ul",
+    { class: "legend", "aria-label": "Legend" },
+    entries.filter(([, , present]) => present).map(entry),
+  );
 }

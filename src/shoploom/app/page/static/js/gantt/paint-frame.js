@@ -10,7 +10,9 @@ const MEASURED_LANES = 500;
 /** Wide enough for the names, within a share of the chart. */
 export function gutterWidth(context, theme, lanes, chartWidth) {
   context.font = theme.boldFont;
-  const widths = lanes.slice(0, MEASURED_LANES).map(({ label, note }) => context.measureText(label + note).width);
+  const widths = lanes
+    .slice(0, MEASURED_LANES)
+    .map(({ label, note }) => context.measureText(label + note).width);
   return Math.ceil(Math.min(Math.max(60, ...widths) + 2 * PADDING + NOTE_GAP, chartWidth * 0.28));
 }
 
@@ -53,7 +55,9 @@ function paintPeriods(context, { view, theme }, periods) {
     const left = Math.max(view.x(time), view.gutter - 1);
     const right = index + 1 < periods.length ? view.x(periods[index + 1].time) : view.width;
     line(context, theme.edge, left, 0, left, AXIS_HEIGHT - 1);
-    const fitting = [label, label.replace(/ \S+$/, "")].find((text) => context.measureText(text).width + 8 < right - left);
+    const fitting = [label, label.replace(/ \S+$/, "")].find(
+      (text) => context.measureText(text).width + 8 < right - left,
+    );
     if (fitting) context.fillText(fitting, left + 6, 15);
   });
 }
@@ -63,6 +67,10 @@ function paintNow(context, { view, theme, plan }) {
   const x = Math.round(view.x(plan.now));
   context.fillStyle = theme.accent;
   context.fillRect(x - 1, AXIS_HEIGHT, 2, view.height);
-  polygon(context, x, AXIS_HEIGHT, [[-6, -4], [6, -4], [0, 4]]);
+  polygon(context, x, AXIS_HEIGHT, [
+    [-6, -4],
+    [6, -4],
+    [0, 4],
+  ]);
   context.fill();
 }

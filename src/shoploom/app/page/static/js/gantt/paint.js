@@ -12,7 +12,8 @@ export function paint(context, scene) {
   const marks = axisMarks(plan.clock, ...view.visibleTimes, view.scale);
   const [first, last] = view.visibleLanes;
   const eachLane = (painter) => {
-    for (let index = first; index < last; index++) painter(context, scene, lanes[index], view.y(index));
+    for (let index = first; index < last; index++)
+      painter(context, scene, lanes[index], view.y(index));
   };
   context.fillStyle = theme.surface;
   context.fillRect(0, 0, view.width, view.height);
@@ -29,9 +30,16 @@ export function paint(context, scene) {
 
 function paintBackdrop(context, { view, theme }, lane, top) {
   const [from, to] = view.visibleTimes;
-  for (const [spans, colour] of [[lane.closed, theme.closed], [lane.down, theme.hatch]]) {
+  for (const [spans, colour] of [
+    [lane.closed, theme.closed],
+    [lane.down, theme.hatch],
+  ]) {
     context.fillStyle = colour;
-    for (let index = firstIndex(spans, ([, end]) => end >= from); spans[index]?.[0] <= to; index++) {
+    for (
+      let index = firstIndex(spans, ([, end]) => end >= from);
+      spans[index]?.[0] <= to;
+      index++
+    ) {
       const [left, width] = across(view, ...spans[index]);
       context.fillRect(left, top, width, view.laneHeight);
     }
@@ -41,15 +49,24 @@ function paintBackdrop(context, { view, theme }, lane, top) {
 
 function paintGrid(context, { view, theme }, { ticks, periods }) {
   context.globalAlpha = 0.6;
-  for (const [marks, colour] of [[ticks, theme.line], [periods, theme.edge]]) {
-    for (const { time } of marks) line(context, colour, view.x(time), AXIS_HEIGHT, view.x(time), view.height);
+  for (const [marks, colour] of [
+    [ticks, theme.line],
+    [periods, theme.edge],
+  ]) {
+    for (const { time } of marks)
+      line(context, colour, view.x(time), AXIS_HEIGHT, view.x(time), view.height);
   }
   context.globalAlpha = 1;
 }
 
 function paintDueDate(context, { view, theme }, { job }, top) {
   if (job?.due == null) return;
-  polygon(context, view.x(job.due), top + view.laneHeight / 2, [[0, -6], [6, 0], [0, 6], [-6, 0]]);
+  polygon(context, view.x(job.due), top + view.laneHeight / 2, [
+    [0, -6],
+    [6, 0],
+    [0, 6],
+    [-6, 0],
+  ]);
   context.fillStyle = job.late ? theme.bad : theme.muted;
   context.strokeStyle = theme.surface;
   context.fill();

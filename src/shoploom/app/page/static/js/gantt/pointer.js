@@ -15,7 +15,13 @@ export function listenToPointer(chart) {
   canvas.addEventListener("pointerdown", (event) => {
     // A finger pans by the browser's own scrolling.
     if (event.pointerType !== "mouse" || event.button !== 0) return;
-    press = { x: event.clientX, y: event.clientY, left: node.scrollLeft, top: node.scrollTop, dragged: false };
+    press = {
+      x: event.clientX,
+      y: event.clientY,
+      left: node.scrollLeft,
+      top: node.scrollTop,
+      dragged: false,
+    };
     canvas.setPointerCapture(event.pointerId);
   });
   canvas.addEventListener("pointermove", (event) => {
@@ -63,7 +69,10 @@ function drag(chart, press, event) {
 function zoomByWheel(chart, event) {
   if (!event.ctrlKey && !event.metaKey) return;
   event.preventDefault();
-  chart.zoom(Math.exp(-clamp(event.deltaY, -30, 30) / 100), Math.max(event.offsetX, chart.view.gutter));
+  chart.zoom(
+    Math.exp(-clamp(event.deltaY, -30, 30) / 100),
+    Math.max(event.offsetX, chart.view.gutter),
+  );
 }
 
 function listenToPinch(chart) {
@@ -77,5 +86,6 @@ function listenToPinch(chart) {
     if (event.type === "touchmove" && lastSpread) chart.zoom(spread / lastSpread, middle);
     lastSpread = spread;
   };
-  for (const type of ["touchstart", "touchmove"]) chart.canvas.addEventListener(type, onTouch, { passive: false });
+  for (const type of ["touchstart", "touchmove"])
+    chart.canvas.addEventListener(type, onTouch, { passive: false });
 }

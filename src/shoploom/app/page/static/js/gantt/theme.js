@@ -1,6 +1,21 @@
 // The style sheet's colours, in the form that a canvas needs.
 
-const COLOURS = ["surface", "closed", "line", "edge", "ink", "muted", "accent", "warn", "bad", "bad-soft", "bar-ink", "setup", "moved", "critical"];
+const COLOURS = [
+  "surface",
+  "closed",
+  "line",
+  "edge",
+  "ink",
+  "muted",
+  "accent",
+  "warn",
+  "bad",
+  "bad-soft",
+  "bar-ink",
+  "setup",
+  "moved",
+  "critical",
+];
 
 export function readTheme(context) {
   const style = getComputedStyle(document.documentElement);

@@ -5,6 +5,7 @@ import { number } from "../base/format.js";
 import { roundValues } from "../base/numbers.js";
 import { DAY, HOUR, MINUTE, SECOND } from "../base/zone.js";
 
+/** Pixels from tick to tick, unless a step states the `room` that its labels need. */
 const TICK_SPACING = 54;
 const FIRST_MONDAY = 4 * DAY;
 
@@ -18,7 +19,8 @@ function every(length, write, offset = 0) {
 }
 
 function months(amount, write) {
-  const monthOf = (wall) => (new Date(wall).getUTCFullYear() - 2000) * 12 + new Date(wall).getUTCMonth();
+  const monthOf = (wall) =>
+    (new Date(wall).getUTCFullYear() - 2000) * 12 + new Date(wall).getUTCMonth();
   return {
     length: amount * 30 * DAY,
     write,
@@ -37,20 +39,27 @@ const STEPS = [
   ...[1, 5, 15, 30].map((amount) => [every(amount * MINUTE, writeMinute), days]),
   ...[1, 2, 3, 6, 12].map((amount) => [every(amount * HOUR, writeMinute), days]),
   [every(DAY, wallFormat({ weekday: "short", day: "numeric" })), wholeMonths],
+  [{ ...every(DAY, wallFormat({ day: "numeric" })), room: 24 }, wholeMonths],
   [every(7 * DAY, wallFormat({ day: "numeric", month: "short" }), FIRST_MONDAY), wholeMonths],
-  ...[1, 3].map((amount) => [months(amount, wallFormat({ month: "short" })), months(12, writeYear)]),
+  ...[1, 3].map((amount) => [
+    months(amount, wallFormat({ month: "short" })),
+    months(12, writeYear),
+  ]),
   ...[1, 10, 100, 1000].map((years) => [months(12 * years, writeYear), months(12_000, () => "")]),
 ];
 
 export function axisMarks(clock, from, to, scale) {
-  const spacing = TICK_SPACING / scale;
   if (!clock.dated) {
     return {
-      ticks: roundValues(Math.max(0, from), to, spacing * 1.3).map((time) => ({ time, label: number(time) })),
-      periods: [{ time: from, label: `Time in ${clock.unitName}s` }],
+      ticks: roundValues(Math.max(0, from), to, (1.3 * TICK_SPACING) / scale).map((time) => ({
+        time,
+        label: number(time),
+      })),
+      periods: [{ time: -Infinity, label: `Time in ${clock.unitName}s` }],
     };
   }
-  const [tick, period] = STEPS.find(([step]) => step.length >= spacing * clock.unit.length) ?? STEPS.at(-1);
+  const fits = ([{ length, room = TICK_SPACING }]) => (length / clock.unit.length) * scale >= room;
+  const [tick, period] = STEPS.find(fits) ?? STEPS.at(-1);
   return { ticks: marks(clock, tick, from, to), periods: marks(clock, period, from, to) };
 }
 

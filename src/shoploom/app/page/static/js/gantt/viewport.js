@@ -75,7 +75,10 @@ export class Viewport {
   }
 
   get visibleLanes() {
-    return [Math.max(0, this.lane(AXIS_HEIGHT)), Math.min(this.#laneCount, this.lane(this.height) + 1)];
+    return [
+      Math.max(0, this.lane(AXIS_HEIGHT)),
+      Math.min(this.#laneCount, this.lane(this.height) + 1),
+    ];
   }
 
   /** Zooms so that the time under `x` stays there. */
@@ -94,7 +97,8 @@ export class Viewport {
   reveal(lane, from, to) {
     const room = this.width - this.gutter - 2 * MARGIN;
     const size = (to - from) * this.scale;
-    if (size > room || (size > 0 && size < 3)) this.#setScale((size > room ? room : 24) / (to - from));
+    if (size > room || (size > 0 && size < 3))
+      this.#setScale((size > room ? room : 24) / (to - from));
     if (this.x(from) < this.gutter || this.x(to) > this.width) {
       this.#scrollTimeTo((from + to) / 2, (this.gutter + this.width) / 2);
     }
@@ -103,7 +107,11 @@ export class Viewport {
 
   revealLane(lane) {
     const top = lane * this.laneHeight;
-    this.scroller.scrollTop = clamp(this.scroller.scrollTop, top + this.laneHeight + AXIS_HEIGHT - this.height, top);
+    this.scroller.scrollTop = clamp(
+      this.scroller.scrollTop,
+      top + this.laneHeight + AXIS_HEIGHT - this.height,
+      top,
+    );
     this.sync();
   }
 
@@ -113,8 +121,11 @@ export class Viewport {
   }
 
   #setScale(scale) {
-    this.#zoomedScale = scale > this.#fittedScale * 1.001 ? Math.min(scale, WIDEST_SHEET / this.#span) : null;
-    this.sheet.style.width = this.#zoomedScale ? `${this.gutter + 2 * MARGIN + this.#span * this.scale}px` : "";
+    this.#zoomedScale =
+      scale > this.#fittedScale * 1.001 ? Math.min(scale, WIDEST_SHEET / this.#span) : null;
+    this.sheet.style.width = this.#zoomedScale
+      ? `${this.gutter + 2 * MARGIN + this.#span * this.scale}px`
+      : "";
     this.sync();
   }
 }

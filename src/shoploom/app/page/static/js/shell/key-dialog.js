@@ -9,7 +9,9 @@ export function askForKey({ required }) {
   const input = el("input", { type: "password", autocomplete: "off", pattern: "[ -~]*", required });
   input.value = storedKey() ?? "";
   const keep = checkbox("Keep it on this device", { checked: isKeyKept() });
-  const hint = required ? "Whoever runs this service can give you one." : "Leave it empty to forget the key.";
+  const hint = required
+    ? "Whoever runs this service can give you one."
+    : "Leave it empty to forget the key.";
   return openDialog({
     title: required ? "This service needs an API key" : "API key",
     body: [field("Key", input, { hint }), keep.node],

@@ -17,32 +17,51 @@ export class SolveList {
   #timer = 0;
   #latestRequest = 0;
   #body = el("div");
-  #filter = select([["", "All"], ...Object.entries(STATUSES).map(([status, { label }]) => [status, label])], {
-    "aria-label": "Filter solves by status",
-    onchange: () => this.refresh(),
-  });
+  #filter = select(
+    [["", "All"], ...Object.entries(STATUSES).map(([status, { label }]) => [status, label])],
+    {
+      "aria-label": "Filter solves by status",
+      onchange: () => this.refresh(),
+    },
+  );
 
   constructor(node) {
-    fill(node, el("header", { class: "row spread" }, el("h2", null, "Solves"), this.#filter), this.#body);
+    fill(
+      node,
+      el("header", { class: "row spread" }, el("h2", null, "Solves"), this.#filter),
+      this.#body,
+    );
     news.addEventListener("solves", () => this.refresh());
     document.addEventListener("visibilitychange", () => document.hidden || this.refresh());
   }
 
   async refresh() {
     const request = ++this.#latestRequest;
-    const { solves = [], next, error } = await this.#load().catch((failure) => ({ error: failure }));
+    const {
+      solves = [],
+      next,
+      error,
+    } = await this.#load().catch((failure) => ({ error: failure }));
     if (request !== this.#latestRequest) return;
-    refill(this.#body, error ? el("p", { class: "empty" }, error.message) : this.#entries(solves, next));
+    refill(
+      this.#body,
+      error ? el("p", { class: "empty" }, error.message) : this.#entries(solves, next),
+    );
     clearTimeout(this.#timer);
     if (document.hidden || error?.status === 401) return;
-    this.#timer = setTimeout(() => this.refresh(), !error && solves.every(hasEnded) ? QUIET_INTERVAL : BUSY_INTERVAL);
+    this.#timer = setTimeout(
+      () => this.refresh(),
+      !error && solves.every(hasEnded) ? QUIET_INTERVAL : BUSY_INTERVAL,
+    );
   }
 
   async #load() {
     const solves = [];
     let cursor = null;
     for (let page = 0; page === 0 || (cursor && page < this.#pages); page++) {
-      const { items, next } = await fetchJson("solves", { query: { status: this.#filter.value, limit: PAGE_SIZE, cursor } });
+      const { items, next } = await fetchJson("solves", {
+        query: { status: this.#filter.value, limit: PAGE_SIZE, cursor },
+      });
       solves.push(...items);
       cursor = next;
     }
@@ -50,12 +69,20 @@ export class SolveList {
   }
 
   #entries(solves, next) {
-    if (!solves.length) return el("p", { class: "empty" }, this.#filter.value ? "None with this status." : "Nothing solved yet.");
+    if (!solves.length)
+      return el(
+        "p",
+        { class: "empty" },
+        this.#filter.value ? "None with this status." : "Nothing solved yet.",
+      );
     const showOlder = () => {
       this.#pages += 1;
       this.refresh();
     };
-    return [el("ul", null, solves.map(entry)), next && button("Show older", showOlder, { look: "quiet", "data-key": "older" })];
+    return [
+      el("ul", null, solves.map(entry)),
+      next && button("Show older", showOlder, { look: "quiet", "data-key": "older" }),
+    ];
   }
 }
 
@@ -68,6 +95,13 @@ function entry(solve) {
     "aria-current": solve.id === currentSolveId() && "page",
     "data-key": solve.id,
   };
-  const details = facts(timestamp(solve.created_at), solve.status === "completed" ? kindOf(solve) : label);
-  return el("li", null, el("a", attributes, el("span", null, titleOf(solve)), el("small", null, details)));
+  const details = facts(
+    timestamp(solve.created_at),
+    solve.status === "completed" ? kindOf(solve) : label,
+  );
+  return el(
+    "li",
+    null,
+    el("a", attributes, el("span", null, titleOf(solve)), el("small", null, details)),
+  );
 }

@@ -9,18 +9,40 @@ import { paretoPlot } from "../charts/pareto.js";
 export function frontCard(onchoose, signal) {
   const plot = paretoPlot(onchoose, signal);
   const [note, listing] = [el("small"), el("div")];
-  const node = el("section", { class: "card stack front", "aria-label": "Trade-offs", hidden: true },
+  const node = el(
+    "section",
+    { class: "card stack front", "aria-label": "Trade-offs", hidden: true },
     el("header", null, el("h2", null, "Trade-offs"), note),
-    el("div", { class: "columns" }, plot.node, listing));
+    el("div", { class: "columns" }, plot.node, listing),
+  );
 
   function show(points, names, { schedule, clock }) {
     const measures = names.map((name) => measure(name, clock));
-    const chosen = points.find(({ metrics }) => names.every((name) => metrics[name] === schedule.metrics[name]))?.index;
+    const chosen = points.find(({ metrics }) =>
+      names.every((name) => metrics[name] === schedule.metrics[name]),
+    )?.index;
     const choice = ({ index }) =>
-      el("button", { type: "button", class: "link", "aria-pressed": String(index === chosen), "data-key": index, onclick: () => onchoose(index) }, index + 1);
-    const columns = measures.map(({ name, label, write }) => ({ title: label, look: "number", cell: ({ metrics }) => write(metrics[name]) }));
+      el(
+        "button",
+        {
+          type: "button",
+          class: "link",
+          "aria-pressed": String(index === chosen),
+          "data-key": index,
+          onclick: () => onchoose(index),
+        },
+        index + 1,
+      );
+    const columns = measures.map(({ name, label, write }) => ({
+      title: label,
+      look: "number",
+      cell: ({ metrics }) => write(metrics[name]),
+    }));
     const shading = measures[2] && `darker points have less ${measures[2].label.toLowerCase()}`;
-    note.textContent = points.length > 1 ? facts(`Choose one of ${count(points.length, "plan")} to open it`, shading) : "One plan is best in every aim";
+    note.textContent =
+      points.length > 1
+        ? facts(`Choose one of ${count(points.length, "plan")} to open it`, shading)
+        : "No trade-off found: this plan leads in every aim";
     node.hidden = false;
     plot.show({ points, measures, chosen });
     refill(listing, table([{ title: "Option", cell: choice }, ...columns], points));

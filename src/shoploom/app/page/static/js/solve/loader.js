@@ -27,7 +27,12 @@ export class PlanLoader {
     this.#solve = solve;
     if (solve.progress.objective === null) return;
     // A front can gain points while its objective stands still.
-    if (isFront(solve) || hasEnded(solve) || solve.progress.objective !== before?.progress.objective) this.reload();
+    if (
+      isFront(solve) ||
+      hasEnded(solve) ||
+      solve.progress.objective !== before?.progress.objective
+    )
+      this.reload();
   }
 
   choose(point) {
@@ -52,14 +57,20 @@ export class PlanLoader {
     this.#isStale = false;
     const began = performance.now();
     this.onload(await this.#load());
-    if (!hasEnded(this.#solve)) await pause(Math.max(SHORTEST_REST, REST_FACTOR * (performance.now() - began)), this.signal);
+    if (!hasEnded(this.#solve))
+      await pause(Math.max(SHORTEST_REST, REST_FACTOR * (performance.now() - began)), this.signal);
   }
 
   async #load() {
-    const get = (part, query) => fetchJson(solvePath(this.#solve.id, part), { query, signal: this.signal });
+    const get = (part, query) =>
+      fetchJson(solvePath(this.#solve.id, part), { query, signal: this.signal });
     const front = isFront(this.#solve) ? (await get("front")).points : null;
     if (this.point >= front?.length) this.point = null;
-    const [schedule, problem, history] = await Promise.all([get("schedule", { point: this.point }), this.#problem ?? get("problem"), get("history")]);
+    const [schedule, problem, history] = await Promise.all([
+      get("schedule", { point: this.point }),
+      this.#problem ?? get("problem"),
+      get("history"),
+    ]);
     this.#problem = problem;
     return { plan: buildPlan(schedule, problem), history: history.points, front };
   }

@@ -8,7 +8,9 @@ export function buildPlan(schedule, problem) {
   const machines = machinesOf(schedule, problem, clock);
   const jobs = jobsOf(schedule);
   const lost = (schedule.lost_work ?? []).map((row) => ({ ...row, lost: true }));
-  const bars = [...lost, ...schedule.operations].map((row) => barOf(row, jobs, machines)).sort((a, b) => a.start - b.start);
+  const bars = [...lost, ...schedule.operations]
+    .map((row) => barOf(row, jobs, machines))
+    .sort((a, b) => a.start - b.start);
   for (const bar of bars) {
     bar.job.bars.push(bar);
     bar.machine.bars.push(bar);
@@ -21,7 +23,10 @@ export function buildPlan(schedule, problem) {
     jobs: [...jobs.values()],
     now: schedule.now ?? null,
     end: bars.reduce((latest, bar) => Math.max(latest, bar.end), schedule.now ?? 0),
-    lateJobs: [...jobs.values()].filter((job) => job.late).sort((a, b) => b.tardiness - a.tardiness),
+    lateJobs: [...jobs.values()]
+      .filter((job) => job.late)
+      .sort((a, b) => b.tardiness - a.tardiness),
+    strandedJobs: [...new Set(schedule.unscheduled?.map((row) => row.job))],
     moved: bars.filter((bar) => bar.previous),
     hasDueDates: schedule.jobs.some((job) => job.due != null),
     hasFamilies: numberFamilies(bars) > 0,
@@ -30,7 +35,9 @@ export function buildPlan(schedule, problem) {
 
 /** The machines that are waiting for a repair at the time of the plan. */
 export function brokenMachines({ machines, now }) {
-  return machines.filter(({ down }) => down.some(([from, to]) => to === Infinity || (now !== null && from <= now && now < to)));
+  return machines.filter(({ down }) =>
+    down.some(([from, to]) => to === Infinity || (now !== null && from <= now && now < to)),
+  );
 }
 
 function machinesOf(schedule, problem, clock) {
@@ -53,17 +60,39 @@ function jobsOf({ jobs, operations, lost_work: lost, risk }) {
   const rows = new Map(jobs.map((row) => [row.id, row]));
   const ids = new Set([...rows.keys(), ...[...operations, ...(lost ?? [])].map((row) => row.job)]);
   const chances = new Map(risk?.jobs.map((job) => [job.id, job.on_time_probability]));
-  const job = (id, index) => ({ ...rows.get(id), id, index, late: rows.get(id)?.tardiness > 0, chanceOnTime: chances.get(id), bars: [] });
+  const job = (id, index) => {
+    const { release, due, completion, tardiness, flow_time: flowTime, delays } = rows.get(id) ?? {};
+    return {
+      id,
+      index,
+      release,
+      due,
+      completion,
+      tardiness,
+      flowTime,
+      delays,
+      late: tardiness > 0,
+      chanceOnTime: chances.get(id),
+      bars: [],
+    };
+  };
   return new Map([...ids].map((id, index) => [id, job(id, index)]));
 }
 
 function barOf(row, jobs, machines) {
   const machine = machines.get(row.machine);
   return {
-    ...row,
     job: jobs.get(row.job),
+    operation: row.operation,
     machine,
+    family: row.family,
+    state: row.state,
+    critical: row.critical,
+    pinned: row.pinned,
+    lost: row.lost,
     setupStart: row.setup_start,
+    start: row.start,
+    end: row.end,
     setups: workingParts(row.setup_start, row.start, machine.closed),
     segments: row.segments?.map(({ start, end }) => [start, end]) ?? [[row.start, row.end]],
     previous: row.previous && { ...row.previous, machine: machines.get(row.previous.machine) },

@@ -2,7 +2,7 @@
 
 import { hasEnded } from "../api/solves.js";
 import { el } from "../base/dom.js";
-import { facts, percent, rounded } from "../base/format.js";
+import { facts, rounded } from "../base/format.js";
 import { objectiveMeasure } from "../base/metrics.js";
 import { convergencePlot } from "../charts/convergence.js";
 import { isFront, STOP_REASONS } from "./wording.js";
@@ -11,7 +11,13 @@ export function searchCard(signal) {
   const [title, state] = [el("h2"), el("small")];
   const bar = el("progress", { "aria-label": "Search progress" });
   const plot = convergencePlot(signal);
-  const node = el("section", { class: "card stack search", "aria-label": "Search", hidden: true }, el("header", null, title, state), bar, plot.node);
+  const node = el(
+    "section",
+    { class: "card stack search", "aria-label": "Search", hidden: true },
+    el("header", null, title, state),
+    bar,
+    plot.node,
+  );
 
   function show(solve, { plan, history }) {
     node.hidden = hasEnded(solve) && !plan;
@@ -29,7 +35,10 @@ export function searchCard(signal) {
 
   function showWaiting({ status }) {
     title.textContent = status === "queued" ? "Waiting for a worker" : "Building the first plan";
-    state.textContent = status === "queued" ? "It starts as soon as one is free." : "A method's first run can take a minute to prepare.";
+    state.textContent =
+      status === "queued"
+        ? "It starts as soon as one is free."
+        : "A method's first run can take a minute to prepare.";
   }
 
   return { node, show };
@@ -45,5 +54,11 @@ function stateOf(solve) {
 // A loose bound says nothing about the plan, so only a close one is mentioned.
 function distanceFromBound({ objective, lower_bound: bound, optimal }) {
   const gap = (objective - bound) / bound;
-  return !optimal && bound > 0 && gap > 0 && gap <= 0.25 && `within ${percent(Math.ceil(gap * 1000) / 1000)} of optimal`;
+  return (
+    !optimal &&
+    bound > 0 &&
+    gap > 0 &&
+    gap <= 0.25 &&
+    `within ${Math.ceil(gap * 1000) / 10}% of optimal`
+  );
 }

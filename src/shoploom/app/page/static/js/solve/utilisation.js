@@ -5,12 +5,30 @@ import { meter, meterLegend } from "./meter.js";
 
 export function utilisationCard({ machines, clock }) {
   const columns = [
-    { title: "Machine", look: "name", cell: ({ id, bottleneck }) => el("div", { class: "row" }, id, bottleneck && badge("warn", "Bottleneck")) },
+    {
+      title: "Machine",
+      look: "name",
+      cell: ({ id, bottleneck }) =>
+        el("div", { class: "row" }, id, bottleneck && badge("warn", "Bottleneck")),
+    },
     { title: "Working time", look: "wide", cell: (machine) => load(machine, clock) },
     { title: "Busy", look: "number", cell: ({ utilization }) => percent(utilization) },
   ];
-  const legend = machines.some(({ setup }) => setup > 0) && meterLegend([["processing", "Processing"], ["setups", "Setups"]]);
-  return card("Utilisation", "Busiest first", table(columns, [...machines].sort((a, b) => b.utilization - a.utilization)), legend);
+  const legend =
+    machines.some(({ setup }) => setup > 0) &&
+    meterLegend([
+      ["processing", "Processing"],
+      ["setups", "Setups"],
+    ]);
+  return card(
+    "Utilisation",
+    "Busiest first",
+    table(
+      columns,
+      [...machines].sort((a, b) => b.utilization - a.utilization),
+    ),
+    legend,
+  );
 }
 
 function load({ utilization, processing, setup }, clock) {

@@ -1,11 +1,19 @@
 // One solve: follows its progress, shows its best plan, and carries out the planner's actions.
 
 import { download, news } from "../api/http.js";
-import { deleteSolve, hasEnded, reschedule, solvePath, stopSolve, watchSolve } from "../api/solves.js";
+import {
+  deleteSolve,
+  hasEnded,
+  reschedule,
+  solvePath,
+  stopSolve,
+  watchSolve,
+} from "../api/solves.js";
 import { linkButton } from "../base/controls.js";
 import { openDialog } from "../base/dialog.js";
 import { el, fill, refill } from "../base/dom.js";
 import { errorNotice } from "../base/faults.js";
+import { sentence } from "../base/format.js";
 import { notice } from "../base/surfaces.js";
 import { GanttPanel } from "../gantt/panel.js";
 import { openSolve } from "../shell/routes.js";
@@ -28,26 +36,54 @@ export class SolveView {
   #search;
   #front;
   #gantt;
-  #slots = Object.fromEntries(["connection", "trouble", "changes", "moves", "late", "risk", "load", "metrics"].map((name) => [name, el("div", { class: "stack" })]));
+  #slots = Object.fromEntries(
+    ["connection", "trouble", "changes", "moves", "late", "risk", "load", "metrics"].map((name) => [
+      name,
+      el("div", { class: "stack" }),
+    ]),
+  );
   #figures = el("dl", { class: "card figures" });
   #details;
 
   constructor(id, signal) {
-    this.#loader = new PlanLoader({ onload: (loaded) => this.#showPlan(loaded), onerror: (error) => this.#showLoadFailure(error), signal });
+    this.#loader = new PlanLoader({
+      onload: (loaded) => this.#showPlan(loaded),
+      onerror: (error) => this.#showLoadFailure(error),
+      signal,
+    });
     this.#header = solveHeader(this.#actions(id));
     this.#search = searchCard(signal);
     this.#front = frontCard((point) => this.#loader.choose(point), signal);
     this.#gantt = new GanttPanel((bar) => this.#reportBreakdown(bar), signal);
     const { connection, trouble, changes, moves, late, risk, load, metrics } = this.#slots;
-    const columns = el("div", { class: "columns" }, el("div", { class: "stack explanations" }, moves, late, risk), el("div", { class: "stack" }, load, metrics));
+    const columns = el(
+      "div",
+      { class: "columns" },
+      el("div", { class: "stack explanations" }, moves, late, risk),
+      el("div", { class: "stack" }, load, metrics),
+    );
     this.#details = el("div", { class: "stack", hidden: true }, this.#gantt.node, columns);
     const overview = el("div", { class: "overview" }, this.#figures, this.#search.node);
-    this.node = el("div", { class: "stack" }, this.#header.node, connection, trouble, changes, this.#front.node, overview, this.#details);
+    this.node = el(
+      "div",
+      { class: "stack" },
+      this.#header.node,
+      connection,
+      trouble,
+      changes,
+      this.#front.node,
+      overview,
+      this.#details,
+    );
     this.#watch(id, signal);
   }
 
   async #watch(id, signal) {
-    const onoutage = (error) => fill(this.#slots.connection, error && notice("warn", "Reconnecting…", el("p", null, error.message)));
+    const onoutage = (error) =>
+      fill(
+        this.#slots.connection,
+        error && notice("warn", "Reconnecting…", el("p", null, error.message)),
+      );
     try {
       await watchSolve(id, { onchange: (solve) => this.#showSolve(solve), onoutage, signal });
     } catch (error) {
@@ -88,7 +124,10 @@ export class SolveView {
 
   #showLoadFailure(error) {
     const retry = linkButton("Try again", () => this.#loader.reload());
-    fill(this.#slots.trouble, notice("bad", "The plan could not be loaded", el("p", null, error.message, " ", retry)));
+    fill(
+      this.#slots.trouble,
+      notice("bad", "The plan could not be loaded", el("p", null, error.message, " ", retry)),
+    );
   }
 
   #actions(id) {
@@ -114,13 +153,21 @@ export class SolveView {
     const { point } = this.#loader;
     const query = part === "schedule" ? { format, point } : {};
     const option = query.point == null ? "" : ` option ${point + 1}`;
-    return download(solvePath(this.#solve.id, part), query, `${titleOf(this.#solve).slice(0, 80)} ${part}${option}.${format}`);
+    return download(
+      solvePath(this.#solve.id, part),
+      query,
+      `${titleOf(this.#solve).slice(0, 80)} ${part}${option}.${format}`,
+    );
   }
 
   #confirmDeletion() {
     openDialog({
       title: "Delete this solve?",
-      body: el("p", null, `“${titleOf(this.#solve)}” and its schedule will be gone for good. Re-plans made from it stay.`),
+      body: el(
+        "p",
+        null,
+        `“${titleOf(this.#solve)}” and its schedule will be gone for good. Re-plans made from it stay.`,
+      ),
       action: "Delete",
       look: "danger",
       failure: "It was not deleted",
@@ -133,6 +180,9 @@ export class SolveView {
 }
 
 function endNotice({ status, error }) {
-  if (status === "failed") return notice("bad", "The solve failed", el("p", null, error));
-  return status === "cancelled" && notice("warn", "Cancelled", el("p", null, "It was stopped before there was a plan."));
+  if (status === "failed") return notice("bad", "The solve failed", el("p", null, sentence(error)));
+  return (
+    status === "cancelled" &&
+    notice("warn", "Cancelled", el("p", null, "It was stopped before there was a plan."))
+  );
 }
