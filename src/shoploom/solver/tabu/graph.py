@@ -1,0 +1,166 @@
+"""A plan as a disjunctive graph, which knows the longest paths into and out of each operation.
+
+The graph only guides the search; its plans are timed by the placement rule like any other. So it
+can count in 32-bit steps, which are exact unless the shop's times span nine digits.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shoploom.solver.arrays import NONE, Indexes, Records
+from shoploom.solver.jit import inline, kernel
+from shoploom.solver.plan import Plan
+from shoploom.solver.shop.model import Shop
+from shoploom.solver.shop.pairs import setup_time, transport_time
+
+# Unsigned links spare numba its test for negative indexes, which is a third of the inner loop.
+NODE = np.dtype(
+    [(name, np.int32) for name in ("end", "tail", "work", "machine_gap", "job_gap")]
+    + [(name, np.uint32) for name in ("machine_prev", "machine_next", "job_prev", "job_next")],
+    align=True,
+)
+"""`tail` runs from the node's start to the end of all. A gap lies on the arc into the node."""
+
+SEAT = np.dtype(
+    [(name, np.int32) for name in ("position", "option", "machine", "kind", "site", "rank")],
+    align=True,
+)
+"""`position` is in `Graph.order`, and `rank` in `Graph.queues`."""
+
+
+class Graph(NamedTuple):
+    nodes: Records
+    """The operations, then a node for each machine and each job that closes its lane to a ring."""
+    seats: Records
+    order: Records
+    """A topological order of the operations."""
+    queues: Records
+    """Each machine's operations in sequence, between two copies of the machine's own node."""
+    queue_first: Indexes
+    queue_last: Indexes
+    option_work: Indexes
+    steps_per_tick: float
+    has_gaps: bool
+
+
+def new_graph(shop: Shop, ticks_per_step: int) -> Graph:
+    ops, machines = len(shop.ops), len(shop.machines)
+    nodes = np.zeros(ops + machines + len(shop.jobs), NODE)
+    seats = np.zeros(len(nodes), SEAT)
+    rings = np.concatenate([shop.machines["free_at"], shop.jobs["leaves_at"]])
+    nodes["end"][ops:] = rings // ticks_per_step
+    seats["position"] = NONE
+    seats["kind"][ops : ops + machines] = shop.machines["kind"]
+    seats["site"][ops + machines :] = shop.jobs["site"]
+    nodes["job_prev"][:ops], nodes["job_next"][:ops] = np.arange(ops) - 1, np.arange(ops) + 1
+    job_nodes = ops + machines + np.arange(len(shop.jobs))
+    nodes["job_prev"][shop.jobs["first_op"]] = nodes["job_next"][shop.jobs["end_op"] - 1] = (
+        job_nodes
+    )
+    room = np.bincount(shop.options["machine"], minlength=machines) + 2
+    queue_first = (np.cumsum(room) - room).astype(np.int32)
+    return Graph(
+        nodes=nodes,
+        seats=seats,
+        order=np.zeros(ops, np.uint32),
+        queues=np.zeros(room.sum(), np.uint32),
+        queue_first=queue_first,
+        queue_last=queue_first.copy(),
+        option_work=(-(-shop.options["work"] // ticks_per_step)).astype(np.int32),
+        steps_per_tick=1.0 / ticks_per_step,
+        has_gaps=len(shop.kinds) > 1 or shop.default_transport != NONE,
+    )
+
+
+@inline
+def in_steps(graph: Graph, ticks: int) -> int:
+    return int(ticks * graph.steps_per_tick + 0.5)
+
+
+@inline
+def setup_between(shop: Shop, graph: Graph, from_kind: int, to_kind: int) -> int:
+    return in_steps(graph, setup_time(shop, from_kind, to_kind))
+
+
+@inline
+def travel(shop: Shop, graph: Graph, op: int, from_site: int, to_site: int) -> int:
+    """The wait and transport between an operation and the one before it in its job."""
+    before = graph.nodes[op].job_prev
+    ticks = transport_time(shop, from_site, to_site)
+    if before < len(shop.ops):
+        return in_steps(graph, ticks + shop.ops[before].wait_after)
+    job = shop.jobs[shop.ops[op].job]
+    return in_steps(graph, max(ticks, job.ready_at - job.leaves_at))
+
+
+@inline
+def set_gaps(shop: Shop, graph: Graph, op: int) -> None:
+    if op < len(shop.ops):
+        node, seat = graph.nodes[op], graph.seats[op]
+        node.machine_gap = setup_between(
+            shop, graph, graph.seats[node.machine_prev].kind, seat.kind
+        )
+        node.job_gap = travel(shop, graph, op, graph.seats[node.job_prev].site, seat.site)
+        if not shop.machines[seat.machine].anticipatory:
+            node.job_gap += node.machine_gap
+
+
+@inline
+def set_option(shop: Shop, graph: Graph, op: int, option: int) -> None:
+    seat, chosen = graph.seats[op], shop.options[option]
+    seat.option, seat.machine, seat.kind, seat.site = (
+        option,
+        chosen.machine,
+        chosen.kind,
+        chosen.site,
+    )
+    graph.nodes[op].work = graph.option_work[option]
+
+
+@inline
+def update_ends(graph: Graph, first: int, end: int) -> None:
+    nodes = graph.nodes
+    for op in graph.order[first:end]:
+        node = nodes[op]
+        node.end = node.work + max(
+            nodes[node.machine_prev].end + node.machine_gap, nodes[node.job_prev].end + node.job_gap
+        )
+
+
+@inline
+def update_tails(graph: Graph, first: int, end: int) -> None:
+    nodes = graph.nodes
+    for position in range(end - 1, first - 1, -1):
+        node = nodes[graph.order[np.uint64(position)]]
+        on_machine, in_job = nodes[node.machine_next], nodes[node.job_next]
+        node.tail = node.work + max(
+            on_machine.tail + on_machine.machine_gap, in_job.tail + in_job.job_gap
+        )
+
+
+@inline
+def join(graph: Graph, before: int, after: int) -> None:
+    graph.nodes[before].machine_next, graph.nodes[after].machine_prev = after, before
+
+
+@kernel
+def load(shop: Shop, graph: Graph, plan: Plan) -> None:
+    queues, last = graph.queues, graph.queue_last
+    for machine in range(len(shop.machines)):
+        last[machine] = graph.queue_first[machine] + 1
+        queues[last[machine] - 1] = len(shop.ops) + machine
+    for position in range(len(plan.order)):
+        op = graph.order[position] = plan.order[position]
+        set_option(shop, graph, op, plan.choice[op])
+        seat = graph.seats[op]
+        seat.position, seat.rank = position, last[seat.machine]
+        queues[seat.rank] = op
+        last[seat.machine] += 1
+        join(graph, queues[seat.rank - 1], op)
+        set_gaps(shop, graph, op)
+    for machine in range(len(shop.machines)):
+        queues[last[machine]] = len(shop.ops) + machine
+        join(graph, queues[last[machine] - 1], queues[last[machine]])
+    update_ends(graph, 0, len(plan.order))
+    update_tails(graph, 0, len(plan.order))

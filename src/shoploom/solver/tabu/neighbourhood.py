@@ -1,0 +1,187 @@
+"""The moves of one step, each scored by the longest path through what it changes.
+
+Moves within a machine are N7 of Zhang, Li, Guan and Rao, with the estimate of Balas and
+Vazacopoulos. Moves between machines follow Mastrolilli and Gambardella.
+"""
+
+from shoploom.solver.arrays import Record
+from shoploom.solver.jit import inline
+from shoploom.solver.rng import below
+from shoploom.solver.shop.model import Shop
+from shoploom.solver.tabu.graph import Graph, setup_between, travel
+from shoploom.solver.tabu.state import Tabu, arc
+
+
+@inline
+def scan_block(shop: Shop, tabu: Tabu, gauge: Record, first: int, last: int) -> None:
+    """Consider reordering the critical block between two ranks of a queue."""
+    graph, reach = tabu.graph, tabu.tune[4]
+    head, foot = graph.nodes[graph.queues[first]], graph.nodes[graph.queues[last]]
+    # Nothing is gained at the front of a block that starts at 0, or at the back of the last.
+    try_front = graph.has_gaps or head.end > head.work
+    try_back = graph.has_gaps or foot.tail > foot.work
+    for low in range(first, last):
+        at_front = low == first and try_front
+        highest = min(last, low + reach)
+        lowest = low + 1 if at_front or graph.has_gaps else last + (not try_back)
+        for high in range(lowest, highest + 1):
+            if at_front or high == last or high - low <= tabu.tune[5]:
+                for forward in range(1 + (high > low + 1)):
+                    _consider_shift(shop, tabu, gauge, low, high, forward == 0)
+
+
+@inline
+def _may_follow(graph: Graph, op: int, other: int) -> bool:
+    """Whether `op` can go after `other`: surely no path leads there from its job's next step."""
+    successor = graph.nodes[op].job_next
+    source, target = graph.nodes[successor], graph.nodes[other]
+    return bool(
+        (successor != other)
+        & (
+            (target.tail > source.tail - source.work)
+            | (target.end - target.work < source.end)
+            | (graph.seats[other].position < graph.seats[successor].position)
+            | (successor >= len(graph.order))
+        )
+    )
+
+
+@inline
+def _may_precede(graph: Graph, op: int, other: int) -> bool:
+    predecessor = graph.nodes[op].job_prev
+    source, target = graph.nodes[other], graph.nodes[predecessor]
+    return bool(
+        (predecessor != other)
+        & (
+            (source.end > target.end - target.work)
+            | (source.tail - source.work < target.tail)
+            | (graph.seats[other].position > graph.seats[predecessor].position)
+        )
+    )
+
+
+@inline
+def _consider_shift(
+    shop: Shop, tabu: Tabu, gauge: Record, low: int, high: int, forward: bool
+) -> None:
+    """Moving the operation at rank `low` after that at `high`, or the latter before the former."""
+    graph = tabu.graph
+    nodes, queues = graph.nodes, graph.queues
+    op = queues[low] if forward else queues[high]
+    if not (
+        _may_follow(graph, op, queues[high]) if forward else _may_precede(graph, op, queues[low])
+    ):
+        return
+    previous = queues[low - 1]
+    end, estimate = nodes[previous].end + 0, 0
+    for rank in range(low, high + 1):
+        if forward:
+            current = queues[rank + 1] if rank < high else op
+        else:
+            current = queues[rank - 1] if rank > low else op
+        node = nodes[current]
+        ready = nodes[node.job_prev].end + node.job_gap
+        if graph.has_gaps:
+            setup = setup_between(
+                shop, graph, graph.seats[previous].kind, graph.seats[current].kind
+            )
+            end += setup
+            if not shop.machines[graph.seats[op].machine].anticipatory:
+                ready += setup - node.machine_gap
+        end = max(end, ready) + node.work
+        estimate = max(estimate, end + nodes[node.job_next].tail + nodes[node.job_next].job_gap)
+        previous = current
+    following = queues[high + 1]
+    if graph.has_gaps and following < len(shop.ops):
+        end += setup_between(shop, graph, graph.seats[previous].kind, graph.seats[following].kind)
+    estimate = max(estimate, end + nodes[following].tail)
+    if estimate > gauge.estimate:
+        return
+    is_banned = False
+    for rank in range(low, high):
+        reversed_arc = arc(queues[rank + 1], op) if forward else arc(op, queues[rank])
+        is_banned |= tabu.arc_banned_until[reversed_arc] > gauge.step
+    before = queues[high] if forward else queues[low - 1]
+    _weigh(tabu, gauge, estimate, is_banned and estimate >= gauge.best, op, graph.seats[op].option, before)
+
+
+@inline
+def scan_other_machines(shop: Shop, tabu: Tabu, gauge: Record, op: int) -> None:
+    graph = tabu.graph
+    nodes, seats, queues = graph.nodes, graph.seats, graph.queues
+    node = nodes[op]
+    successor = nodes[node.job_next]
+    bypass = (nodes[node.machine_prev].end + nodes[node.machine_next].tail) * tabu.tune[7]
+    for option in range(shop.ops[op].first_option, shop.ops[op].end_option):
+        if option == seats[op].option:
+            continue
+        chosen, work = shop.options[option], graph.option_work[option]
+        ready = nodes[node.job_prev].end + node.job_gap
+        rest = successor.tail + successor.job_gap
+        if graph.has_gaps:
+            ready = nodes[node.job_prev].end + travel(
+                shop, graph, op, seats[node.job_prev].site, chosen.site
+            )
+            if node.job_next < len(shop.ops):
+                site = seats[node.job_next].site
+                rest += travel(shop, graph, node.job_next, chosen.site, site)
+                rest -= travel(shop, graph, node.job_next, seats[op].site, site)
+        extra = ((work - node.work) * tabu.tune[8]) // 4
+        if max(bypass, ready + work + rest) + extra > gauge.estimate:
+            continue
+        is_banned = tabu.option_banned_until[option] > gauge.step
+        last = graph.queue_last[chosen.machine]
+        for rank in range(_first_ending_after(graph, chosen.machine, ready), last + 1):
+            before, after = queues[rank - 1], queues[rank]
+            start, tail = max(ready, nodes[before].end), nodes[after].tail + 0
+            if start + work + rest + extra > gauge.estimate:
+                break
+            if graph.has_gaps:
+                setup = setup_between(shop, graph, seats[before].kind, chosen.kind)
+                is_early = shop.machines[chosen.machine].anticipatory
+                start = max(start, nodes[before].end + setup) if is_early else start + setup
+                if rank < last:
+                    tail += setup_between(shop, graph, chosen.kind, seats[after].kind)
+            estimate = max(bypass, start + work + max(tail, rest)) + extra
+            if estimate <= gauge.estimate and _fits_between(graph, gauge, op, before, after):
+                _weigh(tabu, gauge, estimate, is_banned and (tabu.tune[9] > 0 or estimate - extra >= gauge.best), op, option, before)
+            if tail <= rest:
+                break
+
+
+@inline
+def _first_ending_after(graph: Graph, machine: int, moment: int) -> int:
+    low = graph.queue_first[machine] + 1
+    count = graph.queue_last[machine] - low
+    while count > 1:
+        half = count >> 1
+        low += half * (graph.nodes[graph.queues[low + half - 1]].end <= moment)
+        count -= half
+    return int(low + (count > 0 and graph.nodes[graph.queues[low]].end <= moment))
+
+
+@inline
+def _fits_between(graph: Graph, gauge: Record, op: int, before: int, after: int) -> bool:
+    count = len(graph.order)
+    if before < count:
+        if graph.seats[before].position >= gauge.end or not _may_follow(graph, op, before):
+            return False
+    return after >= count or (
+        graph.seats[after].position >= gauge.first and _may_precede(graph, op, after)
+    )
+
+
+@inline
+def _weigh(
+    tabu: Tabu, gauge: Record, estimate: int, is_banned: bool, op: int, option: int, before: int
+) -> None:
+    """Keep the best move, and a random banned one in case all are. Ties are drawn evenly."""
+    if is_banned:
+        gauge.fallbacks += 1
+        if gauge.ties == 0 and below(tabu.rng, gauge.fallbacks) == 0:
+            gauge.op, gauge.option, gauge.before = op, option, before
+        return
+    gauge.ties = 1 if estimate < gauge.estimate else gauge.ties + 1
+    gauge.estimate = estimate
+    if gauge.ties == 1 or below(tabu.rng, gauge.ties) == 0:
+        gauge.op, gauge.option, gauge.before = op, option, before
