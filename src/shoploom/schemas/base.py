@@ -124,7 +124,12 @@ def _number_or_text(description: str, **bounds: float) -> WithJsonSchema:
     return WithJsonSchema({"anyOf": choices, "description": description})
 
 
-Text = Annotated[str, Field(max_length=LONGEST_TEXT, strict=True), BeforeValidator(_as_text)]
+Text = Annotated[
+    str,
+    Field(max_length=LONGEST_TEXT, strict=True),
+    BeforeValidator(_as_text),
+    WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "number"}]}, mode="validation"),
+]
 Id = Annotated[
     str,
     Field(min_length=1, max_length=LONGEST_TEXT, strict=True),

@@ -2,17 +2,14 @@ import json
 import subprocess
 import sys
 
+import jsonschema_rs
 import schemathesis
 
-from shoploom.app.api.samples import RESCHEDULES
+from shoploom.app.api.samples import CHECKS, RESCHEDULES
 from tests.app.api.conftest import KEYS
 from tests.app.api.support import SMALL
 
-# A body can fit the schema and still be a senseless shop, so a refusal of one is no finding.
-CHECKS = (
-    "not_a_server_error,status_code_conformance,content_type_conformance,"
-    "response_headers_conformance,response_schema_conformance,ignored_auth"
-)
+CHECK = CHECKS["A valid schedule"]
 
 
 def examples(document):
@@ -43,9 +40,19 @@ def test_results_match_their_schemas(service, client, solved):
         RESCHEDULES["A machine breaks down"], f"/v1/solves/{solved}/reschedule"
     )
     for solve_id in (solved, client.ended(revision)["id"]):
-        for part in ("", "/schedule", "/problem", "/history"):
+        for part in ("", "/schedule", "/problem", "/history", "/events"):
             answer = client.get(f"/v1/solves/{solve_id}{part}").raise_for_status()
             assert schema[f"/v1/solves/{{id}}{part}"]["GET"].is_valid_response(answer), answer.text
+
+
+def test_the_schema_admits_what_the_api_admits(ann):
+    rows = [row | {"critical": True} for row in CHECK["operations"]]
+    body = {"problem": CHECK["problem"] | {"calendars": None, "name": 4711}, "operations": rows}
+    assert ann.post("/v1/schedules/check", json=body).json()["valid"]
+    document = ann.get("/openapi.json").json()
+    schema = {"$ref": "#/components/schemas/CheckRequest", "components": document["components"]}
+    assert jsonschema_rs.is_valid(schema, body)
+    assert not jsonschema_rs.is_valid(schema, body | {"operations": None})
 
 
 def test_every_refusal_is_declared_as_problem_details(strict):
@@ -64,7 +71,9 @@ def test_schemathesis_finds_no_crash_and_no_mismatch(strict, ann, tmp_path):
         f'[parameters]\nwait = 0\nid = "{ann.submit(SMALL)}"\n'
     )
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"{strict.url}/openapi.json"]
-    command += ["--header", f"Authorization: Bearer {KEYS['ann']}", "--checks", CHECKS]
+    command += ["--header", f"Authorization: Bearer {KEYS['ann']}"]
+    # A body can fit the schema and still be a senseless shop, so a refusal of one is no finding.
+    command += ["--checks", "all", "--exclude-checks", "positive_data_acceptance"]
     command += ["--phases", "examples,fuzzing", "--max-examples", "4", "--seed", "1"]
     command += ["--suppress-health-check", "all", "--no-shrink"]
     command += ["--exclude-path-regex", "readyz|events"]

@@ -14,12 +14,21 @@ from starlette.types import Lifespan
 
 from shoploom.app.api.errors import MEDIA_TYPE, InvalidInputDetails, ProblemDetails
 from shoploom.schemas.problem import Problem
-from shoploom.schemas.request import CheckRequest, SolveRequest
+from shoploom.schemas.request import CheckRequest, GivenRow, SolveRequest
 from shoploom.schemas.revision import RescheduleRequest
 
 Responses = dict[int | str, dict[str, Any]]
 
 BINARY = {"schema": {"type": "string", "format": "binary"}}
+EVENT = {
+    "schema": {
+        "type": "object",
+        "properties": {
+            "event": {"enum": ["progress", "end", "error"]},
+            "data": {"type": "string", "description": "A Solve, or for `error` ProblemDetails."},
+        },
+    }
+}
 BODY_REFUSALS = (400, 413, 415, 422, 503)
 
 _REFERENCE = "#/components/schemas/{model}"
@@ -113,7 +122,26 @@ def _add_declared_models(document: dict[str, Any]) -> None:
     _, schemas = models_json_schema(
         [(model, "validation") for model in _DECLARED_MODELS], ref_template=_REFERENCE
     )
-    document["components"]["schemas"] |= schemas["$defs"]
+    models = schemas["$defs"]
+    for model in models.values():
+        if model.get("additionalProperties") is False:  # the mark of an input model
+            _allow_nulls(model)
+    ignored = {"description": "Ignored, so that a schedule's rows can be sent back as they are."}
+    models[GivenRow.__name__]["properties"] |= dict.fromkeys(
+        sorted(GivenRow.ignored_fields()), ignored
+    )
+    document["components"]["schemas"] |= models
+
+
+def _allow_nulls(model: dict[str, Any]) -> None:
+    """Null stands for an absent field, which the fields' types do not show."""
+    null = {"type": "null"}
+    for name, field in model["properties"].items():
+        if name in model.get("required", ()):
+            continue
+        notes = {key: field.pop(key) for key in ("title", "description", "default") if key in field}
+        choices = field.get("anyOf", [field])
+        model["properties"][name] = notes | {"anyOf": choices + [null] * (null not in choices)}
 
 
 def _add_access_rules(document: dict[str, Any], needs_key: bool) -> None:

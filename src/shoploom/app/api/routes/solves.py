@@ -13,7 +13,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator
 from shoploom.app.api.answers import SolvePage
 from shoploom.app.api.context import Call, TheCall
 from shoploom.app.api.errors import explain
-from shoploom.app.api.openapi import refusals
+from shoploom.app.api.openapi import EVENT, refusals
 from shoploom.app.api.parameters import SolveId, Wait, refuse_unknown_parameters
 from shoploom.schemas.solve import Solve, Status
 from shoploom.workers.store import SolveNotFound, StoreUnavailable
@@ -78,7 +78,11 @@ async def list_solves(
     return SolvePage(items=solves, next=None if following is None else str(following))
 
 
-@router.get("/{id}/events", response_class=EventStream, responses=refusals(404))
+@router.get(
+    "/{id}/events",
+    response_class=Response,
+    responses={200: {"content": {EventStream.media_type: EVENT}}, **refusals(404)},
+)
 async def follow_solve(call: TheCall, solve_id: SolveId) -> EventStream:
     """A `progress` event with the Solve at each change, then an `end` event with the last."""
     await call.store.get(call.owner, solve_id)  # a refusal must come before the stream begins
