@@ -3,6 +3,7 @@
 import { el, refill } from "../base/dom.js";
 import { count, facts } from "../base/format.js";
 import { measure } from "../base/metrics.js";
+import { clamp } from "../base/numbers.js";
 import { table } from "../base/surfaces.js";
 import { paretoPlot } from "../charts/pareto.js";
 
@@ -42,11 +43,25 @@ export function frontCard(onchoose, signal) {
     note.textContent =
       points.length > 1
         ? facts(`Choose one of ${count(points.length, "plan")} to open it`, shading)
-        : "No trade-off found: this plan leads in every aim";
+        : "No trade-off so far: one plan leads in every aim";
     node.hidden = false;
     plot.show({ points, measures, chosen });
     refill(listing, table([{ title: "Option", cell: choice }, ...columns], points));
+    scrollToChosen(listing);
   }
 
   return { node, show };
+}
+
+// scrollIntoView would move the whole page too, each time a running search finds a point.
+function scrollToChosen(listing) {
+  const scroller = listing.querySelector(".scroll");
+  const row = listing.querySelector("tr:has([aria-pressed=true])");
+  if (!row) return;
+  const [top, height] = [row.offsetTop, row.offsetHeight];
+  scroller.scrollTop = clamp(
+    scroller.scrollTop,
+    top + height - scroller.clientHeight,
+    top - height,
+  );
 }

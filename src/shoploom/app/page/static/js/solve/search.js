@@ -2,7 +2,7 @@
 
 import { hasEnded } from "../api/solves.js";
 import { el } from "../base/dom.js";
-import { facts, rounded } from "../base/format.js";
+import { count, facts, rounded } from "../base/format.js";
 import { objectiveMeasure } from "../base/metrics.js";
 import { convergencePlot } from "../charts/convergence.js";
 import { isFront, STOP_REASONS } from "./wording.js";
@@ -19,26 +19,33 @@ export function searchCard(signal) {
     plot.node,
   );
 
-  function show(solve, { plan, history }) {
-    node.hidden = hasEnded(solve) && !plan;
+  function show(solve, { plan, history, front }) {
+    // A front has no one objective to converge: its own plot shows how it grows.
+    const hasCurve = Boolean(plan) && !isFront(solve);
+    node.hidden = hasEnded(solve) && !hasCurve;
     bar.hidden = hasEnded(solve);
     bar.value = solve.progress.fraction;
-    plot.node.hidden = !plan;
-    if (!plan) return showWaiting(solve);
-    const objective = objectiveMeasure(solve.outline.weights, plan.clock);
-    const { elapsed, objective: best } = solve.progress;
-    const bound = plan.schedule.lower_bound;
-    title.textContent = `${isFront(solve) ? "Best " + objective.label.toLowerCase() : objective.label}: ${objective.write(best)}`;
-    state.textContent = facts(stateOf(solve), !isFront(solve) && distanceFromBound(plan.schedule));
-    plot.show({ points: history, elapsed, bound, objective });
+    plot.node.hidden = !hasCurve;
+    if (hasCurve) showCurve(solve, plan, history);
+    else if (front) say(`${count(front.length, "plan")} to choose from so far`, stateOf(solve));
+    else if (solve.status === "queued")
+      say("Waiting for a worker", "It starts as soon as one is free.");
+    else say("Building the first plan", "A method's first run can take a minute to prepare.");
   }
 
-  function showWaiting({ status }) {
-    title.textContent = status === "queued" ? "Waiting for a worker" : "Building the first plan";
-    state.textContent =
-      status === "queued"
-        ? "It starts as soon as one is free."
-        : "A method's first run can take a minute to prepare.";
+  function showCurve(solve, { schedule, clock }, points) {
+    const objective = objectiveMeasure(solve.outline.weights, clock);
+    const { elapsed, objective: best } = solve.progress;
+    say(
+      `${objective.label}: ${objective.write(best)}`,
+      facts(stateOf(solve), distanceFromBound(schedule)),
+    );
+    plot.show({ points, elapsed, bound: schedule.lower_bound, objective });
+  }
+
+  function say(heading, detail) {
+    title.textContent = heading;
+    state.textContent = detail;
   }
 
   return { node, show };
