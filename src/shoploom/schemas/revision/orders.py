@@ -21,6 +21,8 @@ class Orders:
     added: dict[str, str] = field(default_factory=dict)
     changed: dict[str, str] = field(default_factory=dict)
     """With `added`, the pointer to each job's event."""
+    alters_work: bool = False
+    """Whether the events change what there is to do, or when it may begin."""
 
     def located(self, faults: Iterable[Fault]) -> Iterable[Fault]:
         """Faults of the edited problem, pointing at the events that caused them."""
@@ -43,9 +45,11 @@ def apply_job_events(jobs: list[Job], cancelled: Iterable[str], intake: Intake) 
             intake.refuse(f"{at}/job/id", f"Duplicate id: job '{added.job.id}' exists already.")
         else:
             orders.jobs[added.job.id], orders.added[added.job.id] = added.job, at
+            orders.alters_work = True
     for at, cancellation in intake.of_type(JobCancelled):
         if intake.knows("job", cancellation.job, orders.jobs, f"{at}/job"):
             orders.cancelled.add(cancellation.job)
+            orders.alters_work = True
     for at, change in intake.of_type(JobChanged):
         if intake.knows("job", change.job, orders.jobs, f"{at}/job"):
             _change(orders, change, at, intake)
@@ -62,6 +66,7 @@ def _change(orders: Orders, change: JobChanged, at: str, intake: Intake) -> None
     else:
         orders.jobs[change.job] = orders.jobs[change.job].model_copy(update=values)
         orders.changed[change.job] = at
+        orders.alters_work |= "release" in values or "quantity" in values
 
 
 def without_cancelled_work(orders: Orders, started: Collection[Key]) -> list[Job]:

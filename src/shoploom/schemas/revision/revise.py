@@ -70,7 +70,7 @@ def revise(
     changeovers = settle(ledger, reports, base.changeovers, intake)
     changeovers = _cancel(ledger, orders, changeovers)
     freeze = intake.clock.duration(request.freeze)
-    mending = mend(ledger, changeovers, freeze, orders.added)
+    mending = mend(ledger, changeovers, freeze, orders)
     for key, reason in mending.refused.items():
         pointer = orders.added.get(key[0], "/events")
         intake.refuse(pointer, f"{named(key)}: with the new job, its pin cannot hold: {reason}.")

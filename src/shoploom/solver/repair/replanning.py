@@ -1,6 +1,7 @@
 """The search's view of a revision: only the work that it may move, compiled."""
 
 from collections.abc import Collection, Mapping
+from functools import partial
 
 from shoploom.schemas.floor.model import Past, Pin
 from shoploom.schemas.floor.safe_start import deadline_bound
@@ -37,13 +38,26 @@ class Replanning:
         """The search counts the flow time of incomplete jobs, which the schedule does not."""
         self.prices = change_prices(floor, weights, revision.stability)
         urgent = self._entries(revision.shifted) if any(deadline_bound(floor)) else []
-        self.workshop = Workshop(floor, weights, self.prices, safe_start=urgent)
+        self._compile = partial(Workshop, floor, weights, self.prices, safe_start=urgent)
+        self.workshop = self._compile()
 
     def candidate(self, plan: Collection[Slot]) -> Candidate:
         return self.workshop.plan_from(self._entries(plan))
 
     def plan(self, candidate: Candidate) -> list[Slot]:
         return [*self.frozen, *map(self.remainder.slot, self.workshop.placements(candidate.plan))]
+
+    def keep_pauses(self, plan: Collection[Slot]) -> None:
+        """A right shift leaves gaps, which timing its order would close. This holds them open."""
+        starts = {slot.key: slot.start for slot in plan}
+        early = [
+            slot.key for slot in self.plan(self.candidate(plan)) if slot.start < starts[slot.key]
+        ]
+        for key in early:
+            job, step = self.remainder.steps[key]
+            self.remainder.floor.jobs[job].operations[step].not_before = starts[key]
+        if early:
+            self.workshop = self._compile()
 
     def _entries(self, plan: Collection[Slot]) -> list[Entry]:
         steps, machines = self.remainder.steps, self.plant.machine_index

@@ -19,6 +19,7 @@ from shoploom.solver.jit import search_time
 from shoploom.solver.repair.audit import audit
 from shoploom.solver.repair.document import Scribe
 from shoploom.solver.repair.replanning import Replanning
+from shoploom.solver.repair.risk import risk_of
 from shoploom.solver.report import verdict
 from shoploom.solver.search import meets
 
@@ -27,9 +28,14 @@ def repair(
     revision: Revision, monitor: Monitor | None = None, resume: Snapshot | None = None
 ) -> Result:
     """`resume` is a checkpoint to go on from, with what remains of the time limit."""
-    result = _Repair(revision, monitor or Monitor(), resume).run()
+    run = _Repair(revision, monitor or Monitor(), resume)
+    result = run.run()
     if violation := next(audit(revision, result.best.schedule), None):
         raise SolveError(f"The schedule failed its check: {violation.message}")
+    if revision.uncertainty:
+        result.best.schedule["risk"] = risk_of(
+            run.best.plan, run.scribe, revision.uncertainty, result
+        )
     return result
 
 

@@ -11,6 +11,7 @@ from shoploom.schemas.revision.future.freezing import frozen_part, with_all_befo
 from shoploom.schemas.revision.future.shifting import Shift, old_order
 from shoploom.schemas.revision.future.stranding import impossible_work, no_machine, with_dependents
 from shoploom.schemas.revision.model import Changeover, Key, Slot
+from shoploom.schemas.revision.orders import Orders
 from shoploom.schemas.revision.past.ledger import Ledger
 from shoploom.schemas.revision.remainder import Remainder
 
@@ -19,7 +20,7 @@ class Mending:
     """One attempt, which takes every given changeover to be kept."""
 
     def __init__(
-        self, ledger: Ledger, changeovers: list[Changeover], freeze: int, new_jobs: Collection[str]
+        self, ledger: Ledger, changeovers: list[Changeover], freeze: int, orders: Orders
     ) -> None:
         self.ledger, self.plant, self.now = ledger, ledger.plant, ledger.now
         self.changeovers = {setup.slot.key: setup for setup in changeovers}
@@ -32,9 +33,12 @@ class Mending:
             if key in self.remainder.steps
         }
         self.held_until = {key: self._go_on_with(setup) for key, setup in self.changeovers.items()}
-        self.released = self._release_pins(new_jobs)
+        self.released = self._release_pins(orders.added)
         self.freeze = freeze
         self.seeds = set(self._in_freeze()).union(self.changeovers)
+        if self._is_untouched(orders):
+            self.shifted = dict(self.previous)
+            return
         shift = self._shift()
         stuck = {key: no_machine(self.plant, key) for key in shift.stuck}
         self.stranded |= with_dependents(self.plant, stuck, ledger.rows.keys() | self.stranded)
@@ -51,6 +55,15 @@ class Mending:
         return frozen_part(
             self.plant, self.now, self.history, self.ledger.lost, self.shifted, seeds
         )
+
+    def _is_untouched(self, orders: Orders) -> bool:
+        """Such a plan is valid as it is. Timing it anew could move it, around a pin's setup."""
+        ledger = self.ledger
+        if orders.alters_work or ledger.changed or ledger.outages.changed_from or self.released:
+            return False
+        under_way = {key for key, slot in self.previous.items() if slot.setup_start < self.now}
+        is_whole = len(self.previous) == len(self.remainder.steps)
+        return is_whole and under_way == self.changeovers.keys()
 
     def _go_on_with(self, setup: Changeover) -> int:
         """Sets the machine up, and says until when the operation's resources wait for it."""
@@ -124,7 +137,9 @@ class Mending:
         try:
             urgent = safe_start(self.remainder.floor)
         except NoRoom:
-            return shift
+            sparing = Shift(self.remainder, spares_closing=True)
+            sparing.place_all(turns)
+            return max(shift, sparing, key=lambda each: len(each.runs))
         names = list(self.plant.machine_index)
         shift = Shift(self.remainder)
         shift.place_all((self.remainder.key(job, step), names[at], 0) for job, step, at in urgent)
@@ -145,12 +160,10 @@ class Mending:
             yield (key, slot.machine, slot.start) if slot else (key, None, 0)
 
 
-def mend(
-    ledger: Ledger, changeovers: list[Changeover], freeze: int, new_jobs: Collection[str]
-) -> Mending:
+def mend(ledger: Ledger, changeovers: list[Changeover], freeze: int, orders: Orders) -> Mending:
     """Gives up the setups under way that cannot be used, until the rest can."""
     while True:
-        mending = Mending(ledger, changeovers, freeze, new_jobs)
+        mending = Mending(ledger, changeovers, freeze, orders)
         failed = mending.failed_changeovers()
         if not failed:
             return mending

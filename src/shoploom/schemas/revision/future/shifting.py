@@ -24,7 +24,9 @@ def old_order(plant: Plant, keys: Collection[Key], previous: Mapping[Key, Slot])
 
 
 class Shift:
-    def __init__(self, remainder: Remainder) -> None:
+    def __init__(self, remainder: Remainder, *, spares_closing: bool = False) -> None:
+        """With `spares_closing`, a machine that will close gets only work that has no other."""
+        self.spares_closing = spares_closing
         self.remainder, self.floor = remainder, remainder.floor
         self.trial = Trial(self.floor)
         self.pinned = [run for run, _ in held_pins(self.floor)]
@@ -79,6 +81,8 @@ class Shift:
             return None
         operation = self.floor.jobs[job].operations[step]
         option = option_on(operation, self.remainder.plant.machine_index[machine])
+        if option not in self._options(operation):
+            return None
         operation.not_before = not_before
         run = self.trial.probe(job, step, option)
         if operation.needs and (run is None or run.start > not_before):
@@ -105,9 +109,20 @@ class Shift:
         return run
 
     def _soonest(self, job: int, step: int) -> Placement | None:
-        options = self.floor.jobs[job].operations[step].options
+        options = self._options(self.floor.jobs[job].operations[step])
         runs = [run for option in options if (run := self.trial.probe(job, step, option))]
         return min(runs, key=lambda run: run.end, default=None)
+
+    def _options(self, operation: Operation) -> list[Option]:
+        if not self.spares_closing:
+            return operation.options
+        lasting = [
+            option
+            for option in operation.options
+            if (min(option.work, 1) if operation.pausable else option.work)
+            <= self.trial.times[option.machine].lasting_stretch
+        ]
+        return lasting or operation.options
 
     def _append(self, key: Key, operation: Operation, run: Placement) -> None:
         self.trial.append(run)
