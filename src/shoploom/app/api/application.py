@@ -11,8 +11,8 @@ from shoploom.app.api.context import Service
 from shoploom.app.api.envelope import Envelope
 from shoploom.app.api.errors import EXCEPTION_HANDLERS
 from shoploom.app.api.openapi import DocumentedApi
+from shoploom.app.api.polling import PlainPoll
 from shoploom.app.api.routes import catalogue, health, pages, problems, results, solves, submitting
-from shoploom.app.api.routes.polling import PlainPoll
 from shoploom.app.download import XLSX_MEDIA_TYPE
 from shoploom.workers.settings import Settings
 
@@ -28,17 +28,18 @@ def create_app(settings: Settings) -> FastAPI:
     app = DocumentedApi(needs_key=bool(settings.api_keys), lifespan=lifespan)
     app.state.service = service
     app.exception_handlers.update(EXCEPTION_HANDLERS)
-    app.router.routes.insert(0, PlainPoll())
     for module in (submitting, solves, results, problems, catalogue, health, pages):
         app.include_router(module.router)
     pages.mount_assets(app)
 
+    # From the innermost to the outermost.
     app.add_middleware(
         GZipMiddleware,
         minimum_size=1400,  # what fits in one packet gains nothing
         compresslevel=3,
         exclude_content_types=(solves.EventStream.media_type, XLSX_MEDIA_TYPE),
     )
+    app.add_middleware(PlainPoll, service=service)
     if not settings.api_keys:
         app.add_middleware(BrowserGuard, settings=settings)
     app.add_middleware(Envelope, metrics=service.metrics)

@@ -43,11 +43,11 @@ async def _service(request: Request) -> Service:
     return service
 
 
-async def admit(request: Request) -> Call:
+async def _call(request: Request) -> Call:
     service = await _service(request)
     owner = owner_of(request.headers, service.settings)
     return Call(request, owner, service.settings, service.store, service.pool)
 
 
 TheService = Annotated[Service, Depends(_service)]
-TheCall = Annotated[Call, Depends(admit)]
+TheCall = Annotated[Call, Depends(_call)]
