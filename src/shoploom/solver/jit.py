@@ -2,6 +2,7 @@
 
 Kernels run without numba's reference counting, which more than doubles the cost of a loop that
 passes a Shop around. So they cannot allocate, or return arrays: callers own every buffer.
+Nor may they index with a negative number: testing for one was 40% of their instructions.
 """
 
 import hashlib
@@ -17,6 +18,7 @@ from typing import Any, TypeVar, cast
 import llvmlite.binding
 import numba
 import numba.core.event
+import numba.np.arrayobj
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -81,6 +83,18 @@ def _widen_integers(compiled: Any) -> None:
         return numba.int64 if is_narrow else plain
 
     compiled.get_call_template = lambda args, kws: template_for(tuple(map(widen, args)), kws)
+
+
+_wrapping_index = numba.np.arrayobj.fix_integer_index
+
+
+def _plain_index(context: Any, builder: Any, kind: Any, index: Any, size: Any) -> Any:
+    if context.enable_nrt:
+        return _wrapping_index(context, builder, kind, index, size)
+    return context.cast(builder, index, kind, numba.intp)
+
+
+numba.np.arrayobj.fix_integer_index = _plain_index
 
 
 @cache

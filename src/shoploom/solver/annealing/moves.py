@@ -8,8 +8,10 @@ from shoploom.solver.arrays import NONE, Indexes, Reals, Record
 from shoploom.solver.jit import inline, step
 from shoploom.solver.placement.timing import completion, job_lane
 from shoploom.solver.rng import Rng, below, uniform
-from shoploom.solver.shop.model import Shop
+from shoploom.solver.shop.model import NO_KIND, Shop
 from shoploom.solver.shop.pairs import transport_time
+
+_FAMILY_REACH = 40
 
 
 @step
@@ -82,6 +84,11 @@ def try_move(shop: Shop, draft: Draft, rng: Rng, op: int, is_critical: bool, tun
     operation = shop.ops[op]
     alternatives = operation.end_option - operation.first_option - 1
     jump = uniform(rng) < tune[0]
+    if uniform(rng) < tune[7]:
+        _shift_job(shop, draft, rng, op)
+        return True
+    if draft.now.slots[op].kind != NO_KIND and uniform(rng) < tune[8]:
+        return _join_family(shop, draft, rng, op)
     if alternatives and uniform(rng) < tune[1]:
         option = operation.first_option + below(rng, alternatives)
         option += option >= draft.now.slots[op].option
@@ -154,6 +161,43 @@ def _reassign(
         relocate(shop, draft, neighbour, in_return, draft.order[left_at], jump)
     else:
         relocate(shop, draft, op, option, neighbour if uniform(rng) < tune[5] else op, jump)
+
+
+@inline
+def _shift_job(shop: Shop, draft: Draft, rng: Rng, op: int) -> None:
+    """Move all of a job earlier or later by the same number of places, near or far."""
+    job, count = shop.jobs[shop.ops[op].job], len(shop.ops)
+    places = int(shop.site_count * (count / shop.site_count) ** (uniform(rng) ** 2))
+    forward = uniform(rng) < 0.5
+    for index in range(job.end_op - job.first_op):
+        moved = job.end_op - 1 - index if forward else job.first_op + index
+        position = draft.position[moved] + (places if forward else -places)
+        past = draft.order[max(0, min(position, count - 1))]
+        relocate(shop, draft, moved, draft.now.slots[moved].option, past, True)
+
+
+@inline
+def _join_family(shop: Shop, draft: Draft, rng: Rng, op: int) -> bool:
+    """Move an operation, or the run of its family from there on, to the next such run."""
+    slots, forward = draft.now.slots, uniform(rng) < 0.5
+    kind, last, target = slots[op].kind, op, op
+    has_left = False
+    for _ in range(_FAMILY_REACH):
+        following = slots[target].machine_next if forward else slots[target].machine_prev
+        if not 0 <= following < len(shop.ops) or (has_left and slots[following].kind == kind):
+            break
+        has_left |= slots[following].kind != kind
+        target = following
+        last = last if has_left else following
+    while has_left:
+        behind = slots[last].machine_prev if forward else slots[last].machine_next
+        relocate(shop, draft, last, slots[last].option, target, True)
+        if last == op or not 0 <= behind < len(shop.ops) or slots[behind].kind != kind:
+            break
+        last = behind
+        if (draft.position[target] > draft.position[last]) != forward:
+            break
+    return has_left
 
 
 @inline

@@ -43,7 +43,6 @@ def retime(
         touch(draft, op)
         place(shop, now, op)
         pending += _mark_followers(shop, draft, op) - 1
-        gauge.work += 1
 
         slot, index = now.slots[op], shop.ops[op].job
         if gauge.prices_operations:
@@ -110,8 +109,8 @@ def _units_changed(shop: Shop, draft: Draft, need: int) -> bool:
 
 @inline
 def _mark(draft: Draft, slot: int) -> int:
-    """Make an operation stale; 1 if it was not. NONE reads the last head, which has no position."""
-    position = draft.position[slot]
+    """Make an operation stale; 1 if it was not."""
+    position = NONE if slot == NONE else draft.position[slot]
     if position == NONE:
         return 0
     word, bit = position >> 6, position & 63

@@ -9,22 +9,25 @@ from shoploom.solver.annealing.draft import Draft, new_draft, settle, sort_by_st
 from shoploom.solver.annealing.moves import trace_critical, try_move
 from shoploom.solver.annealing.prices import Prices
 from shoploom.solver.annealing.retiming import peaks, retime
-from shoploom.solver.arrays import Indexes, Reals, Record, Records, record
+from shoploom.solver.arrays import NONE, Indexes, Reals, Record, Records, record
 from shoploom.solver.jit import inline, kernel
+from shoploom.solver.objective import MAKESPAN
 from shoploom.solver.placement.decoding import time_plan
 from shoploom.solver.plan import Plan, new_plan
 from shoploom.solver.rng import Rng, below, exponential, uniform
 from shoploom.solver.shop.model import Shop
 
 GAUGE = record(
-    ticks="makespan max_tardiness best_makespan work moves accepted",
+    ticks="makespan max_tardiness best_makespan sort_in path_length path_uses moves accepted",
     reals="above_best temperature slack rounding",
-    flags="prices_operations best_is_saved",
+    flags="prices_operations best_is_saved has_improved",
 )
-"""`above_best` is the score less the best since `begin`; `work` counts operations timed."""
+"""`above_best` is the score less the best since `begin`."""
 
 _PATH_LENGTH = 256
-TUNE = np.array(eval(os.environ.get("TUNE", "[0.3,0.4,0.4,0.3,0.5,0.5,0.5,0,0,0]")), np.float64)
+TUNE = np.array(
+    eval(os.environ.get("TUNE", "[0.3,0.4,0.5,0.3,0.5,0.5,0.3,0.05,0.1,0]")), np.float64
+)
 
 
 class Walk(NamedTuple):
@@ -49,37 +52,40 @@ def begin(shop: Shop, walk: Walk, plan: Plan) -> None:
     has_needs = (shop.ops["end_need"] > shop.ops["first_need"]).any()
     draft.order[:] = plan.order if has_needs else plan.order[np.argsort(starts, kind="stable")]
     walk.best.order[:], walk.best.choice[:] = plan
-    gauge["above_best"], gauge["best_is_saved"], gauge["best_makespan"] = 0.0, True, 0
+    gauge["above_best"], gauge["best_is_saved"], gauge["sort_in"] = 0.0, True, 0
+    gauge["best_makespan"] = draft.now.slots["end"][: len(plan.order)].max()
 
 
 @kernel
-def anneal(shop: Shop, walk: Walk, prices: Prices, moves: int, most_work: int) -> int:
-    """Try moves at the gauge's temperature, and return how many. `walk.best` is kept current."""
+def anneal(shop: Shop, walk: Walk, prices: Prices, moves: int) -> None:
+    """Try moves at the gauge's temperature. `walk.best` is kept current."""
     draft, gauge, rng = walk.draft, walk.gauge[0], walk.rng
     gauge.makespan, gauge.max_tardiness = peaks(shop, draft)
-    gauge.best_makespan = gauge.best_makespan or gauge.makespan
-    gauge.work = tried = path_length = path_uses = sort_at = 0
-    while tried < moves and gauge.work < most_work:
-        if tried >= sort_at:
+    gauge.best_makespan = max(gauge.best_makespan, int(shop.goal.settled[MAKESPAN]))
+    for _ in range(moves):
+        if gauge.sort_in == 0:
             sort_by_start(shop, draft)
-            sort_at = tried + len(shop.ops) + 32
-        tried += 1
-        gauge.work += 10
-        is_critical = uniform(rng) < walk.tune[6]
-        if is_critical and path_uses <= 0:
-            path_length = trace_critical(shop, draft, prices, gauge, rng, walk.path)
-            path_uses = 1 + path_length // 4
-        if is_critical and path_length:
-            op = walk.path[below(rng, path_length)]
-        else:
+            gauge.sort_in = len(shop.ops) + 32
+        gauge.sort_in -= 1
+        op = _critical_op(shop, walk, prices, gauge) if uniform(rng) < walk.tune[6] else NONE
+        is_critical = op != NONE
+        if not is_critical:
             op = below(rng, len(shop.ops))
-        path_uses -= is_critical
-        if try_move(shop, draft, rng, op, is_critical and path_length > 0, walk.tune):
+        if try_move(shop, draft, rng, op, is_critical, walk.tune):
             settle(shop, draft, _judge(shop, walk, prices, gauge))
     if not gauge.best_is_saved:
         _save_best(walk, gauge)
-    gauge.moves += tried
-    return tried
+    gauge.moves += moves
+
+
+@inline
+def _critical_op(shop: Shop, walk: Walk, prices: Prices, gauge: Record) -> int:
+    """One path serves for a few draws: it seldom changes much, and tracing it is dear."""
+    if gauge.path_uses == 0:
+        gauge.path_length = trace_critical(shop, walk.draft, prices, gauge, walk.rng, walk.path)
+        gauge.path_uses = 1 + gauge.path_length // 4
+    gauge.path_uses -= 1
+    return int(walk.path[below(walk.rng, gauge.path_length)]) if gauge.path_length else NONE
 
 
 @inline
@@ -108,4 +114,4 @@ def _save_best(walk: Walk, gauge: Record) -> None:
     for index in range(len(walk.best.order)):
         walk.best.order[index] = walk.draft.kept_order[index]
         walk.best.choice[index] = walk.draft.kept.slots[index].option
-    gauge.best_is_saved = True
+    gauge.best_is_saved = gauge.has_improved = True

@@ -7,7 +7,8 @@ from shoploom.solver import objective
 from shoploom.solver.arrays import Indexes, Reals
 from shoploom.solver.bounds.loads import least_setups, load_bound
 from shoploom.solver.bounds.windows import find_windows
-from shoploom.solver.shop.model import NEVER, Shop
+from shoploom.solver.shop.grain import time_grain
+from shoploom.solver.shop.model import Shop
 
 
 def metric_bounds(shop: Shop, order: Indexes) -> Reals:
@@ -31,7 +32,7 @@ def _add_open_work(shop: Shop, order: Indexes, bounds: Reals) -> None:
     ends = np.maximum(windows.job_end, shop.jobs["settled_until"])
     tardiness = np.maximum(ends - shop.jobs["due"], 0).astype(np.float64)
     setups = least_setups(shop)
-    grain = _grain(shop)
+    grain = time_grain(shop)
     makespan = -(-max(int(ends.max()), load_bound(shop, windows, setups)) // grain) * grain
 
     bounds[objective.MAKESPAN] = max(bounds[objective.MAKESPAN], makespan)
@@ -47,20 +48,3 @@ def _add_open_work(shop: Shop, order: Indexes, bounds: Reals) -> None:
         busiest = np.maximum.reduceat(shop.options["work"], firsts).sum(dtype=np.float64)
         idle = shop.site_count * bounds[objective.MAKESPAN] - busiest
         bounds[objective.TOTAL_IDLE] = max(0.0, idle + shop.goal.settled[objective.TOTAL_IDLE])
-
-
-def _grain(shop: Shop) -> int:
-    """A number that divides every time in a schedule without needless waits."""
-    columns = (
-        (shop.options, "work"),
-        (shop.ops, "wait_after not_before"),
-        (shop.jobs, "ready_at leaves_at settled_until"),
-        (shop.machines, "free_at"),
-        (shop.kinds, "setup"),
-        (shop.pairs, "duration"),
-        (shop.pins, "start end wait_after"),
-        (shop.stretches, "start end"),
-    )
-    times = [rows[name] for rows, names in columns for name in names.split()]
-    everything = np.concatenate([*times, shop.held_until, [max(0, shop.default_transport)]])
-    return max(1, int(np.gcd.reduce(everything[everything < NEVER])))

@@ -48,10 +48,8 @@ def descend(shop: Shop, tabu: Tabu, steps: int, patience: int) -> int:
     taken = 0
     while True:
         length = _trace_critical_path(shop, tabu, gauge)
-        if gauge.makespan < gauge.best + tabu.tune[6]:
-            if gauge.makespan < gauge.best:
-                gauge.improved_at = gauge.step
-            gauge.best = gauge.makespan
+        if gauge.makespan < gauge.best:
+            gauge.best, gauge.improved_at = gauge.makespan, gauge.step
             _save_best(tabu)
         if taken == steps or gauge.step - gauge.improved_at >= patience:
             return taken
@@ -124,17 +122,20 @@ def _ban_return(shop: Shop, tabu: Tabu, gauge: Record, length: int) -> None:
     graph, op = tabu.graph, gauge.op
     seat = graph.seats[op]
     if gauge.option != seat.option:
-        tabu.option_banned_until[seat.option] = (
-            gauge.step + tabu.tune[2] + below(tabu.rng, tabu.tune[3])
-        )
+        tabu.option_banned_until[seat.option] = gauge.step + _tenure(tabu, gauge.option_tenure)
         return
-    until = gauge.step + tabu.tune[0] + below(tabu.rng, tabu.tune[1])
+    until = gauge.step + _tenure(tabu, gauge.arc_tenure)
     is_op = gauge.before < len(shop.ops)
     target = graph.seats[gauge.before].rank if is_op else graph.queue_first[seat.machine]
     for rank in range(seat.rank + 1, target + 1):
         tabu.arc_banned_until[arc(op, graph.queues[rank])] = until
     for rank in range(target + 1, seat.rank):
         tabu.arc_banned_until[arc(graph.queues[rank], op)] = until
+
+
+@inline
+def _tenure(tabu: Tabu, least: int) -> int:
+    return least + below(tabu.rng, 2 + 3 * least // 2)
 
 
 @inline

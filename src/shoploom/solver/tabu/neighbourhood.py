@@ -11,23 +11,25 @@ from shoploom.solver.shop.model import Shop
 from shoploom.solver.tabu.graph import Graph, setup_between, travel
 from shoploom.solver.tabu.state import Tabu, arc
 
+_REACH = 12
+"""The most places by which an operation moves on its machine."""
+
 
 @inline
 def scan_block(shop: Shop, tabu: Tabu, gauge: Record, first: int, last: int) -> None:
     """Consider reordering the critical block between two ranks of a queue."""
-    graph, reach = tabu.graph, tabu.tune[4]
+    graph = tabu.graph
     head, foot = graph.nodes[graph.queues[first]], graph.nodes[graph.queues[last]]
     # Nothing is gained at the front of a block that starts at 0, or at the back of the last.
     try_front = graph.has_gaps or head.end > head.work
     try_back = graph.has_gaps or foot.tail > foot.work
     for low in range(first, last):
         at_front = low == first and try_front
-        highest = min(last, low + reach)
+        highest = min(last, low + _REACH)
         lowest = low + 1 if at_front or graph.has_gaps else last + (not try_back)
         for high in range(lowest, highest + 1):
-            if at_front or high == last or high - low <= tabu.tune[5]:
-                for forward in range(1 + (high > low + 1)):
-                    _consider_shift(shop, tabu, gauge, low, high, forward == 0)
+            for forward in range(1 + (high > low + 1)):
+                _consider_shift(shop, tabu, gauge, low, high, forward == 0)
 
 
 @inline
@@ -102,7 +104,15 @@ def _consider_shift(
         reversed_arc = arc(queues[rank + 1], op) if forward else arc(op, queues[rank])
         is_banned |= tabu.arc_banned_until[reversed_arc] > gauge.step
     before = queues[high] if forward else queues[low - 1]
-    _weigh(tabu, gauge, estimate, is_banned and estimate >= gauge.best, op, graph.seats[op].option, before)
+    _weigh(
+        tabu,
+        gauge,
+        estimate,
+        is_banned and estimate >= gauge.best,
+        op,
+        graph.seats[op].option,
+        before,
+    )
 
 
 @inline
@@ -111,7 +121,6 @@ def scan_other_machines(shop: Shop, tabu: Tabu, gauge: Record, op: int) -> None:
     nodes, seats, queues = graph.nodes, graph.seats, graph.queues
     node = nodes[op]
     successor = nodes[node.job_next]
-    bypass = (nodes[node.machine_prev].end + nodes[node.machine_next].tail) * tabu.tune[7]
     for option in range(shop.ops[op].first_option, shop.ops[op].end_option):
         if option == seats[op].option:
             continue
@@ -126,8 +135,8 @@ def scan_other_machines(shop: Shop, tabu: Tabu, gauge: Record, op: int) -> None:
                 site = seats[node.job_next].site
                 rest += travel(shop, graph, node.job_next, chosen.site, site)
                 rest -= travel(shop, graph, node.job_next, seats[op].site, site)
-        extra = ((work - node.work) * tabu.tune[8]) // 4
-        if max(bypass, ready + work + rest) + extra > gauge.estimate:
+        extra = ((work - node.work) * gauge.work_bias) >> 3
+        if ready + work + rest + extra > gauge.estimate:
             continue
         is_banned = tabu.option_banned_until[option] > gauge.step
         last = graph.queue_last[chosen.machine]
@@ -142,9 +151,17 @@ def scan_other_machines(shop: Shop, tabu: Tabu, gauge: Record, op: int) -> None:
                 start = max(start, nodes[before].end + setup) if is_early else start + setup
                 if rank < last:
                     tail += setup_between(shop, graph, chosen.kind, seats[after].kind)
-            estimate = max(bypass, start + work + max(tail, rest)) + extra
+            estimate = start + work + max(tail, rest) + extra
             if estimate <= gauge.estimate and _fits_between(graph, gauge, op, before, after):
-                _weigh(tabu, gauge, estimate, is_banned and (tabu.tune[9] > 0 or estimate - extra >= gauge.best), op, option, before)
+                _weigh(
+                    tabu,
+                    gauge,
+                    estimate,
+                    is_banned and estimate - extra >= gauge.best,
+                    op,
+                    option,
+                    before,
+                )
             if tail <= rest:
                 break
 

@@ -1,11 +1,10 @@
 """One thread's tabu search: its graph, its memory and its best plan."""
 
-import os
 from typing import NamedTuple
 
 import numpy as np
 
-from shoploom.solver.arrays import Flags, Indexes, Records, Ticks, record
+from shoploom.solver.arrays import Flags, Indexes, Records, record
 from shoploom.solver.jit import inline
 from shoploom.solver.plan import Plan, new_plan
 from shoploom.solver.rng import Rng
@@ -14,14 +13,12 @@ from shoploom.solver.tabu.graph import Graph, new_graph
 
 GAUGE = record(
     ticks="step makespan best improved_at estimate ties op option before "
-    "fallbacks first end exit_count",
-    flags="best_is_saved",
+    "fallbacks first end exit_count arc_tenure option_tenure work_bias",
 )
 """`op`, `option` and `before` are the best move seen in this step, and `estimate` its makespan.
 The search moves only operations in the window `first`, `end` of the topological order."""
 
 _ARC_BITS = 14
-TUNE = np.array(eval(os.environ.get("TT", "[4,6,6,10,12,0,0,0,0,0]")), np.int64)
 
 
 class Tabu(NamedTuple):
@@ -36,7 +33,6 @@ class Tabu(NamedTuple):
     scratch: Indexes
     best: Plan
     rng: Rng
-    tune: Ticks
 
 
 def new_tabu(shop: Shop, ticks_per_step: int, rng: Rng) -> Tabu:
@@ -52,7 +48,6 @@ def new_tabu(shop: Shop, ticks_per_step: int, rng: Rng) -> Tabu:
         scratch=np.zeros(len(shop.ops), np.int32),
         best=new_plan(shop),
         rng=rng,
-        tune=TUNE,
     )
 
 

@@ -9,25 +9,27 @@ from typing import NamedTuple
 import numpy as np
 
 from shoploom.solver.arrays import Indexes
-from shoploom.solver.plan import Plan
+from shoploom.solver.evolution.improver import Style
+from shoploom.solver.plan import Candidate
 from shoploom.solver.shop.model import Shop
 
 
 class Member(NamedTuple):
-    plan: Plan
-    makespan: int
+    candidate: Candidate
+    style: Style
     machine: Indexes
     rank: Indexes
     """Each operation's place on its machine."""
 
 
-def member_of(shop: Shop, plan: Plan, makespan: int) -> Member:
+def member_of(shop: Shop, candidate: Candidate, style: Style) -> Member:
+    plan = candidate.plan
     machine = shop.options["machine"][plan.choice]
     by_machine = plan.order[np.argsort(machine[plan.order], kind="stable")]
     grouped = machine[by_machine]
     rank = np.empty_like(plan.order)
     rank[by_machine] = np.arange(len(rank)) - np.searchsorted(grouped, grouped)
-    return Member(plan.copy(), makespan, machine, rank)
+    return Member(candidate, style, machine, rank)
 
 
 def distance(one: Member, other: Member) -> float:
@@ -56,7 +58,7 @@ class Pool:
         nearest = np.unravel_index(self._distances.argmin(), self._distances.shape)
         is_crowded = self._distances[nearest] <= least_distance
         suspects = sorted(map(int, nearest)) if is_crowded else range(len(self.members))
-        return max(suspects, key=lambda index: self.members[index].makespan)
+        return max(suspects, key=lambda index: self.members[index].candidate.rank)
 
     def _remove(self, index: int) -> None:
         del self.members[index]

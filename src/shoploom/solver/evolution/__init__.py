@@ -1,0 +1,1 @@
+"""What `auto` wraps around tabu search and annealing: starts, a population, and pacing."""

@@ -1,0 +1,115 @@
+"""`auto` on a trade-off: short annealings under changing weights, which feed one archive.
+
+A weighted sum is least only at the front's convex corners. The points between are found because
+every plan that a walk passes is held against the archive.
+"""
+
+import numpy as np
+
+from shoploom.solver.annealing.improver import AnnealingImprover
+from shoploom.solver.annealing.prices import Prices, prices_of, typical_change
+from shoploom.solver.annealing.walk import Walk, anneal
+from shoploom.solver.arrays import Indexes, Reals
+from shoploom.solver.evolution.improver import Pace
+from shoploom.solver.evolution.starts import best_start
+from shoploom.solver.front.archive import Archive, front_size, is_covered
+from shoploom.solver.jit import kernel
+from shoploom.solver.objective import METRIC_COUNT, evaluate
+from shoploom.solver.plan import Candidate, Plan
+from shoploom.solver.rng import new_rng
+from shoploom.solver.search import Context, Search, Slice
+from shoploom.solver.shop.model import Shop
+
+_FEWEST_EPISODES = 12
+_SLIGHT = 1e-3
+"""The weight of the other metrics at an end of the front."""
+
+
+class FrontSweep(Search):
+    def __init__(self, context: Context) -> None:
+        self.crew = context.crew
+        self.archive = Archive(context.front_metrics, front_size(context.shop))
+        self._take([best_start(context), context.first, *context.given])
+        self.explorers = [_Explorer(context, self.archive, n) for n in range(context.crew.size)]
+
+    def advance(self, turn: Slice) -> None:
+        self.iterations += max(self.crew.run(lambda thread: self.explorers[thread].explore(turn)))
+        for explorer in self.explorers:
+            self._take(explorer.found.members)
+
+    def front(self) -> list[Candidate]:
+        return self.archive.members
+
+    def _take(self, candidates: list[Candidate]) -> None:
+        known = {id(member) for member in self.archive.members}
+        for candidate in candidates:
+            if id(candidate) not in known and self.archive.add(candidate):
+                self.offer(candidate)
+
+
+class _Explorer(AnnealingImprover):
+    def __init__(self, context: Context, archive: Archive, thread: int) -> None:
+        shop = context.shop
+        super().__init__(shop, prices_of(shop, shop.goal.weights), new_rng(context.seed, thread))
+        self.archive, self.threads = archive, context.crew.size
+        self.found = Archive(context.front_metrics, archive.capacity)
+        self.random = np.random.default_rng([context.seed % 2**64, thread])
+        self.pace = Pace(self.steps_per_second / 2)
+        self.metrics = np.zeros(METRIC_COUNT)
+        self.episode, self.steps = thread, 0
+        axes = np.eye(METRIC_COUNT)[archive.axes]
+        self.move_scales = np.array(
+            [typical_change(shop, prices_of(shop, row)) or 1 for row in axes]
+        )
+
+    def explore(self, turn: Slice) -> int:
+        self.found.members, self.found.points = self.archive.members, self.archive.points
+        return self.pace.run(turn, self._work)
+
+    def _work(self, wanted: int, steps_left: float) -> int:
+        if self.is_done():
+            self._begin_episode(self.steps + steps_left)
+        steps = self.advance(wanted, steps_left)
+        self.steps += steps
+        return steps
+
+    def _begin_episode(self, budget: float) -> None:
+        points, axes = self.found.points, self.found.axes
+        is_end = self.episode < len(axes) or self.random.random() < 0.1
+        shares = self.random.dirichlet(np.ones(len(axes)))
+        if is_end:
+            shares = _SLIGHT + (np.arange(len(axes)) == self.episode % len(axes))
+        weights = np.zeros(METRIC_COUNT)
+        weights[axes] = shares / np.maximum(np.ptp(points, axis=0), self.move_scales)
+        self.price(prices_of(self.shop, weights))
+        nearest = int((points @ weights[axes]).argmin())
+        start = nearest if self.random.random() < 0.5 else int(self.random.integers(len(points)))
+        effort = min(max(500, len(self.shop.ops) ** 2 / 4), budget / _FEWEST_EPISODES)
+        self.begin(self.found.members[start].plan, int(effort), (), is_child=True)
+        self.episode += 1
+
+    def _try_moves(self, prices: Prices, moves: int) -> None:
+        draft, found = self.walk.draft, self.found
+        while moves > 0:
+            moves = _walk_to_news(
+                self.shop, self.walk, prices, moves, found.points, found.axes, self.metrics
+            )
+            choice = draft.kept.slots["option"][: len(draft.order)]
+            score = evaluate(self.shop, draft.kept, self.metrics)
+            found.add(Candidate(Plan(draft.order, choice).copy(), score, self.metrics.copy()))
+
+
+@kernel
+def _walk_to_news(
+    shop: Shop, walk: Walk, prices: Prices, moves: int, points: Reals, axes: Indexes, metrics: Reals
+) -> int:
+    """Anneal until the plan is one that no point covers, and return the moves that are left."""
+    # Measuring a plan costs as much as its size, so a larger one is measured less often.
+    stride = 1 + len(shop.ops) // 8
+    while moves > 0:
+        anneal(shop, walk, prices, stride)
+        moves -= stride
+        evaluate(shop, walk.draft.kept, metrics)
+        if not is_covered(points, axes, metrics):
+            break
+    return moves

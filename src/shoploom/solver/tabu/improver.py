@@ -1,0 +1,82 @@
+"""Tabu search as an episode of the memetic search."""
+
+import math
+
+import numpy as np
+
+from shoploom.solver.evolution.improver import Regimen, Style
+from shoploom.solver.objective import MAKESPAN
+from shoploom.solver.plan import Plan
+from shoploom.solver.rng import Rng
+from shoploom.solver.shop.grain import time_grain
+from shoploom.solver.shop.model import Shop
+from shoploom.solver.tabu.descent import begin, descend
+from shoploom.solver.tabu.state import new_tabu
+
+ARC_TENURES = (3, 5, 8)
+OPTION_TENURES = (2, 4, 8, 16)
+WORK_BIASES = (0, 1, 3, 8)
+POOL, PATIENCE = 1.0, 1.0
+
+
+def suits(shop: Shop) -> bool:
+    """Whether the disjunctive graph expresses the whole problem."""
+    goal, jobs = shop.goal, shop.jobs
+    return bool(
+        goal.weights[MAKESPAN] == goal.weights.sum()
+        and not (goal.reassign_price or goal.shift_price)
+        and not (len(shop.stretches) or len(shop.pins) or len(shop.resources))
+        and not (jobs["is_open"].any() or (jobs["end_before"] > jobs["first_before"]).any())
+        and not shop.ops["not_before"].any()
+    )
+
+
+def ticks_per_step(shop: Shop) -> int:
+    """The shop's grain, or a multiple of it if the worst plan would not fit 32 bits."""
+    gap = shop.kinds["setup"].max() + 2 * shop.pairs["duration"].max() + shop.default_transport
+    work = np.maximum.reduceat(shop.options["work"], shop.ops["first_option"])
+    begins = [shop.jobs["ready_at"], shop.jobs["leaves_at"], shop.machines["free_at"]]
+    worst = float((work + shop.ops["wait_after"] + gap).sum(dtype=np.float64))
+    grain = time_grain(shop)
+    return grain * max(1, math.ceil((worst + np.concatenate(begins).max()) / grain / 2**30))
+
+
+class TabuImprover:
+    wants_random_starts = True
+
+    def __init__(self, shop: Shop, rng: Rng) -> None:
+        self.shop, self.tabu = shop, new_tabu(shop, ticks_per_step(shop), rng)
+        self.gauge = self.tabu.gauge[0]
+        self.steps_per_second = 2e8 / (len(shop.options) + 100)
+        self.patience = self.reported = 0
+
+    def regimen(self, steps: float, threads: int) -> Regimen:
+        # A longer budget goes into a larger pool and longer episodes alike.
+        richness = steps * threads / len(self.shop.ops)
+        size = min(60, max(2, round(POOL * richness**0.5 / 10)))
+        return Regimen(size, int(max(200, min(PATIENCE * steps * threads / (70 * size), 200_000))))
+
+    def random_style(self, random: np.random.Generator) -> Style:
+        choices = (ARC_TENURES, OPTION_TENURES, WORK_BIASES)
+        return tuple(values[random.integers(len(values))] for values in choices)
+
+    def begin(self, plan: Plan, effort: int, style: Style, is_child: bool) -> None:
+        self.begin_window(plan, effort, style, 0, len(plan.order))
+
+    def begin_window(self, plan: Plan, effort: int, style: Style, first: int, end: int) -> None:
+        self.patience, self.reported = effort, 0
+        self.gauge["arc_tenure"], self.gauge["option_tenure"], self.gauge["work_bias"] = style
+        begin(self.shop, self.tabu, plan, first, end)
+
+    def advance(self, steps: int, steps_left: float) -> int:
+        return descend(self.shop, self.tabu, steps, self.patience)
+
+    def is_done(self) -> bool:
+        return bool(self.gauge["step"] - self.gauge["improved_at"] >= self.patience)
+
+    def best(self) -> Plan:
+        return self.tabu.best
+
+    def has_improved(self) -> bool:
+        reported, self.reported = self.reported, self.gauge["best"]
+        return bool(reported != self.reported)
