@@ -7,10 +7,10 @@ from shoploom.solver.arrays import NONE, Indexes, Reals
 from shoploom.solver.building.desk import Desk
 from shoploom.solver.building.horizon import Horizon
 from shoploom.solver.genetic.operators import copy_genes, swap
-from shoploom.solver.genetic.restarting import Generation
+from shoploom.solver.genetic.restarting import Generation, note_fitness
 from shoploom.solver.jit import inline, kernel
 from shoploom.solver.methods.gt_ga.decoder import BY_RANK, RULE_COUNT, decode, schedule
-from shoploom.solver.objective import INVALID, MAKESPAN, evaluate
+from shoploom.solver.objective import INVALID, evaluate
 from shoploom.solver.risk.scenarios import Scenarios, expected_score
 from shoploom.solver.rng import Rng, below, shuffle, uniform
 from shoploom.solver.shop.model import Shop
@@ -34,27 +34,25 @@ def make_children(
     first: int,
     end: int,
 ) -> None:
-    """Clones come first, then the rule-built, the random and the bred."""
+    """After the clones come the rule-built, the random and the bred."""
     count = len(shop.ops)
     for index in range(first, end):
         child, rng = generation.children[index], generation.rngs[index]
-        place = index - generation.cloned
+        place = index - generation.ready_made
         rule = (place + 1) % RULE_COUNT
-        if place < 0:
-            copy_genes(generation.parents[generation.ranking[index]], child)
-        elif place < recipe.rule_built and rule != BY_RANK:
-            _build_by_rule(shop, desk, horizon, rule, recipe.remaining, child)
-        elif place < recipe.rule_built + recipe.immigrants or generation.competing == 0:
-            _draw(shop, rng, child)
-        else:
+        if generation.competing and place >= recipe.rule_built + recipe.immigrants:
             _breed(desk, generation, rng, child)
             mutate(shop, rng, recipe.mutation_rate, child[:count], child[count:])
+        elif 0 <= place < recipe.rule_built and rule != BY_RANK:
+            _build_by_rule(shop, desk, horizon, rule, recipe.remaining, child)
+        elif place >= 0:
+            _draw(shop, rng, child)
         decode(shop, desk, horizon, child[:count], child[count:], recipe.remaining)
         score = evaluate(shop, desk.timing, desk.metrics)
-        generation.fitness.makespans[index] = desk.metrics[MAKESPAN]
+        note_fitness(generation, index, desk, score)
         if scenarios is not None and score < INVALID:
-            score = expected_score(shop, scenarios, desk.timing, desk.plan, desk.metrics)
-        generation.fitness.scores[index] = score
+            expected = expected_score(shop, scenarios, desk.timing, desk.plan, desk.metrics)
+            generation.fitness.scores[index] = expected
 
 
 @kernel

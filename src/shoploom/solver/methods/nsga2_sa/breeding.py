@@ -1,5 +1,6 @@
 """Tournament, PMX, 2-swap, and then annealing on each child."""
 
+import math
 from typing import NamedTuple
 
 from shoploom.solver.arrays import Flags, Indexes, Reals
@@ -53,8 +54,7 @@ def make_children(
             _note(brood, index, metrics)
             _anneal(shop, bench, recipe, brood, index)
         _note(brood, index, metrics)
-        is_valid = metrics[0] < INVALID
-        brood.is_new[index] = is_valid and not is_covered(brood.front, brood.axes, metrics)
+        brood.is_new[index] = _is_new(brood, metrics)
 
 
 @kernel
@@ -94,20 +94,26 @@ def change_a_gene(shop: Shop, bench: Bench, rng: Rng, genes: Indexes) -> None:
 
 @step
 def _anneal(shop: Shop, bench: Bench, recipe: Recipe, brood: Brood, index: int) -> None:
-    """Push a child towards the front. It cools to 0, so it ends on a descent."""
+    """Push a child towards the front. The best point seen beyond it is kept, else the last."""
     child, rng, energy = brood.children[index], brood.rngs[index], 0.0
+    previous, novel, least = bench.spares[0], bench.spares[1], math.inf
     # Each child leans towards one metric, or towards none, so that the ends are pushed too.
     favoured = below(rng, 4 * len(brood.axes))
     for move in range(recipe.steps):
-        copy_genes(child, bench.saved)
+        copy_genes(child, previous)
         change_a_gene(shop, bench, rng, child)
         _measure(shop, bench, child)
         tried = _energy(brood, brood.points[index], bench.desk.metrics, favoured)
+        if tried < least and _is_new(brood, bench.desk.metrics):
+            least = tried
+            copy_genes(child, novel)
         temperature = recipe.temperature * (1.0 - (move + 1) / recipe.steps) ** 2
         if tried <= energy + temperature * exponential(rng):
             energy = tried
         else:
-            copy_genes(bench.saved, child)
+            copy_genes(previous, child)
+    if least < math.inf:
+        copy_genes(novel, child)
     _measure(shop, bench, child)
 
 
@@ -162,6 +168,11 @@ def _order_of(shop: Shop, bench: Bench, genes: Indexes, op: int) -> tuple[int, i
 def _measure(shop: Shop, bench: Bench, genes: Indexes) -> None:
     decode(shop, bench, genes)
     evaluate(shop, bench.desk.timing, bench.desk.metrics)
+
+
+@inline
+def _is_new(brood: Brood, metrics: Reals) -> bool:
+    return bool(metrics[0] < INVALID) and not is_covered(brood.front, brood.axes, metrics)
 
 
 @inline

@@ -34,8 +34,8 @@ class Bench(NamedTuple):
     next_locus: Indexes
     """For each machine, the locus whose turn it is."""
     state: Indexes
-    saved: Indexes
-    """A spare row of genes."""
+    spares: Indexes
+    """Two rows of genes."""
 
 
 def new_bench(shop: Shop) -> Bench:
@@ -49,7 +49,7 @@ def new_bench(shop: Shop) -> Bench:
         site_starts=starts,
         next_locus=starts.copy(),
         state=np.zeros(len(shop.ops), np.int32),
-        saved=np.zeros(len(shop.ops) + len(sites), np.int32),
+        spares=np.zeros((2, len(shop.ops) + len(sites)), np.int32),
     )
 
 

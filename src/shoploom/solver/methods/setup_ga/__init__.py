@@ -14,8 +14,9 @@ def start(context: Context) -> Search:
 
 class SetupGa(Restarting):
     def __init__(self, context: Context) -> None:
-        super().__init__(context, len(context.shop.ops), elite=0.0)
         options = context.options
+        # The pool from which parents are drawn lives on, until children displace it.
+        super().__init__(context, len(context.shop.ops), elite=options.competing)
         self.rates = Rates(float(options.crossover_rate), float(options.mutation_rate))
         self.desks = [new_desk(context.shop) for _ in range(context.crew.size)]
 

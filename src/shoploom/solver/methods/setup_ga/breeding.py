@@ -5,10 +5,11 @@ from typing import NamedTuple
 from shoploom.solver.arrays import NONE, Indexes
 from shoploom.solver.building.desk import Desk
 from shoploom.solver.following import follow
-from shoploom.solver.genetic.operators import copy_genes, cut_points, swap, two_of
-from shoploom.solver.genetic.restarting import Generation
+from shoploom.solver.genetic.operators import cut_points, swap, two_of
+from shoploom.solver.genetic.restarting import Generation, note_fitness
 from shoploom.solver.jit import inline, kernel
-from shoploom.solver.objective import MAKESPAN, evaluate
+from shoploom.solver.objective import evaluate
+from shoploom.solver.placement.decoding import time_plan
 from shoploom.solver.rng import Rng, below, shuffle, uniform
 from shoploom.solver.shop.model import Shop
 
@@ -28,34 +29,35 @@ def make_children(
     for index in range(first, end):
         child, rng = generation.children[index], generation.rngs[index]
         is_crossed, is_mutated = uniform(rng) < rates.crossover, uniform(rng) < rates.mutation
-        if index < generation.cloned:
-            copy_genes(parents[ranking[index]], child)
-        elif generation.competing and (is_crossed or is_mutated):
+        if generation.competing and (is_crossed or is_mutated):
             one, other = two_of(rng, generation.competing)
             low, high = cut_points(rng, len(child)) if is_crossed else (0, 0)
             cross(parents[ranking[one]], parents[ranking[other]], low, high, child, desk.scratch)
             if is_mutated:
                 swap_jobs(rng, child)
-        else:
+        elif index >= generation.ready_made:
             _draw(shop, rng, child)
         decode(shop, desk, child)
-        generation.fitness.scores[index] = evaluate(shop, desk.timing, desk.metrics)
-        generation.fitness.makespans[index] = desk.metrics[MAKESPAN]
+        note_fitness(generation, index, desk, evaluate(shop, desk.timing, desk.metrics))
 
 
 @kernel
 def decode(shop: Shop, desk: Desk, genes: Indexes) -> None:
-    """Where an operation has several machines, it takes the one on which it ends first."""
-    next_op = desk.scratch
+    """An operation takes the machine on which it ends first, and a job waits for its `after`."""
+    next_op, is_plain = desk.scratch, len(shop.options) == len(shop.ops)
     for index in range(len(shop.jobs)):
         next_op[index] = shop.jobs[index].first_op
+        is_plain &= shop.jobs[index].first_before == shop.jobs[index].end_before
     for locus in range(len(genes)):
-        op = next_op[genes[locus]]
+        op = desk.plan.order[locus] = next_op[genes[locus]]
         next_op[genes[locus]] += 1
         operation = shop.ops[op]
         has_choice = operation.end_option - operation.first_option > 1
         desk.rank[op], desk.plan.choice[op] = locus, NONE if has_choice else operation.first_option
-    follow(shop, desk.timing, desk.frontier, desk.rank, desk.plan)
+    if is_plain:
+        time_plan(shop, desk.timing, desk.plan.order, desk.plan.choice)
+    else:
+        follow(shop, desk.timing, desk.frontier, desk.rank, desk.plan)
 
 
 @kernel
