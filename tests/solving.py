@@ -1,5 +1,10 @@
 """Short ways to run an algorithm on a problem."""
 
+import json
+from importlib.resources import files
+
+import numpy as np
+
 from shoploom.schemas.floor.safe_start import safe_start
 from shoploom.schemas.validation import validate_request
 from shoploom.solver.solve import solve
@@ -28,3 +33,12 @@ def workshop_of(problem):
     accepted = validate_request({"problem": problem})
     floor = accepted.floor
     return Workshop(floor, accepted.request.weights(), safe_start=safe_start(floor))
+
+
+def example(name):
+    """One of the requests that the service offers."""
+    return json.loads((files("shoploom.app") / "examples" / f"{name}.json").read_bytes())
+
+
+def genes(*values):
+    return np.array(values, np.int32)

@@ -1,0 +1,55 @@
+"""Worked from Ali, Elswad and Jabuda's sections 3 and 4."""
+
+import numpy as np
+
+from shoploom.solver.building.desk import new_desk
+from shoploom.solver.genetic.restarting import distinct_first
+from shoploom.solver.methods.setup_ga.breeding import cross, decode, swap_jobs
+from shoploom.solver.rng import new_rng
+from tests.small_shops import job, op, refusal, shop
+from tests.solving import example, genes, workshop_of
+
+
+def test_genes_count_off_operations_and_only_a_change_of_group_is_set_up():
+    compiled = workshop_of(example("ali-la01")["problem"]).shop
+    desk, begun = new_desk(compiled), [2, 9, 9, 6]
+    decode(compiled, desk, genes(*begun, *(j for j in range(10) for _ in range(5 - begun.count(j)))))
+    assert desk.plan.order[:4].tolist() == [10, 45, 46, 30]
+    slots = desk.timing.slots[[10, 46, 30]]
+    # On M3: job 3 pays for group 2 as the first, job 10 is of that group, and job 7 is of group 1.
+    assert (slots["setup"] / 1e6).tolist() == [11, 0, 9]
+    assert (slots["start"] / 1e6).tolist() == [11, 14 + 77, 14 + 77 + 79 + 9]
+
+
+def test_crossover_takes_the_donors_segment_and_is_repaired_outside_it():
+    base, donor, child = genes(0, 1, 2, 2, 1, 0), genes(2, 2, 0, 0, 1, 1), genes(*[0] * 6)
+    cross(base, donor, 2, 4, child, child.copy())
+    assert child.tolist() == [2, 1, 0, 0, 1, 2]
+
+
+def test_every_child_has_each_job_as_often_as_its_parents():
+    rng, jobs = np.random.default_rng(1), genes(0, 0, 0, 1, 2, 2, 3, 3, 3, 3)
+    for _ in range(200):
+        donor, child = rng.permutation(jobs), jobs.copy()
+        first, end = sorted(rng.integers(0, 11, 2))
+        cross(rng.permutation(jobs), donor, first, end, child, jobs.copy())
+        assert (sorted(child), *child[first:end]) == (jobs.tolist(), *donor[first:end])
+
+
+def test_mutation_exchanges_two_different_jobs():
+    before = genes(0, 0, 1, 1, 2, 2)
+    for seed in range(20):
+        after = before.copy()
+        swap_jobs(new_rng(seed), after)
+        assert (sorted(after), np.count_nonzero(after != before)) == (before.tolist(), 2)
+
+
+def test_repeats_of_a_schedule_rank_last():
+    scores, signatures = [5, 5, 9, 5], [70, 70, 80, 60]
+    assert distinct_first(np.array([scores, scores, signatures], float)).tolist() == [3, 0, 2, 1]
+
+
+def test_open_routing_is_refused():
+    problem = shop(job("a", op("saw", 1), op("mill", 1), routing="open"))
+    message = refusal(problem, solver={"algorithm": "setup_ga"})["/solver/algorithm"]
+    assert "open `routing`, which job 'a' has" in message
