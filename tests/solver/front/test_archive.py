@@ -24,7 +24,9 @@ def archive_of(points, capacity=100):
 def test_exactly_the_points_that_none_dominates_are_kept_in_order():
     draws = np.random.default_rng(1).integers(0, 30, (300, 2))
     points = {(x, y) for x, y in draws.tolist() if x + y > 25}
-    unbeaten = [p for p in points if not any(q != p and q[0] <= p[0] and q[1] <= p[1] for q in points)]
+    unbeaten = [
+        p for p in points if not any(q != p and q[0] <= p[0] and q[1] <= p[1] for q in points)
+    ]
     assert archive_of(points).points.tolist() == sorted(map(list, unbeaten))
 
 

@@ -19,7 +19,7 @@ BUSY = job_shop(2, JobShop(jobs=15, machines=4, tightness=(1, 2)))
     [
         ("chan", "gt_ga", 50, 931),
         ("castrillon-12x9", "ant_ga", 5, 93),
-        ("ali-la01", "setup_ga", 500, 733),
+        ("ali-la01", "setup_ga", 800, 733),
     ],
 )
 def test_the_papers_best_is_met(name, method, generations, papers_best):

@@ -1,8 +1,10 @@
 """Worked from Ali, Elswad and Jabuda's sections 3 and 4."""
 
 import numpy as np
+import pytest
 
 from shoploom.solver.building.desk import new_desk
+from shoploom.solver.building.horizon import new_horizon
 from shoploom.solver.genetic.restarting import distinct_first
 from shoploom.solver.methods.setup_ga.breeding import cross, decode, swap_jobs
 from shoploom.solver.rng import new_rng
@@ -10,15 +12,29 @@ from tests.small_shops import job, op, refusal, shop
 from tests.solving import example, genes, workshop_of
 
 
-def test_genes_count_off_operations_and_only_a_change_of_group_is_set_up():
-    compiled = workshop_of(example("ali-la01")["problem"]).shop
-    desk, begun = new_desk(compiled), [2, 9, 9, 6]
-    decode(compiled, desk, genes(*begun, *(j for j in range(10) for _ in range(5 - begun.count(j)))))
-    assert desk.plan.order[:4].tolist() == [10, 45, 46, 30]
-    slots = desk.timing.slots[[10, 46, 30]]
-    # On M3: job 3 pays for group 2 as the first, job 10 is of that group, and job 7 is of group 1.
+def test_only_a_change_of_group_is_set_up_and_setups_run_ahead_of_the_job():
+    # The paper's example on M3: job 3 is of group 2, job 10 of the same, and job 7 of group 1.
+    problem = example("ali-la01")["problem"]
+    three, ten, seven = (problem["jobs"][number - 1] for number in (3, 10, 7))
+    for each, count in ((three, 1), (ten, 2), (seven, 1)):
+        del each["operations"][count:]
+    compiled = workshop_of(problem | {"jobs": [three, ten, seven | {"release": 180}]}).shop
+    desk = new_desk(compiled)
+    decode(compiled, desk, new_horizon(compiled), genes(0, 1, 1, 2))
+    slots = desk.timing.slots[[0, 2, 3]]
     assert (slots["setup"] / 1e6).tolist() == [11, 0, 9]
-    assert (slots["start"] / 1e6).tolist() == [11, 14 + 77, 14 + 77 + 79 + 9]
+    assert (slots["start"] / 1e6).tolist() == [11, 14 + 77, 180]
+
+
+@pytest.mark.parametrize(
+    ("order", "starts"), [((0, 0, 1), [0, 1, 4]), ((0, 1, 0), [0, 2, 0]), ((1, 0, 0), [0, 2, 0])]
+)
+def test_a_jobs_nth_gene_stands_for_its_nth_operation(order, starts):
+    problem = shop(job("a", op("saw", 1), op("mill", 3)), job("b", op("mill", 2)))
+    compiled = workshop_of(problem).shop
+    desk = new_desk(compiled)
+    decode(compiled, desk, new_horizon(compiled), genes(*order))
+    assert (desk.timing.slots["start"][:3] / 1e6).tolist() == starts
 
 
 def test_crossover_takes_the_donors_segment_and_is_repaired_outside_it():

@@ -9,9 +9,7 @@ from tests.small_shops import job, op, shop
 
 # At the stated times only `big` first has no job late. But then `big` and `urgent` both end just
 # in time, and `urgent` weighs far more; with `urgent` first, it is safe and `big` is a bit late.
-FRAGILE = shop(
-    job("big", op("saw", 100), due=100), job("urgent", op("saw", 5), due=105, weight=20)
-)
+FRAGILE = shop(job("big", op("saw", 100), due=100), job("urgent", op("saw", 5), due=105, weight=20))
 ALGORITHMS = [("auto", {}, 300), ("gt_ga", {"population": 8}, 3)]
 
 

@@ -9,5 +9,5 @@ class RestartingOptions(Model):
     """Individuals in a generation."""
     generations: Count | None = None
     """The search ends after so many; by default only a limit ends it."""
-    restart_after: Count = 100
+    restart_after: Count = 50
     """Generations without a better individual, after which a new population is drawn."""

@@ -37,7 +37,9 @@ def evolve(
             decode(shop, desk, horizon, child)
             score = evaluate(shop, desk.timing, desk.metrics)
             _include(pool, scores, number, child, score)
-            if is_better(score, desk.metrics[MAKESPAN], fitness.scores[ant], fitness.makespans[ant]):
+            if is_better(
+                score, desk.metrics[MAKESPAN], fitness.scores[ant], fitness.makespans[ant]
+            ):
                 keep(colony, ant, desk, score)
 
 

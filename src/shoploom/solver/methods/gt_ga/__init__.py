@@ -53,5 +53,6 @@ class GtGa(Restarting):
 
     def decode(self, genes: Indexes) -> Candidate:
         shop, (desk, horizon) = self.context.shop, self.desks[0]
-        decode(shop, desk, horizon, *np.split(genes, 2), self.recipe.remaining)
+        head, body = np.split(genes, 2)
+        decode(shop, desk, horizon, head, body, self.recipe.remaining)
         return assess(shop, desk.plan, desk.timing)

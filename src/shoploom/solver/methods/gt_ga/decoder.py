@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from shoploom.solver.arrays import NONE, Indexes, Reals
+from shoploom.solver.arrays import Indexes, Reals
+from shoploom.solver.building.conflicts import first_to_end, least_ranked
 from shoploom.solver.building.desk import Desk
 from shoploom.solver.building.horizon import Horizon, begin, take, width
 from shoploom.solver.jit import inline, kernel, step
@@ -11,6 +12,8 @@ from shoploom.solver.shop.model import NO_DUE, Shop
 BY_RANK, SPT, S_RPT, CHR = range(4)
 """How a conflict is settled. Random ranks make the paper's fourth rule."""
 RULE_COUNT = 4
+_NO_HURRY = 2**52
+"""The time left to a job with no due date: long, yet doubles still tell its work apart."""
 
 
 def remaining_work(shop: Shop) -> Reals:
@@ -41,33 +44,17 @@ def decode(
 @step
 def schedule(shop: Shop, desk: Desk, horizon: Horizon, rule: int, remaining: Reals) -> None:
     """Make an active schedule with the desk's choices."""
-    slots = desk.timing.slots
     begin(shop, desk, horizon)
     for _ in range(len(shop.ops)):
-        ops = horizon.ops[: width(horizon)]
-        first = ops[0]
-        for op in ops:
-            first = op if slots[op].end < slots[first].end else first
-        chosen, least = NONE, 0.0
-        for index in range(len(ops)):
-            if _is_in_conflict(desk, ops[index], first):
-                priority = _priority(shop, desk, rule, remaining, ops[index], slots[first].start)
-                if chosen == NONE or priority < least:
-                    chosen, least = index, priority
-        take(shop, desk, horizon, chosen)
+        if rule != BY_RANK:
+            _rank_by_rule(shop, desk, horizon, rule, remaining)
+        take(shop, desk, horizon, least_ranked(desk, horizon))
 
 
 @inline
-def _is_in_conflict(desk: Desk, op: int, first: int) -> bool:
-    """Steps 3 and 4. `start` lies after the setup, so a long one takes an operation out."""
-    slot, earliest = desk.timing.slots[op], desk.timing.slots[first]
-    return bool(op == first or (slot.machine == earliest.machine and slot.start < earliest.end))
-
-
-@inline
-def _priority(shop: Shop, desk: Desk, rule: int, remaining: Reals, op: int, now: int) -> float:
-    if rule == BY_RANK:
-        return float(desk.rank[op])
-    # Jobs with no due date share a distant one, near enough for doubles to tell their work apart.
-    due = shop.jobs[shop.ops[op].job].due
-    return rule_index(rule, float(now + 2**52 if due == NO_DUE else due), float(now), remaining[op])
+def _rank_by_rule(shop: Shop, desk: Desk, horizon: Horizon, rule: int, remaining: Reals) -> None:
+    now = desk.timing.slots[first_to_end(desk, horizon)].start
+    for op in horizon.ops[: width(horizon)]:
+        due = shop.jobs[shop.ops[op].job].due
+        due = now + _NO_HURRY if due == NO_DUE else due
+        desk.rank[op] = rule_index(rule, float(due), float(now), remaining[op])

@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 from shoploom.solver.arrays import NONE, Indexes
+from shoploom.solver.building.conflicts import least_ranked
 from shoploom.solver.building.desk import Desk
+from shoploom.solver.building.horizon import Horizon, begin, take
 from shoploom.solver.following import follow
 from shoploom.solver.genetic.operators import cut_points, swap, two_of
 from shoploom.solver.genetic.restarting import Generation, note_fitness
 from shoploom.solver.jit import inline, kernel
 from shoploom.solver.objective import evaluate
-from shoploom.solver.placement.decoding import time_plan
 from shoploom.solver.rng import Rng, below, shuffle, uniform
 from shoploom.solver.shop.model import Shop
 
@@ -23,7 +24,7 @@ class Rates(NamedTuple):
 
 @kernel
 def make_children(
-    shop: Shop, desk: Desk, rates: Rates, generation: Generation, first: int, end: int
+    shop: Shop, desk: Desk, horizon: Horizon, rates: Rates, generation: Generation, first: int, end: int
 ) -> None:
     parents, ranking = generation.parents, generation.ranking
     for index in range(first, end):
@@ -37,27 +38,30 @@ def make_children(
                 swap_jobs(rng, child)
         elif index >= generation.ready_made:
             _draw(shop, rng, child)
-        decode(shop, desk, child)
+        decode(shop, desk, horizon, child)
         note_fitness(generation, index, desk, evaluate(shop, desk.timing, desk.metrics))
 
 
 @kernel
-def decode(shop: Shop, desk: Desk, genes: Indexes) -> None:
-    """An operation takes the machine on which it ends first, and a job waits for its `after`."""
-    next_op, is_plain = desk.scratch, len(shop.options) == len(shop.ops)
+def decode(shop: Shop, desk: Desk, horizon: Horizon, genes: Indexes) -> None:
+    """The active schedule in which the genes' order settles every conflict.
+
+    In a shop with alternative machines, which the genes do not name, the operations go strictly
+    in that order instead, each to the machine on which it then ends first.
+    """
+    next_op, is_flexible = desk.scratch, len(shop.options) > len(shop.ops)
     for index in range(len(shop.jobs)):
         next_op[index] = shop.jobs[index].first_op
-        is_plain &= shop.jobs[index].first_before == shop.jobs[index].end_before
     for locus in range(len(genes)):
-        op = desk.plan.order[locus] = next_op[genes[locus]]
+        op = next_op[genes[locus]]
         next_op[genes[locus]] += 1
-        operation = shop.ops[op]
-        has_choice = operation.end_option - operation.first_option > 1
-        desk.rank[op], desk.plan.choice[op] = locus, NONE if has_choice else operation.first_option
-    if is_plain:
-        time_plan(shop, desk.timing, desk.plan.order, desk.plan.choice)
-    else:
+        desk.rank[op], desk.plan.choice[op] = locus, NONE if is_flexible else op
+    if is_flexible:
         follow(shop, desk.timing, desk.frontier, desk.rank, desk.plan)
+        return
+    begin(shop, desk, horizon)
+    for _ in range(len(genes)):
+        take(shop, desk, horizon, least_ranked(desk, horizon))
 
 
 @kernel
