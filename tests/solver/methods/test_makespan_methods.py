@@ -29,8 +29,9 @@ def test_the_papers_best_is_met(name, method, generations, papers_best):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_threads_change_nothing_and_the_seed_does(method):
+    problem = example("kumar-costs")["problem"] if method == "nsga2_sa" else BUSY
     first, *others = (
-        run(BUSY, method, {"population": 30}, iterations=8, threads=threads, seed=seed)
+        run(problem, method, {"population": 30}, iterations=8, threads=threads, seed=seed)
         for threads, seed in [(1, 1), (3, 1), (1, 2)]
     )
     assert (first.iterations, first.stop_reason) == (8, "iterations")

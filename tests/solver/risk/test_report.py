@@ -56,8 +56,8 @@ def test_work_that_overruns_the_day_ends_the_next_morning():
 
 
 def test_work_that_overruns_a_closing_machine_is_finished():
-    problem = shop(job("a", op("saw", 100)), saw={"downtime": [{"start": 100}]})
-    assert schedule_of(problem)["risk"]["metrics"]["makespan"] == normal(100, 10)
+    problem = shop(job("a", op("mill", 100), op("saw", 0.5)), saw={"downtime": [{"start": 101}]})
+    assert schedule_of(problem, variation=0.2)["risk"]["metrics"]["makespan"] == normal(100.5, 20)
 
 
 def test_a_job_that_is_all_pinned_is_on_time_or_late_for_sure():

@@ -39,6 +39,8 @@ def with_overtime(shop: Shop) -> Shop:
     stretches = shop.stretches.copy()
     closed = np.flatnonzero((stretches["start"] == NEVER) & (stretches["worked_before"] > 0))
     stretches["end"][closed - 1] = stretches["end"][closed]
+    # A look-up of a late moment starts from the row that stood for never.
+    stretches[closed] = stretches[closed - 1]
     return shop._replace(stretches=stretches)
 
 

@@ -37,7 +37,7 @@ class AntGa(Generational):
     def populate(self) -> Iterator[Batch]:
         for given in self.context.given:
             deposit(self.context.shop, self.trail, *given.plan, 1.0)
-        yield from ()
+        yield from self.breed()
 
     def breed(self) -> Iterator[Batch]:
         shop, colony, options = self.context.shop, self.colony, self.context.options

@@ -24,7 +24,13 @@ class Rates(NamedTuple):
 
 @kernel
 def make_children(
-    shop: Shop, desk: Desk, horizon: Horizon, rates: Rates, generation: Generation, first: int, end: int
+    shop: Shop,
+    desk: Desk,
+    horizon: Horizon,
+    rates: Rates,
+    generation: Generation,
+    first: int,
+    end: int,
 ) -> None:
     parents, ranking = generation.parents, generation.ranking
     for index in range(first, end):
