@@ -155,6 +155,7 @@ class _Run:
             fraction=min(self._fraction(), 1.0),
             seconds_left=left,
             iterations_left=budget - self.search.iterations if budget else None,
+            stall_limit=self.engine.settings.stall_limit or math.inf,
         )
 
     def _is_optimal(self) -> bool:

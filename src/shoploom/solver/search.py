@@ -1,5 +1,6 @@
 """The shape that every algorithm has, so that limits, progress and threads are written once."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -69,6 +70,8 @@ class Slice:
     """How much of the budget is spent."""
     seconds_left: float
     iterations_left: int | None
+    stall_limit: float = math.inf
+    """Seconds without improvement after which the solve ends."""
 
     def is_over(self) -> bool:
         return search_time() >= self.ends_at

@@ -39,8 +39,10 @@ def test_any_shop_gets_a_valid_schedule_that_repeats(method):
         assert one == other
 
 
-def test_a_time_limit_is_shared_between_the_two_searches():
-    jobs = [*FRAGILE["jobs"], job("late", op("mill", 9), due=5), job("too", op("mill", 9), due=5)]
-    result = result_of(FRAGILE | {"jobs": jobs}, "auto", {}, None, time_limit=0.5)
-    assert result.stop_reason == "time_limit"
+@pytest.mark.parametrize("limits", [{"time_limit": 0.5}, {"time_limit": 600, "stall_limit": 0.6}])
+def test_the_nominal_search_leaves_time_for_the_other(limits):
+    # Two more jobs, of which one must be late, keep the nominal search from meeting its bound.
+    jobs = [*FRAGILE["jobs"], job("one", op("mill", 9), due=9), job("two", op("mill", 9), due=9)]
+    result = result_of(FRAGILE | {"jobs": jobs}, "auto", {}, None, **limits)
+    assert result.stop_reason == list(limits)[-1]
     assert result.best.schedule["jobs"][1]["completion"] == 5

@@ -34,6 +34,7 @@ class ExpectedSearch(Search):
         self.scenarios = new_scenarios(context.shop, variation, context.seed, _MOST_SAMPLES)
         self.given = [self._expected(candidate) for candidate in context.given]
         self.nominal_best: Candidate | None = None
+        self.improved_at = search_time()
         self.walks: list[Walk] = []
         self.began_at = 0.0
         """The fraction of the budget at which the present phase began."""
@@ -47,7 +48,7 @@ class ExpectedSearch(Search):
             self._anneal(turn)
             return
         share = self._nominal_share_of(turn)
-        if share.seconds_left <= 0 or share.iterations_left == 0 or self._is_nominal_done():
+        if share.seconds_left <= 0 or share.iterations_left == 0 or self._is_nominal_done(turn):
             self._begin_walks(turn)
             return
         self.nominal.advance(share)
@@ -67,10 +68,15 @@ class ExpectedSearch(Search):
         began, ends = self.nominal_seconds or (now, now + _NOMINAL_SHARE * turn.seconds_left)
         self.nominal_seconds = began, ends
         fraction = min(1.0, (now - began) / max(ends - began, 1e-9))
-        return Slice(min(turn.ends_at, ends), fraction, ends - now, None)
+        return replace(
+            turn, ends_at=min(turn.ends_at, ends), fraction=fraction, seconds_left=ends - now
+        )
 
-    def _is_nominal_done(self) -> bool:
+    def _is_nominal_done(self, turn: Slice) -> bool:
         best, context = self.nominal.best, self.context
+        # Left to stall in full, it would end the solve before the expectation had been searched.
+        if turn.iterations_left is None and search_time() - self.improved_at > turn.stall_limit / 2:
+            return True
         return self.nominal.finished or (
             best is not None
             and meets(best.score, context.lower_bound)
@@ -81,7 +87,7 @@ class ExpectedSearch(Search):
         """Only the latest nominal plan counts: which earlier ones were seen hangs on the clock."""
         latest = self.nominal.best or self.context.first
         if latest is not self.nominal_best:
-            self.nominal_best = latest
+            self.nominal_best, self.improved_at = latest, search_time()
             self.best = min([self._expected(latest), *self.given], key=lambda each: each.rank)
 
     def _begin_walks(self, turn: Slice) -> None:
