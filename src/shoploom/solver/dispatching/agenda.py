@@ -7,6 +7,7 @@ there are. Of simultaneous events the leftmost is first.
 from typing import NamedTuple
 
 from shoploom.solver.arrays import Records, record, table
+from shoploom.solver.hints import pick
 from shoploom.solver.jit import inline
 
 NOTHING = 2**63 - 2
@@ -58,9 +59,7 @@ def _replay(nodes: Records, leaf: int, moment: int) -> None:
     while node > 1:
         nodes[node].moment, nodes[node].leaf = moment, leaf
         rival = nodes[node ^ 1]
-        # All ones if the rival wins: a mask rather than a branch, which could not be foreseen.
-        loses = (rival.moment - moment - (node & 1)) >> 63
-        moment ^= (moment ^ rival.moment) & loses
-        leaf ^= (leaf ^ rival.leaf) & loses
+        loses = rival.moment - (node & 1) < moment
+        moment, leaf = pick(loses, rival.moment, moment), pick(loses, rival.leaf, leaf)
         node >>= 1
     nodes[1].moment, nodes[1].leaf = moment, leaf

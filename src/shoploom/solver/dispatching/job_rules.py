@@ -39,7 +39,7 @@ def sl_rpn_spt(job: Record, now: int) -> float:
 @inline
 def with_gene(key: float, gene: float, is_logarithm: bool) -> float:
     """Equations 3.12 and 3.13: the priority times the gene. A gene of 0.5 changes no key."""
-    return key - math.log(2.0 * gene) if is_logarithm else key / (2.0 * gene)
+    return key - math.log(2.0 * gene) if is_logarithm else key * (0.5 / gene)
 
 
 @inline

@@ -9,8 +9,9 @@ import math
 
 from shoploom.solver.arrays import Record, Records
 from shoploom.solver.dispatching.job_rules import job_key
-from shoploom.solver.dispatching.state import Rules
+from shoploom.solver.dispatching.state import JobRule, Rules
 from shoploom.solver.heap import pop, push
+from shoploom.solver.hints import pick
 from shoploom.solver.jit import inline, step
 
 LONG_QUEUE = 256
@@ -52,13 +53,13 @@ def _most_urgent(
     rules: Rules, queue: Record, waiting: Records, travellers: Records, now: int
 ) -> int:
     best, best_key, best_ticket = int(queue.first), math.inf, 0
-    mean_work = queue.work / queue.bound_for
+    mean_work = queue.work / queue.bound_for if rules.job == JobRule.ATC else 1.0
     for cell in range(queue.first, queue.first + queue.size):
         job = travellers[waiting[cell].item]
         key = job_key(rules, job, now, mean_work)
-        # `|` and `&` leave the processor no branch to guess wrong.
-        if (key < best_key) | ((key == best_key) & (job.ticket < best_ticket)):
-            best, best_key, best_ticket = cell, key, job.ticket
+        wins = (key < best_key) | ((key == best_key) & (job.ticket < best_ticket))
+        best, best_ticket = pick(wins, cell, best), pick(wins, job.ticket, best_ticket)
+        best_key = min(best_key, key)
     return best
 
 

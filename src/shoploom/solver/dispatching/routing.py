@@ -7,6 +7,7 @@ from shoploom.solver.dispatching.job_rules import with_gene
 from shoploom.solver.dispatching.machine_rules import due_date_key, load_key
 from shoploom.solver.dispatching.state import Dispatcher, MachineRule, Rules
 from shoploom.solver.genetic.operators import Keys, swap
+from shoploom.solver.hints import pick
 from shoploom.solver.jit import inline, step
 from shoploom.solver.placement.working_time import earliest_run, worked_by
 from shoploom.solver.shop.model import NEVER, Shop
@@ -25,28 +26,46 @@ def route(
     For an open job the machine rule picks the operation too.
     """
     traveller = state.travellers[job]
-    first = shop.jobs[job].end_op - traveller.ops_left
-    choices = min(traveller.ops_left, _OPEN_CHOICES) if shop.jobs[job].is_open else 1
-    best_place, best_option, best_key, best_work = first, NONE, math.inf, NEVER
-    for place in range(first, first + choices):
+    op = place = traveller.end_op - traveller.ops_left
+    if traveller.is_open:
+        _bring_forward(shop, rules, state, machine_genes, place, traveller.ops_left, now)
         op = state.route[place]
-        for option in range(shop.ops[op].first_option, shop.ops[op].end_option):
-            key = _option_key(shop, rules, state, machine_genes, op, option, now)
-            work = _work_of(shop.options[option])
-            # A mask rather than a branch, which could not be foreseen.
-            wins = -int((key < best_key) | ((key == best_key) & (work < best_work)))
-            best_place ^= (best_place ^ place) & wins
-            best_option ^= (best_option ^ option) & wins
-            best_work ^= (best_work ^ work) & wins
-            best_key = min(best_key, key)
-    swap(state.route, first, best_place)
-    traveller.op, traveller.option, traveller.work = state.route[first], best_option, best_work
-    later_work = max(traveller.work_left - state.mean_work[traveller.op], 0.0)
-    traveller.work_left = best_work + later_work
-    traveller.machine = shop.options[best_option].machine
+    _, work, option = _best_option(shop, rules, state, machine_genes, op, now)
+    traveller.op, traveller.option, traveller.work = op, option, work
+    later_work = max(traveller.work_left - state.mean_work[op], 0.0)
+    traveller.work_left = work + later_work
+    traveller.machine = shop.options[option].machine
     queue = state.queues[traveller.machine]
-    queue.work += best_work
+    queue.work += work
     queue.bound_for += 1
+
+
+@step
+def _bring_forward(
+    shop: Shop, rules: Rules, state: Dispatcher, genes: Keys, first: int, count: int, now: int
+) -> None:
+    """Put the operation with the best option first in what is left of an open job's route."""
+    best_place, best = first, (math.inf, NEVER)
+    for place in range(first, first + min(count, _OPEN_CHOICES)):
+        key, work, _ = _best_option(shop, rules, state, genes, state.route[place], now)
+        if (key, work) < best:
+            best_place, best = place, (key, work)
+    swap(state.route, first, best_place)
+
+
+@inline
+def _best_option(
+    shop: Shop, rules: Rules, state: Dispatcher, genes: Keys, op: int, now: int
+) -> tuple[float, int, int]:
+    """Its key, its work and itself. Of equal keys the least work wins."""
+    best_key, best_work, best = math.inf, NEVER, NONE
+    for option in range(shop.ops[op].first_option, shop.ops[op].end_option):
+        key = _option_key(shop, rules, state, genes, op, option, now)
+        work = _work_of(shop.options[option])
+        wins = (key < best_key) | ((key == best_key) & (work < best_work))
+        best, best_work = pick(wins, option, best), pick(wins, work, best_work)
+        best_key = min(best_key, key)
+    return best_key, best_work, best
 
 
 @inline
@@ -65,8 +84,8 @@ def _option_key(
     free_at = max(queue.busy_until, now)
     if not shop.machines[machine].always_works:
         free_at = _opening_for(shop, queue, op, option, free_at)
-    if free_at >= NEVER or state.barred[option]:
-        return math.inf
+        if free_at >= NEVER or state.barred[option]:
+            return math.inf
     if rules.machine >= MachineRule.MIN_MAX_SL_RPN_SPT:
         key = due_date_key(rules, queue, state.waiting, state.travellers, now)
     else:

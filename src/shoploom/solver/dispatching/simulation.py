@@ -13,8 +13,9 @@ from shoploom.solver.dispatching.agenda import (
 )
 from shoploom.solver.dispatching.queues import join, take
 from shoploom.solver.dispatching.routing import NEUTRAL_GENE, route
-from shoploom.solver.dispatching.state import Dispatcher, Rules
+from shoploom.solver.dispatching.state import Dispatcher, JobRule, Rules
 from shoploom.solver.genetic.operators import Keys
+from shoploom.solver.hints import prefetch
 from shoploom.solver.jit import inline, kernel
 from shoploom.solver.objective import evaluate
 from shoploom.solver.placement.decoding import clear, commit, probe
@@ -92,15 +93,29 @@ def _arrives(
         return True
     route(shop, rules, state, machine_genes, job, now)
     traveller.gene = job_genes[traveller.op] if len(job_genes) else NEUTRAL_GENE
-    traveller.lot = state.lots[traveller.op]
-    before = timing.slots[timing.last[job_lane(shop, job)]]
-    transport = transport_time(shop, before.site, shop.options[traveller.option].site)
-    arrives_at = max(before.end + before.wait_after + transport, shop.ops[traveller.op].not_before)
+    if rules.job == JobRule.RANDOM:
+        traveller.lot = state.lots[traveller.op]
+    arrives_at = shop.ops[traveller.op].not_before
+    if shop.default_transport != NONE:
+        before = timing.slots[timing.last[job_lane(shop, job)]]
+        transport = transport_time(shop, before.site, shop.options[traveller.option].site)
+        arrives_at = max(arrives_at, before.end + before.wait_after + transport)
+    _prefetch_next(shop, state, machine_genes, traveller.op)
     if arrives_at <= now:
         return True
     traveller.is_in_transit = True
     expect_job(state.agenda, job, arrives_at)
     return False
+
+
+@inline
+def _prefetch_next(shop: Shop, state: Dispatcher, machine_genes: Keys, op: int) -> None:
+    """Jobs take turns, so the processor cannot tell by itself what each will need next."""
+    prefetch(state.timing.slots, op)
+    prefetch(state.timing.slots, op + 1)
+    prefetch(shop.ops, op + 2)
+    prefetch(shop.options, shop.ops[op].end_option + 1)
+    prefetch(machine_genes, shop.ops[op].end_option + 1)
 
 
 @inline
@@ -141,7 +156,7 @@ def _begin(shop: Shop, state: Dispatcher, job: int, machine: int) -> None:
     _occupy(state, machine, slot.end, job if goes_straight_on else NONE)
     if slot.wait_after > 0 and traveller.ops_left > 0:
         expect_job(state.agenda, job, slot.end + slot.wait_after)
-    if shop.jobs[job].first_after < shop.jobs[job].end_after and traveller.ops_left == 0:
+    if traveller.has_followers and traveller.ops_left == 0:
         _release_followers(shop, state, job)
 
 

@@ -84,8 +84,8 @@ def rules_named(
 TRAVELLER = record(
     ticks="arrived_at",
     reals="due all_work work work_left lot gene",
-    indexes="op option machine ops_left waiting_for ticket",
-    flags="is_in_transit",
+    indexes="op option machine end_op ops_left waiting_for ticket",
+    flags="is_open has_followers is_in_transit",
 )
 """A job on its way. `work` is that of its current operation; `work_left` and `ops_left` include
 it. Tickets count arrivals at queues, and a `lot` is what the random rule goes by."""
@@ -114,7 +114,7 @@ class Dispatcher(NamedTuple):
     stirred: Indexes
     """The idle machines that have work as of this moment."""
     route: Indexes
-    """Each job's operations, with those still to do last."""
+    """Each open job's operations, with those still to do last."""
     barred: Flags
     """The options that turned out not to fit in their machine's working time."""
     mean_work: Reals
@@ -130,11 +130,13 @@ def new_dispatcher(shop: Shop, rng: Rng) -> Dispatcher:
     # Whole ticks, so that taking them off a job's total leaves no rounding error.
     mean_work = np.rint(total_work / (ops["end_option"] - ops["first_option"]))
     all_work = np.add.reduceat(mean_work, jobs["first_op"])
+    given = {name: jobs[name] for name in ("due", "end_op", "is_open")}
+    given["has_followers"] = jobs["first_after"] < jobs["end_after"]
     return Dispatcher(
         timing=new_timing(shop),
         plan=new_plan(shop),
         metrics=np.zeros(METRIC_COUNT),
-        travellers=table(TRAVELLER, len(jobs), due=jobs["due"], all_work=all_work),
+        travellers=table(TRAVELLER, len(jobs), all_work=all_work, **given),
         queues=table(QUEUE, machines, first=np.cumsum(room) - room),
         waiting=new_heap(len(shop.options)),
         agenda=new_agenda(machines, len(jobs)),
