@@ -42,7 +42,9 @@ def full_runs(generations: int, threads: int) -> str:
             )
             row.append(f"{result.best.elapsed:.1f} s")
         rows.append(row)
-    return table([f"400 × {generations}, {threads} threads", "`both`", "`jobs`", "`machines`"], rows)
+    return table(
+        [f"400 × {generations}, {threads} threads", "`both`", "`jobs`", "`machines`"], rows
+    )
 
 
 def main() -> None:

@@ -1,7 +1,9 @@
 """A search that goes in generations, on threads, and can pause between any two individuals."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from shoploom.solver.genetic.population import Fitness, rounded
@@ -84,10 +86,11 @@ class Generational(Search):
             each, began = self._seconds_each.get(kind), search_time()
             affordable = int((self._turn.ends_at - began) / each) if each else 0
             end = min(batch.end, first + max(affordable, self.context.crew.size))
-            if each and each * (end - first) < _SECONDS_WORTH_SHARING:
+            least = math.ceil(_SECONDS_WORTH_SHARING / each) if each else 1
+            if self.context.crew.size == 1 or end - first <= least:
                 batch.work(0, first, end)
             else:
-                self._share_out(batch, first, end)
+                self._share_out(batch, first, end, least)
             # Compiling on another thread can make the search clock run backwards a little.
             self._seconds_each[kind] = max(search_time() - began, 1e-6) / (end - first)
             if batch.collect:
@@ -95,12 +98,11 @@ class Generational(Search):
             first = end
             yield
 
-    def _share_out(self, batch: Batch, first: int, end: int) -> None:
-        crew = self.context.crew
-
-        def work(thread: int) -> None:
-            own_first, own_end = crew.share(first, end, thread)
-            if own_first < own_end:
-                batch.work(thread, own_first, own_end)
-
-        crew.run(work)
+    def _share_out(self, batch: Batch, first: int, end: int, least: int) -> None:
+        """Threads claim ever smaller pieces, so they end together even if one is slowed down."""
+        crew, cuts = self.context.crew, [first]
+        while cuts[-1] < end:
+            fair_part = (end - cuts[-1]) * 2 // (3 * crew.size)
+            cuts.append(min(end, cuts[-1] + max(least, fair_part)))
+        unclaimed = iter(list(pairwise(cuts)))
+        crew.run(lambda thread: [batch.work(thread, *piece) for piece in unclaimed])
