@@ -14,7 +14,7 @@ from tests.random_problems import FEATURES, accepted_problem
 from tests.revising import Link
 
 SEEDS = range(int(os.environ.get("SHOPLOOM_TEST_CHAINS", "40")))
-SOLVER = {"iterations": 50, "seed": 1, "threads": 1}
+SOLVER = {"iterations": 20, "seed": 1, "threads": 1}
 PLACE = ("machine", "setup_start", "start", "end")
 
 
@@ -26,7 +26,10 @@ def chain(seed, kinds, length=6):
     """Each parent, with a call that it accepted and the result."""
     rng = random.Random(seed)
     problem = accepted_problem(rng, FEATURES if seed % 3 == 0 else None, rng.randint(3, 8))
-    parent = Link.solved(problem, objective=rng.choice(METRICS), solver=SOLVER)
+    uncertainty = {"samples": 5} if seed % 5 == 0 else None
+    parent = Link.solved(
+        problem, objective=rng.choice(METRICS), uncertainty=uncertainty, solver=SOLVER
+    )
     for _ in range(length):
         call = random_call(rng, parent.problem, parent.schedule, kinds)
         try:
@@ -47,6 +50,7 @@ def assert_whole(child, now):
     jobs = child.request.problem.jobs
     expected = [f"{job.id}.{name}" for job in jobs for name in job.operation_ids()]
     assert sorted([*rows, *child.listed("unscheduled")]) == sorted(expected)
+    assert schedule["metrics"]["makespan"] == max([0, *(row["end"] for row in rows.values())])
     assert schedule["lower_bound"] <= schedule["objective"]
     assert schedule["objective"] <= schedule["changes"]["right_shift_objective"]
     assert schedule["changes"]["moved"] == sum("previous" in row for row in rows.values())
@@ -57,6 +61,19 @@ def assert_whole(child, now):
             "running": row["setup_start"] <= now <= row["end"],
             "planned": now <= row["setup_start"],
         }[row["state"]], row
+
+
+def assert_one_thing_at_a_time(child):
+    """Reports may bend durations and waits, but the history that results must be possible."""
+    rows = sorted(child.rows.values(), key=lambda row: (row["start"], row["end"]))
+    for machine in child.request.problem.machines:
+        lane = [row for row in rows if row["machine"] == machine.id and row["end"] > row["start"]]
+        assert all(a["end"] <= b["setup_start"] for a, b in pairwise(lane)), lane
+    for job in child.request.problem.jobs:
+        route = [row for row in child.rows.values() if row["job"] == job.id]
+        if job.routing == "open":
+            route = [row for row in rows if row["job"] == job.id and row["end"] > row["start"]]
+        assert all(a["end"] <= b["start"] for a, b in pairwise(route)), route
 
 
 def assert_past_stands(parent, call, child):
@@ -100,8 +117,9 @@ def assert_freeze_holds(parent, call, child):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_any_events_give_a_valid_schedule_that_keeps_the_past(seed):
-    for parent, call, child in chain(seed, KINDS):
+    for parent, call, child in chain(seed, KINDS + ("progress",) * (seed % 2 * 8)):
         assert_whole(child, call["now"])
+        assert_one_thing_at_a_time(child)
         assert_past_stands(parent, call, child)
         assert_freeze_holds(parent, call, child)
 

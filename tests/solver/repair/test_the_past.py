@@ -170,7 +170,7 @@ def test_times_left_out_of_reports_follow_those_that_are_given():
 
 
 def test_a_cancelled_job_keeps_its_started_work_and_is_not_late():
-    after = LINE.then(5, changed("J", due=1)).then(6, cancelled("J"), cancelled("K"))
+    after = LINE.then(6, changed("J", due=1), cancelled("J"), cancelled("K"))
     assert list(after.rows) == ["J.1"]
     assert after.at("J.1") == ("A", 0, 10, "running")
     [row] = after.schedule["jobs"]

@@ -43,6 +43,11 @@ def test_the_right_shift_is_published_first_and_the_search_beats_it():
     assert final["changes"] == first["changes"] | {"reassigned": 2, "mean_start_shift": 2.5}
 
 
+def test_another_algorithm_can_repair():
+    solver = {"algorithm": "dispatch", "iterations": 3, "seed": 1, "threads": 1}
+    assert QUEUE.then(5, down("A", end=105), solver=solver).schedule["objective"] == 105
+
+
 def test_a_repair_that_is_stopped_and_taken_up_again_loses_nothing():
     revision = QUEUE.revision(5, down("A", end=105))
     assert repair(revision, Recorder(stops=True)).stop_reason == "stopped"

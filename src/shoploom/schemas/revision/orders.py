@@ -46,13 +46,17 @@ def apply_job_events(jobs: list[Job], cancelled: Iterable[str], intake: Intake) 
         else:
             orders.jobs[added.job.id], orders.added[added.job.id] = added.job, at
             orders.alters_work = True
-    for at, cancellation in intake.of_type(JobCancelled):
-        if intake.knows("job", cancellation.job, orders.jobs, f"{at}/job"):
-            orders.cancelled.add(cancellation.job)
+    for index, event in enumerate(intake.events):
+        at = f"/events/{index}"
+        if not isinstance(event, JobChanged | JobCancelled):
+            continue
+        if not intake.knows("job", event.job, orders.jobs, f"{at}/job"):
+            continue
+        if isinstance(event, JobChanged):
+            _change(orders, event, at, intake)
+        else:
+            orders.cancelled.add(event.job)
             orders.alters_work = True
-    for at, change in intake.of_type(JobChanged):
-        if intake.knows("job", change.job, orders.jobs, f"{at}/job"):
-            _change(orders, change, at, intake)
     return orders
 
 

@@ -69,13 +69,18 @@ def revise(
     ledger = _open_ledger(base, parent_schedule, plant, outages, now)
     changeovers = settle(ledger, reports, base.changeovers, intake)
     changeovers = _cancel(ledger, orders, changeovers)
-    freeze = intake.clock.duration(request.freeze)
-    mending = mend(ledger, changeovers, freeze, orders)
+    mending = mend(ledger, changeovers, intake.clock.duration(request.freeze), orders)
     for key, reason in mending.refused.items():
         pointer = orders.added.get(key[0], "/events")
         intake.refuse(pointer, f"{named(key)}: with the new job, its pin cannot hold: {reason}.")
     intake.stop_if_faulty()
+    return _assembled(base, settings, request.stability, orders, mending)
 
+
+def _assembled(
+    base: Revision, settings: SolveRequest, stability: float, orders: Orders, mending: Mending
+) -> Revision:
+    ledger = mending.ledger
     released = {(pin.job, pin.operation): pin for pin in _released_pins(mending)}
     for key in released:
         ledger.plant.operation(key).pin = None
@@ -85,9 +90,9 @@ def revise(
         **{name: getattr(settings, name) for name in settings.model_fields_set - {"problem"}},
         problem=problem.model_copy(update={"jobs": without_pins(problem.jobs, released)}),
         format=1,
-        now=now,
-        freeze=freeze,
-        stability=request.stability,
+        now=ledger.now,
+        freeze=mending.freeze,
+        stability=stability,
         history=mending.history,
         lost=ledger.lost,
         previous=[slot for key, slot in mending.previous.items() if key in mending.shifted],

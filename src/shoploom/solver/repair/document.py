@@ -26,8 +26,9 @@ class Scribe:
 
     def __init__(self, revision: Revision, plant: Plant) -> None:
         self.revision, self.plant, self.weights = revision, plant, revision.weights()
-        self.floor = replace(plant.floor, past=self._waste(revision.lost))
         begun = [row for row in revision.history if not row.owed]
+        ends = [row.end for row in begun] + [slot.end for slot in revision.shifted]
+        self.floor = replace(plant.floor, past=self._waste(revision.lost, max(ends, default=0)))
         self.history = [plant.placement(row) for row in begun]
         self.states = {row.key: "done" if row.done else "running" for row in begun}
         self.states |= {setup.slot.key: "running" for setup in revision.changeovers}
@@ -106,14 +107,16 @@ class Scribe:
             "reason": loss.reason,
         }
 
-    def _waste(self, lost: Iterable[Loss]) -> Past:
-        """Lost work has used its machine, and so counts in setup time, cost and idle time."""
+    def _waste(self, lost: Iterable[Loss], until: int) -> Past:
+        """Lost work has used its machine, so it counts in the metrics, up to the last end."""
         waste = Past()
         for loss in lost:
             time = self.plant.times[loss.machine]
-            processing = time.between(loss.start, loss.end)
-            waste.makespan = max(waste.makespan, loss.end)
-            waste.setup += time.between(loss.setup_start, loss.start)
+            setup_start, start, end = (
+                min(t, until) for t in (loss.setup_start, loss.start, loss.end)
+            )
+            processing = time.between(start, end)
+            waste.setup += time.between(setup_start, start)
             waste.processing += processing
             waste.cost += processing / TICKS_PER_UNIT * self.plant.machine(loss.machine).cost_rate
         return waste

@@ -24,7 +24,8 @@ def confirm_predecessors(ledger: Ledger, reports: dict[Key, Report], intake: Int
             is_running = report is not None and report.state == "running"
             if other and other.end <= ledger.now and not is_running:
                 ledger.rows[before] = other._replace(done=True, reported=True)
-                causes.setdefault(before, causes.get(key, "/events"))
+                if key in causes:
+                    causes.setdefault(before, causes[key])
                 continue
             state = "is still running" if other else "has not started"
             advice = "" if report else " by the plan. If it is done, report that too"

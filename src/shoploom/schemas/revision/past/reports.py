@@ -1,6 +1,7 @@
 """Progress events, each checked by itself and merged with others on the same operation."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from shoploom.schemas.revision.events import OperationProgress
 from shoploom.schemas.revision.intake import Intake
@@ -69,7 +70,7 @@ def _merged(first: Report, second: Report) -> Report | None:
         first = replace(first, end=None, remaining=None)
     elif first.state != second.state:
         return None
-    known = {}
+    known: dict[str, Any] = {}
     for name in ("machine", "start", "end", "remaining"):
         values = {getattr(first, name), getattr(second, name)} - {None}
         if len(values) > 1:
