@@ -29,8 +29,8 @@ def rows_of(problem, algorithm="dispatch", **options):
     return {(r["job"], r["operation"]): r for r in sorted(rows, key=lambda row: row["start"])}
 
 
-def workshop_of(problem):
-    accepted = validate_request({"problem": problem})
+def workshop_of(problem, objective=None):
+    accepted = validate_request({"problem": problem, "objective": objective})
     floor = accepted.floor
     return Workshop(floor, accepted.request.weights(), safe_start=safe_start(floor))
 

@@ -76,6 +76,12 @@ class Slice:
     def is_over(self) -> bool:
         return search_time() >= self.ends_at
 
+    def cut_at(self, share: float) -> "Slice":
+        """The slice as a search sees it that must end at `share` of the budget."""
+        left = max(0.0, share - self.fraction) / max(1 - self.fraction, 1e-9)
+        steps = self.iterations_left and max(1, round(self.iterations_left * left))
+        return Slice(self.ends_at, self.fraction / share, self.seconds_left * left, steps)
+
 
 class Search(ABC):
     best: Candidate | None = None

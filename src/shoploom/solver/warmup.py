@@ -1,8 +1,12 @@
 """Compiling the kernels of `auto` and `dispatch` ahead of the first solve."""
 
-from shoploom.schemas.algorithms import algorithms
+from typing import Any
+
 from shoploom.schemas.request import SolveRequest
 from shoploom.solver.jit import cache_folder
+
+# Named here so that the stamp's folder changes with any of their kernels.
+from shoploom.solver.methods.auto import start  # noqa: F401
 from shoploom.solver.solve import solve
 
 _STAMP = "compiled"
@@ -14,23 +18,21 @@ def is_compiled() -> bool:
 
 
 def warm_up() -> None:
-    options = [{"machine": "a", "duration": 3}, {"machine": "b", "duration": 5}]
-    jobs = [
-        {"id": f"{job}", "due": 4, "operations": [{"options": options}] * 3} for job in range(4)
-    ]
-    problem = {"machines": [{"id": "a"}, {"id": "b"}], "jobs": jobs}
-    for algorithm, objective in (
-        ("auto", "makespan"),
-        ("auto", "mean_tardiness"),
-        ("dispatch", "makespan"),
+    """Solve a tiny shop with each search that `auto` can pick."""
+    for objective, routing, machines in (
+        ("makespan", "fixed", ("a", "ab", "b")),
+        ("makespan", "open", ("a", "a", "b")),
+        ("mean_tardiness", "fixed", ("a", "ab", "b")),
     ):
-        if algorithm in algorithms():
-            solver = {"algorithm": algorithm, "iterations": 100, "threads": 1, "seed": 0}
-            solve(
-                SolveRequest.model_validate(
-                    {"problem": problem, "objective": objective, "solver": solver}
-                )
-            )
+        solver = {"iterations": 100, "threads": 1, "seed": 0}
+        request = {"problem": _tiny_shop(routing, machines), "objective": objective}
+        solve(SolveRequest.model_validate(request | {"solver": solver}))
     folder = cache_folder(__name__)
     folder.mkdir(parents=True, exist_ok=True)
     (folder / _STAMP).touch()
+
+
+def _tiny_shop(routing: str, machines: tuple[str, ...]) -> dict[str, Any]:
+    steps = [{"options": [{"machine": name, "duration": 3} for name in each]} for each in machines]
+    jobs = [{"id": f"{job}", "due": 4, "routing": routing, "operations": steps} for job in range(4)]
+    return {"machines": [{"id": "a"}, {"id": "b"}], "jobs": jobs}

@@ -26,7 +26,6 @@ class Prices(NamedTuple):
     max_tardiness: float
     hint_tardiness: float = 0.0
     """Hints are no part of the score. They tilt its plateaus, so that near misses count."""
-    hint_flow: float = 0.0
     hint_overrun: float = 0.0
     """For each job that ends after `overrun_from`."""
     overrun_from: float = 0.0
@@ -89,7 +88,6 @@ def job_hint(prices: Prices, job: Record, end: int) -> float:
     tardiness = max(0, end - job.due)
     return float(
         prices.hint_tardiness * tardiness
-        + prices.hint_flow * end
         + prices.hint_overrun * max(0.0, end - prices.overrun_from)
         + prices.hint_excess * max(0.0, tardiness - prices.excess_from)
     )

@@ -1,15 +1,15 @@
 """One thread's random walk through plans."""
 
-import os
 from typing import NamedTuple
 
 import numpy as np
 
+from shoploom.solver.annealing.critical import trace_critical
 from shoploom.solver.annealing.draft import Draft, new_draft, settle, sort_by_start
-from shoploom.solver.annealing.moves import trace_critical, try_move
+from shoploom.solver.annealing.moves import try_move
 from shoploom.solver.annealing.prices import Prices
 from shoploom.solver.annealing.retiming import peaks, retime
-from shoploom.solver.arrays import NONE, Indexes, Reals, Record, Records, record
+from shoploom.solver.arrays import NONE, Indexes, Record, Records, record
 from shoploom.solver.jit import inline, kernel
 from shoploom.solver.objective import MAKESPAN
 from shoploom.solver.placement.decoding import time_plan
@@ -18,16 +18,14 @@ from shoploom.solver.rng import Rng, below, exponential, uniform
 from shoploom.solver.shop.model import Shop
 
 GAUGE = record(
-    ticks="makespan max_tardiness best_makespan sort_in path_length path_uses moves accepted",
+    ticks="makespan max_tardiness best_makespan sort_in path_length path_uses",
     reals="above_best temperature slack rounding",
     flags="prices_operations best_is_saved has_improved",
 )
 """`above_best` is the score less the best since `begin`."""
 
 _PATH_LENGTH = 256
-TUNE = np.array(
-    eval(os.environ.get("TUNE", "[0.3,0.4,0.5,0.3,0.5,0.5,0.3,0.05,0.1,0]")), np.float64
-)
+_CRITICAL_CHANCE = 0.3
 
 
 class Walk(NamedTuple):
@@ -36,12 +34,11 @@ class Walk(NamedTuple):
     gauge: Records
     path: Indexes
     rng: Rng
-    tune: Reals
 
 
 def new_walk(shop: Shop, rng: Rng) -> Walk:
     gauge = np.zeros(2, GAUGE)
-    return Walk(new_draft(shop), new_plan(shop), gauge, np.zeros(_PATH_LENGTH, np.int32), rng, TUNE)
+    return Walk(new_draft(shop), new_plan(shop), gauge, np.zeros(_PATH_LENGTH, np.int32), rng)
 
 
 def begin(shop: Shop, walk: Walk, plan: Plan) -> None:
@@ -67,15 +64,14 @@ def anneal(shop: Shop, walk: Walk, prices: Prices, moves: int) -> None:
             sort_by_start(shop, draft)
             gauge.sort_in = len(shop.ops) + 32
         gauge.sort_in -= 1
-        op = _critical_op(shop, walk, prices, gauge) if uniform(rng) < walk.tune[6] else NONE
+        op = _critical_op(shop, walk, prices, gauge) if uniform(rng) < _CRITICAL_CHANCE else NONE
         is_critical = op != NONE
         if not is_critical:
             op = below(rng, len(shop.ops))
-        if try_move(shop, draft, rng, op, is_critical, walk.tune):
+        if try_move(shop, draft, rng, op, is_critical):
             settle(shop, draft, _judge(shop, walk, prices, gauge))
     if not gauge.best_is_saved:
         _save_best(walk, gauge)
-    gauge.moves += moves
 
 
 @inline
@@ -97,7 +93,6 @@ def _judge(shop: Shop, walk: Walk, prices: Prices, gauge: Record) -> bool:
     )
     if change + hinted > threshold:
         return False
-    gauge.accepted += 1
     gauge.above_best += change
     gauge.makespan, gauge.max_tardiness = makespan, max_tardiness
     ties = gauge.above_best <= gauge.rounding and makespan <= gauge.best_makespan

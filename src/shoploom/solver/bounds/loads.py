@@ -58,7 +58,7 @@ def load_bound(shop: Shop, windows: Windows, setups: LeastSetups) -> int:
 
 
 def _has_one_option(shop: Shop) -> Flags:
-    return np.equal(shop.ops["end_option"] - shop.ops["first_option"], 1)
+    return np.asarray(shop.ops["end_option"] - shop.ops["first_option"] == 1)
 
 
 def _groups(shop: Shop) -> Iterator[tuple[Indexes, Flags]]:

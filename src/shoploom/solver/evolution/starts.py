@@ -1,11 +1,11 @@
 """The plan that `auto` starts from: the best that a few dispatching rules build."""
 
 from shoploom.solver.methods.dispatch import dispatch_plan
-from shoploom.solver.objective import MAKESPAN
 from shoploom.solver.plan import Candidate, assess
 from shoploom.solver.rng import new_rng
 from shoploom.solver.search import Context
 from shoploom.solver.shop.model import NO_DUE
+from shoploom.solver.shop.traits import minimises_makespan
 
 _JOB_RULES: tuple[str, ...] = ("sl_rpn_spt", "atc", "cr_spt", "slack", "edd", "spt", "fifo")
 _MACHINE_RULES = ("winq_rpt_pt_x_pt", "winq_rpt_pt", "pt")
@@ -15,7 +15,7 @@ _MOST_PLACEMENTS = 400_000
 def best_start(context: Context) -> Candidate:
     shop = ruled = context.shop
     job_rules = _JOB_RULES
-    if shop.goal.weights[MAKESPAN] == shop.goal.weights.sum():
+    if minimises_makespan(shop):
         # Without due dates, the least slack is the most work remaining.
         ruled = shop._replace(jobs=shop.jobs.copy())
         ruled.jobs["due"] = NO_DUE

@@ -5,9 +5,10 @@ from shoploom.solver.jit import inline, kernel
 from shoploom.solver.plan import Plan
 from shoploom.solver.rng import below
 from shoploom.solver.shop.model import Shop
-from shoploom.solver.tabu.graph import load, update_ends, update_tails
 from shoploom.solver.tabu.neighbourhood import scan_block, scan_other_machines
+from shoploom.solver.tabu.paths import end_of, load, ready_of, tail_of, update_ends, update_tails
 from shoploom.solver.tabu.reinsertion import reinsert
+from shoploom.solver.tabu.shifts import set_horizon
 from shoploom.solver.tabu.state import Tabu, arc
 
 _UNSEEN = 2**40
@@ -51,6 +52,8 @@ def descend(shop: Shop, tabu: Tabu, steps: int, patience: int) -> int:
         if gauge.makespan < gauge.best:
             gauge.best, gauge.improved_at = gauge.makespan, gauge.step
             _save_best(tabu)
+            if graph.has_calendars and _is_whole(shop, gauge):
+                set_horizon(shop, graph, gauge.best - 1)
         if taken == steps or gauge.step - gauge.improved_at >= patience:
             return taken
         taken += 1
@@ -63,21 +66,29 @@ def descend(shop: Shop, tabu: Tabu, steps: int, patience: int) -> int:
         first, end = reinsert(
             shop, graph, gauge.op, gauge.option, gauge.before, tabu.marks, tabu.scratch
         )
-        update_ends(graph, max(first, gauge.first), gauge.end)
-        update_tails(graph, gauge.first, min(end, gauge.end))
+        update_ends(shop, graph, max(first, gauge.first), gauge.end)
+        update_tails(shop, graph, gauge.first, min(end, gauge.end))
+
+
+@inline
+def _is_whole(shop: Shop, gauge: Record) -> bool:
+    """Whether the window reaches the end of the plan."""
+    return bool(gauge.end == len(shop.ops))
 
 
 @inline
 def _trace_critical_path(shop: Shop, tabu: Tabu, gauge: Record) -> int:
     """Set the makespan, and list a random longest path through the window, backwards."""
-    nodes, seats = tabu.graph.nodes, tabu.graph.seats
+    graph, nodes, seats = tabu.graph, tabu.graph.nodes, tabu.graph.seats
     op, makespan, ties = 0, NONE, 0
-    is_whole = gauge.end == len(shop.ops)
+    is_whole = _is_whole(shop, gauge)
     for index in range(gauge.exit_count + (0 if is_whole else len(shop.machines))):
         last = tabu.exits[index] + 0
         if index >= gauge.exit_count:
             last = nodes[last].machine_prev
-        length = nodes[last].end + nodes[last].tail - nodes[last].work
+        length = nodes[last].end + 0
+        if not is_whole:
+            length = end_of(graph, last) + tail_of(graph, last) - nodes[last].work
         if length >= makespan and seats[last].position >= gauge.first:
             ties = 1 if length > makespan else ties + 1
             makespan = length
@@ -89,13 +100,9 @@ def _trace_critical_path(shop: Shop, tabu: Tabu, gauge: Record) -> int:
         tabu.path[count] = op
         count += 1
         node = nodes[op]
-        by_machine = nodes[node.machine_prev].end + node.machine_gap
-        by_job = nodes[node.job_prev].end + node.job_gap
-        op = (
-            node.machine_prev
-            if by_machine + ((coins >> (count & 15)) & 1) > by_job
-            else node.job_prev
-        )
+        by_machine = end_of(graph, node.machine_prev) + node.machine_gap
+        coin = (coins >> (count & 15)) & 1
+        op = node.machine_prev if by_machine + coin > ready_of(graph, op) else node.job_prev
     return count
 
 

@@ -4,17 +4,21 @@ The graph only guides the search; its plans are timed by the placement rule like
 can count in 32-bit steps, which are exact unless the shop's times span nine digits.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from shoploom.solver.arrays import NONE, Indexes, Records
-from shoploom.solver.jit import inline, kernel
+from shoploom.solver.arrays import NONE, Indexes, Records, record
+from shoploom.solver.jit import inline
 from shoploom.solver.plan import Plan
 from shoploom.solver.shop.model import Shop
 from shoploom.solver.shop.pairs import setup_time, transport_time
+from shoploom.solver.shop.traits import has_changeovers
 
-# Unsigned links spare numba its test for negative indexes, which is a third of the inner loop.
+LONGEST = 2**29
+"""In steps: no plan that fits the calendars is longer."""
+
 NODE = np.dtype(
     [(name, np.int32) for name in ("end", "tail", "work", "machine_gap", "job_gap")]
     + [(name, np.uint32) for name in ("machine_prev", "machine_next", "job_prev", "job_next")],
@@ -28,6 +32,8 @@ SEAT = np.dtype(
 )
 """`position` is in `Graph.order`, and `rank` in `Graph.queues`."""
 
+WORKED = record(indexes="ready end rest tail")
+
 
 class Graph(NamedTuple):
     nodes: Records
@@ -40,8 +46,14 @@ class Graph(NamedTuple):
     queue_first: Indexes
     queue_last: Indexes
     option_work: Indexes
+    worked: Records
+    """With calendars: each node's paths in the working time of its machine."""
+    horizon: Indexes
+    """With calendars: one value, the makespan from which tails count back."""
+    ticks_per_step: int
     steps_per_tick: float
     has_gaps: bool
+    has_calendars: bool
 
 
 def new_graph(shop: Shop, ticks_per_step: int) -> Graph:
@@ -55,9 +67,8 @@ def new_graph(shop: Shop, ticks_per_step: int) -> Graph:
     seats["site"][ops + machines :] = shop.jobs["site"]
     nodes["job_prev"][:ops], nodes["job_next"][:ops] = np.arange(ops) - 1, np.arange(ops) + 1
     job_nodes = ops + machines + np.arange(len(shop.jobs))
-    nodes["job_prev"][shop.jobs["first_op"]] = nodes["job_next"][shop.jobs["end_op"] - 1] = (
-        job_nodes
-    )
+    nodes["job_prev"][shop.jobs["first_op"]] = job_nodes
+    nodes["job_next"][shop.jobs["end_op"] - 1] = job_nodes
     room = np.bincount(shop.options["machine"], minlength=machines) + 2
     queue_first = (np.cumsum(room) - room).astype(np.int32)
     return Graph(
@@ -68,14 +79,18 @@ def new_graph(shop: Shop, ticks_per_step: int) -> Graph:
         queue_first=queue_first,
         queue_last=queue_first.copy(),
         option_work=(-(-shop.options["work"] // ticks_per_step)).astype(np.int32),
+        worked=np.zeros(len(nodes) if len(shop.stretches) else 0, WORKED),
+        horizon=np.zeros(1, np.int32),
+        ticks_per_step=ticks_per_step,
         steps_per_tick=1.0 / ticks_per_step,
-        has_gaps=len(shop.kinds) > 1 or shop.default_transport != NONE,
+        has_gaps=has_changeovers(shop),
+        has_calendars=len(shop.stretches) > 0,
     )
 
 
 @inline
 def in_steps(graph: Graph, ticks: int) -> int:
-    return int(ticks * graph.steps_per_tick + 0.5)
+    return math.floor(ticks * graph.steps_per_tick + 0.5)
 
 
 @inline
@@ -109,34 +124,9 @@ def set_gaps(shop: Shop, graph: Graph, op: int) -> None:
 @inline
 def set_option(shop: Shop, graph: Graph, op: int, option: int) -> None:
     seat, chosen = graph.seats[op], shop.options[option]
-    seat.option, seat.machine, seat.kind, seat.site = (
-        option,
-        chosen.machine,
-        chosen.kind,
-        chosen.site,
-    )
+    seat.option, seat.machine = option, chosen.machine
+    seat.kind, seat.site = chosen.kind, chosen.site
     graph.nodes[op].work = graph.option_work[option]
-
-
-@inline
-def update_ends(graph: Graph, first: int, end: int) -> None:
-    nodes = graph.nodes
-    for op in graph.order[first:end]:
-        node = nodes[op]
-        node.end = node.work + max(
-            nodes[node.machine_prev].end + node.machine_gap, nodes[node.job_prev].end + node.job_gap
-        )
-
-
-@inline
-def update_tails(graph: Graph, first: int, end: int) -> None:
-    nodes = graph.nodes
-    for position in range(end - 1, first - 1, -1):
-        node = nodes[graph.order[np.uint64(position)]]
-        on_machine, in_job = nodes[node.machine_next], nodes[node.job_next]
-        node.tail = node.work + max(
-            on_machine.tail + on_machine.machine_gap, in_job.tail + in_job.job_gap
-        )
 
 
 @inline
@@ -144,8 +134,8 @@ def join(graph: Graph, before: int, after: int) -> None:
     graph.nodes[before].machine_next, graph.nodes[after].machine_prev = after, before
 
 
-@kernel
-def load(shop: Shop, graph: Graph, plan: Plan) -> None:
+@inline
+def link_all(shop: Shop, graph: Graph, plan: Plan) -> None:
     queues, last = graph.queues, graph.queue_last
     for machine in range(len(shop.machines)):
         last[machine] = graph.queue_first[machine] + 1
@@ -162,5 +152,3 @@ def load(shop: Shop, graph: Graph, plan: Plan) -> None:
     for machine in range(len(shop.machines)):
         queues[last[machine]] = len(shop.ops) + machine
         join(graph, queues[last[machine] - 1], queues[last[machine]])
-    update_ends(graph, 0, len(plan.order))
-    update_tails(graph, 0, len(plan.order))

@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from shoploom.solver.evolution.improver import Regimen, Style
-from shoploom.solver.objective import MAKESPAN
 from shoploom.solver.plan import Plan
 from shoploom.solver.rng import Rng
 from shoploom.solver.shop.grain import time_grain
-from shoploom.solver.shop.model import Shop
+from shoploom.solver.shop.model import NEVER, Shop
+from shoploom.solver.shop.traits import is_a_graph, minimises_makespan
 from shoploom.solver.tabu.descent import begin, descend
+from shoploom.solver.tabu.graph import LONGEST
 from shoploom.solver.tabu.state import new_tabu
 
 ARC_TENURES = (3, 5, 8)
@@ -19,16 +20,8 @@ WORK_BIASES = (0, 1, 3, 8)
 POOL, PATIENCE = 1.0, 1.0
 
 
-def suits(shop: Shop) -> bool:
-    """Whether the disjunctive graph expresses the whole problem."""
-    goal, jobs = shop.goal, shop.jobs
-    return bool(
-        goal.weights[MAKESPAN] == goal.weights.sum()
-        and not (goal.reassign_price or goal.shift_price)
-        and not (len(shop.stretches) or len(shop.pins) or len(shop.resources))
-        and not (jobs["is_open"].any() or (jobs["end_before"] > jobs["first_before"]).any())
-        and not shop.ops["not_before"].any()
-    )
+def suits_tabu(shop: Shop) -> bool:
+    return minimises_makespan(shop) and is_a_graph(shop)
 
 
 def ticks_per_step(shop: Shop) -> int:
@@ -36,9 +29,10 @@ def ticks_per_step(shop: Shop) -> int:
     gap = shop.kinds["setup"].max() + 2 * shop.pairs["duration"].max() + shop.default_transport
     work = np.maximum.reduceat(shop.options["work"], shop.ops["first_option"])
     begins = [shop.jobs["ready_at"], shop.jobs["leaves_at"], shop.machines["free_at"]]
+    begins.append(shop.stretches["start"][shop.stretches["start"] < NEVER])
     worst = float((work + shop.ops["wait_after"] + gap).sum(dtype=np.float64))
     grain = time_grain(shop)
-    return grain * max(1, math.ceil((worst + np.concatenate(begins).max()) / grain / 2**30))
+    return grain * max(1, math.ceil((worst + np.concatenate(begins).max()) / grain / LONGEST))
 
 
 class TabuImprover:

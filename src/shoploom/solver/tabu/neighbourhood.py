@@ -9,6 +9,8 @@ from shoploom.solver.jit import inline
 from shoploom.solver.rng import below
 from shoploom.solver.shop.model import Shop
 from shoploom.solver.tabu.graph import Graph, setup_between, travel
+from shoploom.solver.tabu.paths import end_of, ready_of, rest_of, tail_of
+from shoploom.solver.tabu.shifts import worked_tail, worked_until
 from shoploom.solver.tabu.state import Tabu, arc
 
 _REACH = 12
@@ -75,14 +77,13 @@ def _consider_shift(
     ):
         return
     previous = queues[low - 1]
-    end, estimate = nodes[previous].end + 0, 0
+    end, estimate = end_of(graph, previous), 0
     for rank in range(low, high + 1):
         if forward:
             current = queues[rank + 1] if rank < high else op
         else:
             current = queues[rank - 1] if rank > low else op
-        node = nodes[current]
-        ready = nodes[node.job_prev].end + node.job_gap
+        node, ready = nodes[current], ready_of(graph, current)
         if graph.has_gaps:
             setup = setup_between(
                 shop, graph, graph.seats[previous].kind, graph.seats[current].kind
@@ -91,12 +92,12 @@ def _consider_shift(
             if not shop.machines[graph.seats[op].machine].anticipatory:
                 ready += setup - node.machine_gap
         end = max(end, ready) + node.work
-        estimate = max(estimate, end + nodes[node.job_next].tail + nodes[node.job_next].job_gap)
+        estimate = max(estimate, end + rest_of(graph, current))
         previous = current
     following = queues[high + 1]
     if graph.has_gaps and following < len(shop.ops):
         end += setup_between(shop, graph, graph.seats[previous].kind, graph.seats[following].kind)
-    estimate = max(estimate, end + nodes[following].tail)
+    estimate = max(estimate, end + tail_of(graph, following))
     if estimate > gauge.estimate:
         return
     is_banned = False
@@ -104,15 +105,8 @@ def _consider_shift(
         reversed_arc = arc(queues[rank + 1], op) if forward else arc(op, queues[rank])
         is_banned |= tabu.arc_banned_until[reversed_arc] > gauge.step
     before = queues[high] if forward else queues[low - 1]
-    _weigh(
-        tabu,
-        gauge,
-        estimate,
-        is_banned and estimate >= gauge.best,
-        op,
-        graph.seats[op].option,
-        before,
-    )
+    is_banned &= estimate >= gauge.best
+    _weigh(tabu, gauge, estimate, is_banned, op, graph.seats[op].option, before)
 
 
 @inline
@@ -135,33 +129,30 @@ def scan_other_machines(shop: Shop, tabu: Tabu, gauge: Record, op: int) -> None:
                 site = seats[node.job_next].site
                 rest += travel(shop, graph, node.job_next, chosen.site, site)
                 rest -= travel(shop, graph, node.job_next, seats[op].site, site)
+        arrival, machine = ready, shop.machines[chosen.machine]
+        if graph.has_calendars:
+            ready = worked_until(shop, graph, machine, ready)
+            rest = worked_tail(shop, graph, machine, rest)
         extra = ((work - node.work) * gauge.work_bias) >> 3
         if ready + work + rest + extra > gauge.estimate:
             continue
         is_banned = tabu.option_banned_until[option] > gauge.step
         last = graph.queue_last[chosen.machine]
-        for rank in range(_first_ending_after(graph, chosen.machine, ready), last + 1):
+        for rank in range(_first_ending_after(graph, chosen.machine, arrival), last + 1):
             before, after = queues[rank - 1], queues[rank]
-            start, tail = max(ready, nodes[before].end), nodes[after].tail + 0
+            start, tail = max(ready, end_of(graph, before)), tail_of(graph, after)
             if start + work + rest + extra > gauge.estimate:
                 break
             if graph.has_gaps:
                 setup = setup_between(shop, graph, seats[before].kind, chosen.kind)
-                is_early = shop.machines[chosen.machine].anticipatory
-                start = max(start, nodes[before].end + setup) if is_early else start + setup
+                setup_from = end_of(graph, before) if machine.anticipatory else start
+                start = max(start, setup_from + setup)
                 if rank < last:
                     tail += setup_between(shop, graph, chosen.kind, seats[after].kind)
             estimate = start + work + max(tail, rest) + extra
             if estimate <= gauge.estimate and _fits_between(graph, gauge, op, before, after):
-                _weigh(
-                    tabu,
-                    gauge,
-                    estimate,
-                    is_banned and estimate - extra >= gauge.best,
-                    op,
-                    option,
-                    before,
-                )
+                is_barred = is_banned and estimate - extra >= gauge.best
+                _weigh(tabu, gauge, estimate, is_barred, op, option, before)
             if tail <= rest:
                 break
 
@@ -180,9 +171,13 @@ def _first_ending_after(graph: Graph, machine: int, moment: int) -> int:
 @inline
 def _fits_between(graph: Graph, gauge: Record, op: int, before: int, after: int) -> bool:
     count = len(graph.order)
-    if before < count:
-        if graph.seats[before].position >= gauge.end or not _may_follow(graph, op, before):
-            return False
+    # Options of zero length share a private machine, on which the operation may be already.
+    if before == op:
+        return False
+    if before < count and (
+        graph.seats[before].position >= gauge.end or not _may_follow(graph, op, before)
+    ):
+        return False
     return after >= count or (
         graph.seats[after].position >= gauge.first and _may_precede(graph, op, after)
     )
