@@ -14,10 +14,10 @@ from shoploom.solver.tabu.descent import begin, descend
 from shoploom.solver.tabu.graph import LONGEST
 from shoploom.solver.tabu.state import new_tabu
 
-ARC_TENURES = (3, 5, 8)
-OPTION_TENURES = (2, 4, 8, 16)
-WORK_BIASES = (0, 1, 3, 8)
-POOL, PATIENCE = 1.0, 1.0
+_ARC_TENURES = (3, 5, 8)
+_OPTION_TENURES = (2, 4, 8, 16)
+_WORK_BIASES = (0, 1, 3, 8)
+"""In eighths: how much of the work that a move adds counts against it, beyond its estimate."""
 
 
 def suits_tabu(shop: Shop) -> bool:
@@ -47,11 +47,11 @@ class TabuImprover:
     def regimen(self, steps: float, threads: int) -> Regimen:
         # A longer budget goes into a larger pool and longer episodes alike.
         richness = steps * threads / len(self.shop.ops)
-        size = min(60, max(2, round(POOL * richness**0.5 / 10)))
-        return Regimen(size, int(max(200, min(PATIENCE * steps * threads / (70 * size), 200_000))))
+        size = min(60, max(2, round(richness**0.5 / 12)))
+        return Regimen(size, int(max(200, min(steps * threads / (100 * size), 200_000))))
 
     def random_style(self, random: np.random.Generator) -> Style:
-        choices = (ARC_TENURES, OPTION_TENURES, WORK_BIASES)
+        choices = (_ARC_TENURES, _OPTION_TENURES, _WORK_BIASES)
         return tuple(values[random.integers(len(values))] for values in choices)
 
     def begin(self, plan: Plan, effort: int, style: Style, is_child: bool) -> None:
