@@ -3,7 +3,8 @@
 import argparse
 import time
 
-from benchmarks.papers.running import run, table
+from benchmarks.papers.running import run
+from benchmarks.tables import table
 from shoploom.app.generating import CONDITIONS, JOB_SHOPS, JobShop, job_shop
 from shoploom.schemas.validation import validate_problem
 from shoploom.solver.methods.dispatch import dispatch_plan

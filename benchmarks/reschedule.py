@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from benchmarks.papers.running import table
+from benchmarks.tables import table
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.request import SolveRequest
 from shoploom.schemas.revision import revise

@@ -8,7 +8,7 @@ import json
 from importlib.resources import files
 from statistics import fmean
 
-from benchmarks.papers.running import table
+from benchmarks.tables import table
 from shoploom.schemas.validation import validate_request
 from shoploom.solver.solve import solve
 

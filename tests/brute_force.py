@@ -1,6 +1,6 @@
 """Every plan of a tiny shop."""
 
-from itertools import permutations, product
+from itertools import pairwise, permutations, product
 
 import numpy as np
 
@@ -35,6 +35,6 @@ def _precedences(shop):
     steps = [range(job["first_op"], job["end_op"]) for job in shop.jobs]
     for job, own in zip(shop.jobs, steps, strict=True):
         if not job["is_open"]:
-            yield from zip(own, own[1:], strict=False)
+            yield from pairwise(own)
         for earlier in shop.links[job["first_before"] : job["end_before"]]:
             yield from product(steps[earlier], own)

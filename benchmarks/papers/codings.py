@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from benchmarks.papers.running import Scale, table
+from benchmarks.papers.running import Scale
 from benchmarks.papers.thesis import budget_of, by_ga, cells, finding, winner
+from benchmarks.tables import table
 
 
 def report(scale: Scale) -> Iterator[str]:

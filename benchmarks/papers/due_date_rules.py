@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from statistics import fmean
 
-from benchmarks.papers.running import Scale, table
+from benchmarks.papers.running import Scale
 from benchmarks.papers.thesis import (
     BEST_MACHINE_RULE,
     LOAD_RULES,
@@ -16,6 +16,7 @@ from benchmarks.papers.thesis import (
     finding,
     winner,
 )
+from benchmarks.tables import table
 
 KINDS = ("moderate", "tight")
 Printed = dict[str, tuple[str, str]]

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from statistics import fmean
 
-from benchmarks.papers.running import Scale, table
+from benchmarks.papers.running import Scale
 from benchmarks.papers.thesis import budget_of, by_rule_ga, by_rules, cells, finding, winner
+from benchmarks.tables import table
 
 MODES = ("both", "jobs", "machines")
 THESIS_BEST = {

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from statistics import fmean
 
-from benchmarks.papers.running import Scale, table
+from benchmarks.papers.running import Scale
 from benchmarks.papers.thesis import budget_of, by_ga, cells, finding, winner
+from benchmarks.tables import table
 
 THESIS_WINNERS = {"flow-20": "memetic", "flow-50": "random_key_ga", "flow-100": "random_key_ga"}
 

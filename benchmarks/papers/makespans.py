@@ -6,7 +6,8 @@ from importlib.resources import files
 from statistics import fmean
 from typing import Any
 
-from benchmarks.papers.running import Scale, run, table
+from benchmarks.papers.running import Scale, run
+from benchmarks.tables import table
 from shoploom.solver.contract import Snapshot
 
 GENERATIONS = {"gt_ga": 1000, "ant_ga": 50, "setup_ga": 1500, "nsga2_sa": 400}

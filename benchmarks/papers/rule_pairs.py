@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import product
 from statistics import fmean
 
-from benchmarks.papers.running import Scale, table
+from benchmarks.papers.running import Scale
 from benchmarks.papers.thesis import (
     BEST_JOB_RULE,
     BEST_MACHINE_RULE,
@@ -14,6 +14,7 @@ from benchmarks.papers.thesis import (
     cells,
     finding,
 )
+from benchmarks.tables import table
 
 KINDS = ("moderate", "low", "tight", "random")
 JOB_RULES = ("atc", "cr_spt", "sl_rpn_spt", "slack", "edd")

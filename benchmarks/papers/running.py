@@ -1,6 +1,6 @@
-"""What every experiment needs: its scale, a way to run a method, and tables."""
+"""What every experiment needs: its scale, and a way to run a method."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -37,8 +37,3 @@ def run(
     solver |= {"seed": seed, "threads": threads}
     request = {"problem": problem, "objective": objective, "solver": solver}
     return solve(validate_request(request).request)
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [header, ["---", *["---:"] * (len(header) - 1)], *rows]
-    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
