@@ -14,6 +14,7 @@ import psutil
 from benchmarks.quality.variants import VARIANTS
 from benchmarks.tables import table
 from shoploom.app.generating import JobShop, job_shop
+from shoploom.schemas.bulk import collect_seldom
 from shoploom.schemas.validation import validate_request
 from shoploom.solver.checker import check
 from shoploom.solver.contract import Monitor
@@ -25,15 +26,15 @@ from shoploom.solver.solve import solve
 from shoploom.solver.warmup import warm_up
 from shoploom.solver.workshop import Workshop
 from shoploom.workers.store.records import pack
-from tests.harness import Client, RedisServer, Service, eventually
+from tests.harness import RedisServer, Service, eventually
 
 SIZES = (1_000, 10_000, 100_000)
 
 
-def shop_of(operations: int) -> dict[str, Any]:
-    """Two machines for each operation, with due dates, setups, transport and shifts."""
-    shop = JobShop(operations // 6, machines=40, load=0.3)
-    return VARIANTS["all three"](job_shop(1, shop))
+def shop_of(operations: int, variant: str = "all three") -> dict[str, Any]:
+    """Two machines for each operation, and due dates. Shifts leave far less time for work."""
+    shop = JobShop(operations // 6, machines=40, load=0.85 if variant == "plain" else 0.3)
+    return VARIANTS[variant](job_shop(1, shop))
 
 
 def stages(operations: int, server: RedisServer) -> dict[str, float]:
@@ -72,10 +73,9 @@ def stage_table() -> str:
     return table(["Milliseconds, by operations", *(f"{size:,}" for size in SIZES)], rows)
 
 
-def through_http(service: Service, operations: int, objective: str, limit: float) -> list[str]:
-    client: Client = service.client
-    request = {"problem": shop_of(operations), "objective": objective}
-    body = json.dumps(request | {"solver": {"time_limit": limit}}).encode()
+def through_http(service: Service, operations: int, variant: str, limit: float) -> list[str]:
+    client, problem = service.client, shop_of(operations, variant)
+    body = json.dumps({"problem": problem, "solver": {"time_limit": limit}}).encode()
     began, peak = time.perf_counter(), 0
     solve_id = client.post("/v1/solves", content=body).raise_for_status().json()["id"]
     eventually(lambda: client.solve(solve_id)["progress"]["objective"] is not None, every=0.01)
@@ -87,17 +87,22 @@ def through_http(service: Service, operations: int, objective: str, limit: float
         time.sleep(0.05)
     started, finished = (datetime.fromisoformat(solve[f"{n}_at"]) for n in ("started", "finished"))
     return [
-        *(f"{operations:,}, `{objective}`", f"{first_after:.2f} s"),
+        *(f"{operations:,}, {variant}", f"{first_after:.2f} s"),
         *(f"{solve['progress']['elapsed']:.2f} s", f"{(finished - started).total_seconds():.2f} s"),
         *(f"{peak / 1e6:.0f} MB", f"{solve['progress']['objective'] / first:.3f}"),
     ]
 
 
 def service_table(limit: float) -> str:
-    cases = [(size, "weighted_tardiness") for size in SIZES] + [(SIZES[-1], "makespan")]
+    cases = [(size, "all three") for size in SIZES] + [(SIZES[-1], "plain")]
     with tempfile.TemporaryDirectory() as folder, Service(folder) as service:
         rows = [through_http(service, *case, limit) for case in cases]
-    header = ["Operations", "First schedule fetched", f"Search, of {limit:g} s", "Start to finish"]
+    header = [
+        "Operations",
+        "First schedule fetched",
+        f"`elapsed`, of {limit:g} s",
+        "Start to finish",
+    ]
     return table([*header, "Worker's peak memory", "Last objective over first"], rows)
 
 
@@ -140,10 +145,11 @@ def thread_table(seconds: float) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.scale", description=__doc__)
-    parser.add_argument("--seconds", type=float, default=10, help="the time limit")
+    parser.add_argument("--seconds", type=float, default=20, help="the time limit")
     seconds = parser.parse_args().seconds
+    collect_seldom()
     warm_up()
-    print(stage_table(), service_table(seconds), thread_table(seconds / 5), sep="\n\n")
+    print(stage_table(), service_table(seconds), thread_table(2), sep="\n\n")
     shares = [f"{publishing_share(size, seconds / 2):.1%} at {size:,}" for size in SIZES[:2]]
     print(f"\nPublishing takes {' and '.join(shares)} operations.")
 

@@ -6,6 +6,7 @@ import pkgutil
 import typer
 
 from shoploom.app import commands
+from shoploom.schemas.bulk import collect_seldom
 
 
 def build_cli() -> typer.Typer:
@@ -21,4 +22,5 @@ def build_cli() -> typer.Typer:
 
 
 def main() -> None:
+    collect_seldom()
     build_cli()(prog_name="shoploom")

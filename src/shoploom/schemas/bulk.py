@@ -15,3 +15,8 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def collect_seldom() -> None:
+    """For a process that holds large documents, each full scan of which takes half a second."""
+    gc.set_threshold(50_000, 50, 100)

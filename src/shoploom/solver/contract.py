@@ -38,6 +38,8 @@ class Monitor:
 
     wants_snapshots = False
     """Whether to build schedules for `publish` while the search runs."""
+    head_start = 0.0
+    """Seconds that the caller took to read the request. They count against the time limit."""
 
     def should_stop(self) -> bool:
         """Asked about every 50 ms, so it must be cheap."""

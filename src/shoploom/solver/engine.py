@@ -23,6 +23,8 @@ _SLICE_SECONDS = 0.05
 _LEAST_PUBLISH_GAP = 0.25
 _SEARCH_PER_PUBLISH = 40
 """The search runs this many times as long as publishing took, which keeps that under 3%."""
+_FINISHING_PER_PUBLISH = 2
+"""The last schedule is built, checked and stored; in a large shop that is worth reserving."""
 
 
 @dataclass(frozen=True)
@@ -204,6 +206,5 @@ class _Run:
         self.engine.publish(standing)
         cost = search_time() - began
         self.publish_at = search_time() + max(_LEAST_PUBLISH_GAP, _SEARCH_PER_PUBLISH * cost)
-        # The last schedule is built and then checked; in a large shop that is worth reserving.
-        if cost > _LEAST_PUBLISH_GAP:
-            self.time_to_finish = 2 * cost
+        if cost > _SLICE_SECONDS:
+            self.time_to_finish = _FINISHING_PER_PUBLISH * cost

@@ -1,7 +1,10 @@
 """Request in, checked schedule out."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from shoploom.schemas.bulk import collector_paused
 from shoploom.schemas.floor.resolve import resolve
 from shoploom.schemas.floor.safe_start import safe_start
 from shoploom.schemas.metrics import METRICS
@@ -29,8 +32,9 @@ def solve(
 
 
 class _Solve:
+    @collector_paused()
     def __init__(self, request: SolveRequest, monitor: Monitor, resume: Snapshot | None) -> None:
-        self.began = search_time() - (resume.elapsed if resume else 0.0)
+        self.began = search_time() - monitor.head_start - (resume.elapsed if resume else 0.0)
         self.request, self.monitor, self.weights = request, monitor, request.weights()
         self.axes = [METRICS.index(name) for name in request.front_metrics()]
         self.optimizes_risk = bool(request.uncertainty and request.uncertainty.optimize)
@@ -58,7 +62,8 @@ class _Solve:
         schedules = self._schedules(outcome.standing)
         for schedule in schedules:
             self._verify(schedule)
-        best = self._snapshot(self._with_risk(schedules, outcome), outcome.standing)
+        standing = replace(outcome.standing, elapsed=search_time() - self.began)
+        best = self._snapshot(self._with_risk(schedules, outcome), standing)
         return Result(best, outcome.stop_reason, outcome.seed, outcome.threads, outcome.iterations)
 
     def _publish(self, standing: Standing) -> None:

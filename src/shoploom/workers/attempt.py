@@ -65,7 +65,9 @@ class Attempt(Monitor):
         self._settle("hand_back" if outcome == "failed" and self.should_stop() else outcome, fields)
 
     def _search(self, threads: int) -> Result:
+        began = time.perf_counter()
         request = self._lease.request()
+        self.head_start = time.perf_counter() - began
         self._best = self._stored = self._lease.checkpoint()
         resume = self._best.snapshot if self._best else None
         # Pausing would make a budget of iterations unrepeatable, so it is not done for fairness.

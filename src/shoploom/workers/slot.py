@@ -1,5 +1,6 @@
 """A slot: one process that works on one solve at a time, as a Celery worker of its lane."""
 
+import gc
 import mmap
 import os
 import signal
@@ -59,6 +60,8 @@ class Slot:
             if self._is_leaving:
                 os._exit(0)
             self.forget_holder()
+            # A finished solve is one large cycle, which would otherwise sit beside the next.
+            gc.collect()
 
     def _leave(self, number: int, frame: FrameType | None) -> None:
         self._is_leaving = True

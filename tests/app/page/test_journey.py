@@ -91,8 +91,6 @@ def test_a_click_on_the_front_opens_that_schedule(planner, page):
     page.get_by_label("Compare trade-offs").check()
     page.get_by_label("Mean flow time", exact=True).uncheck()
     page.get_by_label("Cost", exact=True).check()
-    page.get_by_text("More settings").click()
-    page.get_by_label("Method").select_option("nsga2_sa")
     planner.start(seconds=0.5)
     planner.expect_completed()
     points = page.get_by_role("group", name="Trade-off plot").get_by_role("button")

@@ -15,6 +15,7 @@ from typing import ParamSpec, TypeVar
 
 import anyio
 
+from shoploom.schemas.bulk import collect_seldom
 from shoploom.workers.processes import die_with_parent
 
 log = logging.getLogger("shoploom.api")
@@ -87,6 +88,7 @@ def _in_helper(work: Callable[[], T], parent: int, memory_bytes: int) -> T:
 @cache
 def _confine(parent: int, memory_bytes: int) -> None:
     die_with_parent(parent)
+    collect_seldom()
     # Ctrl-C reaches the whole process group; the API decides what becomes of open requests.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with suppress(ValueError):  # the operator has set a lower limit, or the system has none

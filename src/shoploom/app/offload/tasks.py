@@ -11,6 +11,7 @@ from pydantic_core import to_json
 from shoploom.app.download import Download
 from shoploom.app.exporting import export_schedule
 from shoploom.app.importing import ImportOptions, import_problem
+from shoploom.schemas.bulk import collector_paused
 from shoploom.schemas.errors import Fault, InvalidInput
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.parsing import load_json, parse
@@ -28,6 +29,7 @@ def fingerprint(route: str, body: bytes, limits: Limits) -> str:
     return hashlib.sha256(canonical.encode()).hexdigest()
 
 
+@collector_paused()
 def accept_request(body: bytes, settings: Settings) -> Submission:
     return Submission.of(_accepted(load_json(body, settings.limits), settings).request)
 

@@ -14,9 +14,9 @@ from shoploom.solver.sweeping.state import begin, new_sweep
 from shoploom.solver.sweeping.walk import MOVES_PER_WINDOW, anneal_windows
 
 _SUMS = [objective.MEAN_TARDINESS, objective.WEIGHTED_TARDINESS, objective.MEAN_FLOW_TIME]
-_MOST_JOBS = 500
+_MOST_JOBS = 200
+"""A move's price grows with them, until the general annealer is the quicker."""
 _MOST_OPERATIONS = 20_000
-"""The outlook holds their product."""
 _FEWEST_EPISODES = 8
 
 
