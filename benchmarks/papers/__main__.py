@@ -1,6 +1,7 @@
 """Repeats the papers' experiments, and prints our figures beside theirs as Markdown.
 
 Every run has a seed and a budget of generations, so the figures do not depend on the machine.
+The exception, `in_time`, runs only when it is named.
 """
 
 import argparse
@@ -17,7 +18,7 @@ THESIS_SCALE = {"instances": 30, "population": 400, "generations": 1000}
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.papers", description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=EXPERIMENTS, default=EXPERIMENTS)
+    parser.add_argument("--only", nargs="+", choices=(*EXPERIMENTS, "in_time"), default=EXPERIMENTS)
     parser.add_argument("--full", action="store_true", help="at the thesis's scale: some hours")
     parser.add_argument(
         "--instances", type=int, help="generated shops for each of the thesis's GAs"

@@ -40,7 +40,7 @@ def report(scale: Scale) -> Iterator[str]:
 
 def _makespan_rows(scale: Scale) -> Iterator[list[object]]:
     for name, method, best, mean, optimum in SHOPS:
-        if problem := _problem(scale, name):
+        if problem := problem_named(scale, name):
             ours = [each.schedule["objective"] for each in _runs(scale, problem, method)]
             met = f"{sum(value <= best for value in ours)} of {len(ours)}"
             setting = [f"`{name}`", f"`{method}`", GENERATIONS[method]]
@@ -68,7 +68,7 @@ def _runs(scale: Scale, problem: dict[str, Any], method: str) -> Iterator[Snapsh
         yield run(problem, method, iterations=budget, seed=seed, threads=scale.threads).best
 
 
-def _problem(scale: Scale, name: str) -> Any:
+def problem_named(scale: Scale, name: str) -> Any:
     """From the data if there is any, else from the examples; None if it is not among them."""
     if scale.data:
         return json.loads((scale.data / "papers" / f"{name}.json").read_bytes())

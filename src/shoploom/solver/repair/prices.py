@@ -10,7 +10,7 @@ from statistics import fmean, median
 from shoploom.schemas.floor.model import TICKS_PER_UNIT, Floor
 from shoploom.solver.shop.compiler import ChangePrices
 
-REASSIGNMENT_SHARE = 0.1
+REASSIGNMENT_SHARE = 0.15
 """Of the yardstick, for moving an operation to another machine."""
 SHIFT_SHARE = 0.005
 """Of the yardstick, for moving an operation's start by one operation's length."""
