@@ -10,6 +10,7 @@ from shoploom.solver.methods.auto import start  # noqa: F401
 from shoploom.solver.solve import solve
 
 _STAMP = "compiled"
+_SEARCHES = (("makespan", "fixed"), ("makespan", "open"), ("mean_tardiness", "fixed"))
 
 
 def is_compiled() -> bool:
@@ -19,20 +20,24 @@ def is_compiled() -> bool:
 
 def warm_up() -> None:
     """Solve a tiny shop with each search that `auto` can pick."""
-    for objective, routing, machines in (
-        ("makespan", "fixed", ("a", "ab", "b")),
-        ("makespan", "open", ("a", "a", "b")),
-        ("mean_tardiness", "fixed", ("a", "ab", "b")),
-    ):
-        solver = {"iterations": 100, "threads": 1, "seed": 0}
-        request = {"problem": _tiny_shop(routing, machines), "objective": objective}
-        solve(SolveRequest.model_validate(request | {"solver": solver}))
+    solver = {"iterations": 100, "threads": 1, "seed": 0}
+    for objective, routing in _SEARCHES:
+        request = {"problem": _tiny_shop(routing), "objective": objective, "solver": solver}
+        solve(SolveRequest.model_validate(request))
     folder = cache_folder(__name__)
     folder.mkdir(parents=True, exist_ok=True)
     (folder / _STAMP).touch()
 
 
-def _tiny_shop(routing: str, machines: tuple[str, ...]) -> dict[str, Any]:
-    steps = [{"options": [{"machine": name, "duration": 3} for name in each]} for each in machines]
-    jobs = [{"id": f"{job}", "due": 4, "routing": routing, "operations": steps} for job in range(4)]
-    return {"machines": [{"id": "a"}, {"id": "b"}], "jobs": jobs}
+def _tiny_shop(routing: str) -> dict[str, Any]:
+    """No schedule meets its bound of 6, so the search always runs."""
+
+    def steps(machines: str, duration: int) -> list[dict[str, Any]]:
+        return [{"options": [{"machine": name, "duration": duration}]} for name in machines]
+
+    routes = [steps("abc", 2), *(steps(name, 4) for name in "abc")]
+    jobs = [
+        {"id": f"{number}", "due": 4, "routing": routing, "operations": route}
+        for number, route in enumerate(routes)
+    ]
+    return {"machines": [{"id": name} for name in "abc"], "jobs": jobs}
