@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from statistics import fmean
 
 from benchmarks.quality.runs import Run, Runner
@@ -60,23 +61,22 @@ def best_known(plan: Plan) -> Iterator[str]:
 
 
 def work_centers(plan: Plan) -> Iterator[str]:
-    rows, solve = [], plan.runner.solve
+    rows = []
     for name, cases in plan.suites.items():
         if name.startswith("work-center"):
             ours = fmean(mean_objective(plan.runner.auto(case, 10, plan.seeds)) for case in cases)
-            ruled = mean_objective([solve(case, algorithm="dispatch") for case in cases])
-            budget = {"algorithm": "rule_ga", "iterations": 1000}
-            evolved, mode = min(
-                (mean_objective([solve(c, **budget, options={"evolve": m}) for c in cases]), m)
-                for m in EVOLVE_MODES
-            )
-            figures = [f"{ours:.2f}", f"{ruled:.2f}", f"**{ours / ruled:.2f}**"]
-            rows.append(
-                [f"`{name}`", *figures, f"{evolved:.2f} (`{mode}`)", f"**{ours / evolved:.2f}**"]
-            )
-    yield table(
-        ["Mean tardiness", "`auto`, 10 s", "`dispatch`", "Ratio", "`rule_ga`", "Ratio"], rows
-    )
+            ruled = mean_objective([plan.runner.solve(c, algorithm="dispatch") for c in cases])
+            mode = min(EVOLVE_MODES, key=partial(_by_rule_ga, plan, cases[0]))
+            evolved = fmean(_by_rule_ga(plan, case, mode) for case in cases)
+            row = [f"`{name}`", f"{ours:.2f}", f"{ruled:.2f}", f"**{ours / ruled:.2f}**"]
+            rows.append([*row, f"{evolved:.2f} (`{mode}`)", f"**{ours / evolved:.2f}**"])
+    header = ["Mean tardiness", "`auto`, 10 s", "`dispatch`", "Ratio", "`rule_ga`", "Ratio"]
+    yield table(header, rows)
+
+
+def _by_rule_ga(plan: Plan, case: Case, mode: str) -> float:
+    solver = {"algorithm": "rule_ga", "iterations": 1000, "options": {"evolve": mode}}
+    return plan.runner.solve(case, **solver).objective
 
 
 def plants(plan: Plan) -> Iterator[str]:

@@ -111,3 +111,11 @@ def test_the_front_of_a_tiny_shop_is_the_exact_one():
     front = solve(validate_request(request).request).best.front
     assert len(exact) > 1
     assert [(each["metrics"]["makespan"], each["metrics"]["total_cost"]) for each in front] == exact
+
+
+def test_the_front_of_kumars_shop_has_the_points_that_no_weighted_sum_finds():
+    request = example("kumar-costs") | {"solver": {"iterations": 150_000, "seed": 1, "threads": 2}}
+    front = solve(validate_request(request).request).best.front
+    points = {(each["metrics"]["makespan"], each["metrics"]["total_cost"]) for each in front}
+    assert len(points) == 23
+    assert {(470, 2640), (520, 2470)} < points

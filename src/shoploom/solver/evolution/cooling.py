@@ -11,8 +11,8 @@ from shoploom.solver.plan import Plan
 _HOT, _WARM, _COLD = 2.5, 1.0, 0.1
 _THOROUGH = 3000
 """Moves for each operation, which are enough however large the shop."""
-_LEVELS = 50
-"""The temperature falls in at least this many stages."""
+_LEVELS, _FEWEST_LEVELS, _WORTH_A_CALL = 50, 6, 100
+"""The temperature falls in stages: fewer where one would have too few steps to be worth a call."""
 
 
 class Cooling(ABC):
@@ -57,7 +57,8 @@ class Cooling(ABC):
         remaining = (1 - self.progress) * self.length
         if self.is_alone or remaining > steps_left:
             remaining = steps_left
-        steps = int(max(1, min(steps, remaining, self.length / _LEVELS)))
+        stage = max(self.length / _LEVELS, min(self.length / _FEWEST_LEVELS, _WORTH_A_CALL))
+        steps = int(max(1, min(steps, remaining, stage)))
         self.walk_at(self.hottest * (self.coldest / self.hottest) ** self.progress, steps)
         self.progress += (1 - self.progress) * steps / max(remaining, 1)
         return steps

@@ -13,16 +13,21 @@ from shoploom.solver.arrays import Indexes, Reals
 from shoploom.solver.evolution.improver import Pace
 from shoploom.solver.evolution.starts import best_start
 from shoploom.solver.front.archive import Archive, front_size, is_covered
+from shoploom.solver.front.leads import find_lead, has_leads, held_to
 from shoploom.solver.jit import kernel
 from shoploom.solver.objective import METRIC_COUNT, evaluate
-from shoploom.solver.plan import Candidate, Plan
+from shoploom.solver.plan import Candidate, Plan, assess
 from shoploom.solver.rng import new_rng
 from shoploom.solver.search import Context, Search, Slice
+from shoploom.solver.shop.compiler import metric_vector
 from shoploom.solver.shop.model import Shop
 
 _FEWEST_EPISODES = 12
 _SLIGHT = 1e-3
 """The weight of the other metrics at an end of the front."""
+_COOLEST, _COLD = 0.2, 0.05
+"""A walk starts between the first of these temperatures and 1, and ends at the second."""
+_LEAD_CHANCE = 0.6
 
 
 class FrontSweep(Search):
@@ -51,7 +56,7 @@ class _Explorer(AnnealingImprover):
     def __init__(self, context: Context, archive: Archive, thread: int) -> None:
         shop = context.shop
         super().__init__(shop, prices_of(shop, shop.goal.weights), new_rng(context.seed, thread))
-        self.archive, self.threads = archive, context.crew.size
+        self.whole_shop, self.archive = shop, archive
         self.found = Archive(context.front_metrics, archive.capacity)
         self.random = np.random.default_rng([context.seed % 2**64, thread])
         self.pace = Pace(self.steps_per_second / 2)
@@ -81,12 +86,27 @@ class _Explorer(AnnealingImprover):
             shares = _SLIGHT + (np.arange(len(axes)) == self.episode % len(axes))
         weights = np.zeros(METRIC_COUNT)
         weights[axes] = shares / np.maximum(np.ptp(points, axis=0), self.move_scales)
-        self.price(prices_of(self.shop, weights))
         nearest = int((points @ weights[axes]).argmin())
         start = nearest if self.random.random() < 0.5 else int(self.random.integers(len(points)))
+        self.shop, plan = self.whole_shop, self.found.members[start].plan
+        if not is_end and (lead := self._lead()):
+            self.shop, plan = held_to(self.shop, lead.choice), lead
+            weights = metric_vector({"makespan": 1.0})
+        self.price(prices_of(self.shop, weights))
         effort = min(max(500, len(self.shop.ops) ** 2 / 4), budget / _FEWEST_EPISODES)
-        self.begin(self.found.members[start].plan, int(effort), (), is_child=True)
+        self.begin(plan, int(effort), (), is_child=True)
+        self.heat(int(effort), _COOLEST ** self.random.random(), _COLD)
         self.episode += 1
+
+    def _lead(self) -> Plan | None:
+        shop, found = self.whole_shop, self.found
+        if not has_leads(shop, found) or self.random.random() > _LEAD_CHANCE:
+            return None
+        order, near = found.members[self.random.integers(len(found.members))].plan
+        choice = find_lead(shop, found, near, self.walk.rng)
+        if choice is None or not assess(shop, Plan(order, choice)).is_valid:
+            return None
+        return Plan(order, choice)
 
     def _try_moves(self, prices: Prices, moves: int) -> None:
         draft, found = self.walk.draft, self.found
