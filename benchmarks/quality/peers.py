@@ -86,8 +86,9 @@ def _draw(plan: Plan, compared: dict[str, dict[Case, Run]]) -> Figure:
         axes.plot(moments, [100 * each for each in theirs], label="CP-SAT")
         axes.set(title=name, xscale="log", xlabel="Seconds", ylabel="Mean gap to best known, %")
         axes.set_yscale("symlog", linthresh=1)
+        axes.set(ylim=(-0.2, 200), yticks=(0, 1, 3, 10, 30, 100))
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter(ScalarFormatter())
         axes.grid(alpha=0.3)
-    figure.axes[0].legend()
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure
