@@ -45,6 +45,14 @@ def _list_exits(shop: Shop, tabu: Tabu) -> None:
 @kernel
 def descend(shop: Shop, tabu: Tabu, steps: int, patience: int) -> int:
     """Take steps until `patience` in a row bring nothing better, and return how many."""
+    # The same call twice: in the second copy, the compiler drops all that a plain shop lacks.
+    if tabu.graph.has_gaps or tabu.graph.has_calendars:
+        return _take_steps(shop, tabu, steps, patience)
+    return _take_steps(shop, tabu, steps, patience)
+
+
+@inline
+def _take_steps(shop: Shop, tabu: Tabu, steps: int, patience: int) -> int:
     graph, gauge = tabu.graph, tabu.gauge[0]
     taken = 0
     while True:
