@@ -32,10 +32,8 @@ class Tandem:
 
     def advance(self, steps: int, steps_left: float) -> int:
         if self.active is self.coarse and self.coarse.is_done():
-            self.active, effort = (
-                self.fine,
-                int(self.coarse_steps * _FINE_SHARE / (1 - _FINE_SHARE)),
-            )
+            self.active = self.fine
+            effort = int(self.coarse_steps * _FINE_SHARE / (1 - _FINE_SHARE))
             self.fine.begin(self.coarse.best(), effort, (), is_child=True)
             self.fine.heat(effort, *_FINE_HEAT)
         if self.active is self.fine:

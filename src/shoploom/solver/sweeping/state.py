@@ -38,6 +38,7 @@ class Sweep(NamedTuple):
     """Equal to `cells` between moves."""
     carried: Records
     option_work: Floats
+    wait_after: Floats
     first_free_at: Floats
     entry_free_at: Floats
     """For each lane, when the work before the window leaves it free."""
@@ -77,6 +78,7 @@ def new_sweep(shop: Shop, prices: Prices, rng: Rng) -> Sweep:
         trial=np.zeros(count, CELL),
         carried=np.zeros(WIDEST_WINDOW, CELL),
         option_work=(shop.options["work"] / grain).astype(np.float32),
+        wait_after=(shop.ops["wait_after"] / grain).astype(np.float32),
         first_free_at=(np.append(shop.machines["free_at"], ready) / grain).astype(np.float32),
         entry_free_at=aligned(lanes),
         free_at=aligned(lanes),
@@ -102,7 +104,7 @@ def begin(shop: Shop, sweep: Sweep, plan: Plan) -> None:
     is_last = ops + 1 == shop.jobs["end_op"][job]
     cells["op"], cells["option"], cells["job"] = ops, options, len(shop.machines) + job
     cells["machine"], cells["work"] = shop.options["machine"][options], sweep.option_work[options]
-    cells["wait_after"] = np.where(is_last, 0, shop.ops["wait_after"][ops] / time_grain(shop))
+    cells["wait_after"] = np.where(is_last, 0, sweep.wait_after[ops])
     cells["job_row"] = np.where(is_last, len(shop.ops) + job, ops + 1) * len(sweep.dues)
     sweep.best.order[:], sweep.best.choice[:] = plan
     gauge = sweep.gauge[0]
