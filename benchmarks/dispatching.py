@@ -6,10 +6,10 @@ import time
 from benchmarks.papers.running import run
 from benchmarks.tables import table
 from shoploom.app.generating import CONDITIONS, JOB_SHOPS, JobShop, job_shop
-from shoploom.schemas.validation import validate_problem
-from shoploom.solver.methods.dispatch import dispatch_plan
-from shoploom.solver.rng import new_rng
-from shoploom.solver.workshop import Workshop
+from shoploom.domain.validation import validate_problem
+from shoploom.solver.construct.builder import PlanBuilder
+from shoploom.solver.construct.dispatch import dispatch_plan
+from shoploom.solver.runtime.rng import new_rng
 
 RULES = (("sl_rpn_spt", "winq_rpt_pt_x_pt"), ("atc", "min_total_atc"))
 LOADS = (0.75, 100.0)
@@ -20,8 +20,8 @@ def passes() -> str:
     rows = []
     for load in LOADS:
         for jobs in (167, 1667, 16_667):
-            floor = validate_problem(job_shop(1, JobShop(jobs, load=load))).floor
-            shop = Workshop(floor, {"mean_tardiness": 1.0}).shop
+            instance = validate_problem(job_shop(1, JobShop(jobs, load=load))).instance
+            shop = PlanBuilder(instance, {"mean_tardiness": 1.0}).data
             dispatch_plan(shop, *RULES[0], new_rng(1))
             row = [f"{len(shop.ops):,}", f"{load:g}"]
             for pair in RULES:

@@ -10,12 +10,12 @@ from statistics import median
 from typing import Any
 
 from benchmarks.tables import table
+from shoploom.domain.revision import revise
+from shoploom.domain.validation import validate_request
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.request import SolveRequest
-from shoploom.schemas.revision import revise
-from shoploom.schemas.validation import validate_request
 from shoploom.solver.contract import ScheduleDocument
-from shoploom.solver.repair import repair
+from shoploom.solver.reschedule import repair
 from shoploom.solver.solve import solve
 from tests.harness import Client, Service, eventually
 

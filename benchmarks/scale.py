@@ -14,17 +14,17 @@ import psutil
 from benchmarks.quality.variants import VARIANTS
 from benchmarks.tables import table
 from shoploom.app.generating import JobShop, job_shop
+from shoploom.checker import check
+from shoploom.domain.validation import validate_request
 from shoploom.schemas.bulk import collect_seldom
-from shoploom.schemas.validation import validate_request
-from shoploom.solver.checker import check
+from shoploom.solver.construct.builder import PlanBuilder
+from shoploom.solver.construct.dispatch import dispatch_plan
 from shoploom.solver.contract import Monitor
 from shoploom.solver.engine import Engine
-from shoploom.solver.methods.dispatch import dispatch_plan
 from shoploom.solver.report import build_schedule
-from shoploom.solver.rng import new_rng
+from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.solve import solve
 from shoploom.solver.warmup import warm_up
-from shoploom.solver.workshop import Workshop
 from shoploom.workers.store.records import pack
 from tests.harness import RedisServer, Service, eventually
 
@@ -48,13 +48,13 @@ def stages(operations: int, server: RedisServer) -> dict[str, float]:
 
     data = {"problem": shop_of(operations)}
     accepted = timed("Validating", lambda: validate_request(data))
-    problem, floor, weights = accepted.problem, accepted.floor, accepted.request.weights()
-    workshop = timed("Compiling to arrays", lambda: Workshop(floor, weights))
+    problem, instance, weights = accepted.problem, accepted.instance, accepted.request.weights()
+    builder = timed("Compiling to arrays", lambda: PlanBuilder(instance, weights))
     rules = "sl_rpn_spt", "winq_rpt_pt_x_pt"
-    first = timed("The first plan", lambda: dispatch_plan(workshop.shop, *rules, new_rng(1)))
+    first = timed("The first plan", lambda: dispatch_plan(builder.data, *rules, new_rng(1)))
     schedule = timed(
         "Writing the schedule",
-        lambda: build_schedule(problem, floor, workshop.placements(first.plan), weights, None),
+        lambda: build_schedule(problem, instance, builder.placements(first.plan), weights, None),
     )
     assert timed("Checking", lambda: check(problem, schedule["operations"])).valid
     timed("Storing", lambda: server.client.set("schedule", pack(orjson.dumps(schedule))))
@@ -113,16 +113,16 @@ class Watching(Monitor):
 def publishing_share(operations: int, seconds: float) -> float:
     """Of the time after the first schedule."""
     accepted = validate_request({"problem": shop_of(operations), "solver": {"time_limit": seconds}})
-    problem, floor, weights = accepted.problem, accepted.floor, accepted.request.weights()
-    workshop, costs = Workshop(floor, weights), []
+    problem, instance, weights = accepted.problem, accepted.instance, accepted.request.weights()
+    builder, costs = PlanBuilder(instance, weights), []
 
     def publish(standing: Any) -> None:
         began = time.perf_counter()
-        placements = workshop.placements(standing.best.plan)
-        pack(orjson.dumps(build_schedule(problem, floor, placements, weights, None)))
+        placements = builder.placements(standing.best.plan)
+        pack(orjson.dumps(build_schedule(problem, instance, placements, weights, None)))
         costs.append(time.perf_counter() - began)
 
-    Engine(workshop, accepted.request.solver, Watching(), publish).run()
+    Engine(builder, accepted.request.solver, Watching(), publish).run()
     return sum(costs[1:]) / seconds
 
 

@@ -4,13 +4,13 @@ Every problem is well formed. With "pins", "closing" or "unpausable", some are i
 refused; `accepted_problem` draws until one is accepted.
 """
 
+from shoploom.domain.clock import to_ticks, to_units
+from shoploom.domain.resolve import resolve
+from shoploom.domain.ticks import FOREVER
+from shoploom.domain.validation import validate_problem
 from shoploom.schemas.errors import InvalidInput
-from shoploom.schemas.floor import resolve
-from shoploom.schemas.floor.clock import to_ticks, to_units
-from shoploom.schemas.floor.model import FOREVER
 from shoploom.schemas.parsing import parse
 from shoploom.schemas.problem import WEEKDAYS, Problem
-from shoploom.schemas.validation import validate_problem
 
 FEATURES = frozenset(
     {

@@ -3,11 +3,11 @@
 import json
 from datetime import UTC, datetime
 
+from shoploom.domain.revision import Revision, revise
+from shoploom.domain.validation import validate_request
 from shoploom.schemas.limits import Limits
-from shoploom.schemas.revision import Revision, revise
 from shoploom.schemas.schedule import Schedule
-from shoploom.schemas.validation import validate_request
-from shoploom.solver.repair import repair
+from shoploom.solver.reschedule import repair
 from shoploom.solver.solve import solve
 
 QUICK = {"iterations": 300, "seed": 1, "threads": 1}

@@ -5,10 +5,10 @@ from importlib.resources import files
 
 import numpy as np
 
-from shoploom.schemas.floor.safe_start import safe_start
-from shoploom.schemas.validation import validate_request
+from shoploom.domain.safe_start import safe_start
+from shoploom.domain.validation import validate_request
+from shoploom.solver.construct.builder import PlanBuilder
 from shoploom.solver.solve import solve
-from shoploom.solver.workshop import Workshop
 
 
 def either(**durations):
@@ -31,8 +31,8 @@ def rows_of(problem, algorithm="dispatch", **options):
 
 def workshop_of(problem, objective=None):
     accepted = validate_request({"problem": problem, "objective": objective})
-    floor = accepted.floor
-    return Workshop(floor, accepted.request.weights(), safe_start=safe_start(floor))
+    instance = accepted.instance
+    return PlanBuilder(instance, accepted.request.weights(), safe_start=safe_start(instance))
 
 
 def example(name):

@@ -8,11 +8,11 @@ from statistics import fmean
 from benchmarks.papers.running import Scale, run
 from shoploom.app.comparing.statistics import deviations
 from shoploom.app.generating import CONDITIONS, JOB_SHOPS, Document, flow_shop, job_shop
-from shoploom.schemas.validation import validate_problem
-from shoploom.solver.methods.dispatch import dispatch_plan
-from shoploom.solver.rng import new_rng
-from shoploom.solver.shop.model import Shop
-from shoploom.solver.workshop import Workshop
+from shoploom.domain.validation import validate_problem
+from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.construct.builder import PlanBuilder
+from shoploom.solver.construct.dispatch import dispatch_plan
+from shoploom.solver.runtime.rng import new_rng
 
 RULE_INSTANCES = 30
 """As in the thesis: a pass of rules is too quick to be worth scaling down."""
@@ -33,8 +33,8 @@ def problem(kind: str, seed: int) -> Document:
 
 
 @cache
-def _shop(kind: str, seed: int) -> Shop:
-    return Workshop(validate_problem(problem(kind, seed)).floor, {"mean_tardiness": 1.0}).shop
+def _shop(kind: str, seed: int) -> ProblemData:
+    return PlanBuilder(validate_problem(problem(kind, seed)).instance, {"mean_tardiness": 1.0}).data
 
 
 def by_rules(

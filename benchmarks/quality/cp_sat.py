@@ -15,18 +15,19 @@ from pyjobshop.solvers.ortools import CPModel
 
 from benchmarks.quality.runs import Run
 from benchmarks.quality.suites import Case
-from shoploom.schemas.floor.model import TICKS_PER_UNIT, Floor, Job, Machine, Operation
-from shoploom.schemas.floor.rules import setup_time
-from shoploom.schemas.validation import validate_problem
+from shoploom.domain.model import Instance, Job, Machine, Operation
+from shoploom.domain.rules import setup_time
+from shoploom.domain.ticks import TICKS_PER_UNIT
+from shoploom.domain.validation import validate_problem
 
 
 def solve(case: Case, model: str, workers: int, seconds: float) -> Run:
     """Building the model is not counted."""
-    floor = validate_problem(case.problem()).floor
-    trace = _Trace(len(floor.jobs) if case.objective == "mean_tardiness" else 1)
+    instance = validate_problem(case.problem()).instance
+    trace = _Trace(len(instance.jobs) if case.objective == "mean_tardiness" else 1)
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
-    solver.solve(MODELS[model](floor, case.objective), trace)
+    solver.solve(MODELS[model](instance, case.objective), trace)
     return Run(trace.curve, solver.wall_time, solver.best_objective_bound / trace.divisor)
 
 
@@ -58,12 +59,12 @@ def _setup(machine: Machine, before: int, after: int) -> int:
     return _whole(setup_time(machine.setup, before, after))
 
 
-def direct(floor: Floor, objective: str) -> cp_model.CpModel:
+def direct(instance: Instance, objective: str) -> cp_model.CpModel:
     model, lanes, ends = cp_model.CpModel(), defaultdict(list), []
-    steps = [step for job in floor.jobs for step in job.operations]
-    horizon = _whole(max(job.release for job in floor.jobs))
+    steps = [step for job in instance.jobs for step in job.operations]
+    horizon = _whole(max(job.release for job in instance.jobs))
     horizon += sum(2 * max(_whole(option.work) for option in step.options) for step in steps)
-    for job in floor.jobs:
+    for job in instance.jobs:
         route = [_add_operation(model, lanes, job, step, horizon) for step in job.operations]
         if job.is_open:
             model.add_no_overlap(route)
@@ -73,8 +74,8 @@ def direct(floor: Floor, objective: str) -> cp_model.CpModel:
         ends.append([each.end_expr() for each in (route if job.is_open else route[-1:])])
     for machine, lane in lanes.items():
         model.add_no_overlap([interval for interval, _, _ in lane])
-        if _has_setups(floor.machines[machine]):
-            _add_setups(model, floor.machines[machine], lane)
+        if _has_setups(instance.machines[machine]):
+            _add_setups(model, instance.machines[machine], lane)
 
     def latest(values: list[Any]) -> cp_model.IntVar:
         result = model.new_int_var(0, horizon, "")
@@ -87,7 +88,7 @@ def direct(floor: Floor, objective: str) -> cp_model.CpModel:
         model.minimize(
             sum(
                 _weight(job, objective) * latest([0, *(end - _whole(job.due) for end in own)])
-                for job, own in zip(floor.jobs, ends, strict=True)
+                for job, own in zip(instance.jobs, ends, strict=True)
             )
         )
     return model
@@ -128,10 +129,10 @@ def _add_setups(model: cp_model.CpModel, machine: Machine, lane: list[Any]) -> N
     model.add_circuit(arcs)
 
 
-def through_pyjobshop(floor: Floor, objective: str) -> cp_model.CpModel:
+def through_pyjobshop(instance: Instance, objective: str) -> cp_model.CpModel:
     model, lanes = pyjobshop.Model(), defaultdict(list)
-    machines = [model.add_machine() for _ in floor.machines]
-    for job in floor.jobs:
+    machines = [model.add_machine() for _ in instance.machines]
+    for job in instance.jobs:
         due = None if objective == "makespan" else _whole(job.due)
         order = model.add_job(_weight(job, objective), _whole(job.release), due_date=due)
         tasks = [model.add_task(order) for _ in job.operations]
@@ -145,7 +146,7 @@ def through_pyjobshop(floor: Floor, objective: str) -> cp_model.CpModel:
         for before, after in pairwise([] if job.is_open else tasks):
             model.add_end_before_start(before, after)
     for index, lane in lanes.items():
-        machine = floor.machines[index]
+        machine = instance.machines[index]
         for before, after in permutations(lane if _has_setups(machine) else [], 2):
             setup = _setup(machine, before[1], after[1])
             model.add_setup_time(machines[index], before[0], after[0], setup)
@@ -156,7 +157,7 @@ def through_pyjobshop(floor: Floor, objective: str) -> cp_model.CpModel:
     return CPModel(model.data()).model
 
 
-MODELS: dict[str, Callable[[Floor, str], cp_model.CpModel]] = {
+MODELS: dict[str, Callable[[Instance, str], cp_model.CpModel]] = {
     "direct": direct,
     "PyJobShop": through_pyjobshop,
 }

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from shoploom.schemas.validation import validate_request
-from shoploom.solver.checker import check
+from shoploom.checker import check
+from shoploom.domain.validation import validate_request
 from shoploom.solver.contract import Monitor
 from shoploom.solver.solve import solve
 from tests.random_problems import accepted_problem

@@ -6,7 +6,7 @@ SCRIPT = """
 from numba.core.event import install_recorder
 from shoploom.workers.warming import warm
 warm()
-from tests.solver.methods.test_auto import SEARCHES, problem_for, run
+from tests.solver.papers.test_auto import SEARCHES, problem_for, run
 with install_recorder("numba:compiler_lock") as recorder:
     for search in SEARCHES:
         for seed in range(4):

@@ -1,7 +1,7 @@
 """What validation says about a problem that it accepts."""
 
-from shoploom.schemas.floor.clock import to_units
-from shoploom.schemas.floor.model import Floor
+from shoploom.domain.clock import to_units
+from shoploom.domain.model import Instance
 from shoploom.schemas.request import SolveRequest
 from shoploom.schemas.schedule import Answer
 
@@ -24,34 +24,34 @@ class Summary(Answer):
     """The parts of the problem format that are in use."""
 
 
-def summarize(request: SolveRequest, floor: Floor) -> Summary:
-    operations = [operation for job in floor.jobs for operation in job.operations]
+def summarize(request: SolveRequest, instance: Instance) -> Summary:
+    operations = [operation for job in instance.jobs for operation in job.operations]
     return Summary(
         name=request.problem.name,
-        jobs=len(floor.jobs),
+        jobs=len(instance.jobs),
         operations=len(operations),
-        machines=len(floor.machines),
+        machines=len(instance.machines),
         options=sum(len(operation.options) for operation in operations),
-        families=len(floor.families),
-        resources=len(floor.resources),
+        families=len(instance.families),
+        resources=len(instance.resources),
         time_unit=request.problem.time_unit,
         total_work=to_units(sum(min(way.work for way in step.options) for step in operations)),
         objective=request.weights(),
-        features=_features(request, floor),
+        features=_features(request, instance),
     )
 
 
-def _features(request: SolveRequest, floor: Floor) -> list[str]:
-    machines, jobs = request.problem.machines, floor.jobs
+def _features(request: SolveRequest, instance: Instance) -> list[str]:
+    machines, jobs = request.problem.machines, instance.jobs
     operations = [operation for job in jobs for operation in job.operations]
-    rules = [machine.setup for machine in floor.machines]
+    rules = [machine.setup for machine in instance.machines]
     in_use = {
         "machine_choice": any(len(operation.options) > 1 for operation in operations),
         "open_routing": any(job.is_open for job in jobs),
         "releases": any(job.release for job in jobs),
         "due_dates": any(job.due is not None for job in jobs),
         "setups": any(rule.default or rule.between or rule.to_family for rule in rules),
-        "transport": bool(floor.transport.default or floor.transport.between),
+        "transport": bool(instance.transport.default or instance.transport.between),
         "waits": any(operation.wait_after for operation in operations),
         "costs": any(option.cost for operation in operations for option in operation.options),
         "calendars": any(machine.calendar for machine in machines),

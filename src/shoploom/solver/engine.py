@@ -12,13 +12,14 @@ from shoploom.schemas.algorithms import algorithms
 from shoploom.schemas.metrics import METRICS
 from shoploom.schemas.request import DEFAULT_TIME_LIMIT, SolverSettings, Uncertainty
 from shoploom.solver.bounds import metric_bounds
+from shoploom.solver.construct.builder import PlanBuilder
 from shoploom.solver.contract import Monitor, StopReason
-from shoploom.solver.jit import search_time
-from shoploom.solver.objective import MAKESPAN
-from shoploom.solver.plan import Candidate
-from shoploom.solver.search import Context, Crew, Search, Slice, meets
-from shoploom.solver.workshop import Workshop
+from shoploom.solver.runtime.jit import search_time
+from shoploom.solver.search.interface import Context, Search, Slice, ThreadTeam, meets
+from shoploom.solver.timing.objective import MAKESPAN
+from shoploom.solver.timing.plan import Candidate
 
+_OWN_ALGORITHMS = {"auto": "search.auto"}
 _SLICE_SECONDS = 0.05
 _LEAST_PUBLISH_GAP = 0.25
 _SEARCH_PER_PUBLISH = 40
@@ -49,7 +50,7 @@ class Outcome:
 
 @dataclass
 class Engine:
-    workshop: Workshop
+    builder: PlanBuilder
     settings: SolverSettings
     monitor: Monitor
     publish: Callable[[Standing], None]
@@ -62,27 +63,27 @@ class Engine:
     """When the budget began, on the clock of `search_time`."""
 
     def run(self) -> Outcome:
-        settings, shop = self.settings, self.workshop.shop
+        settings, data = self.settings, self.builder.data
         seed = secrets.randbelow(2**31) if settings.seed is None else settings.seed
-        bounds = metric_bounds(shop, self.workshop.first.plan.order)
-        with closing(Crew(settings.threads or available_cores())) as crew:
+        bounds = metric_bounds(data, self.builder.first.plan.order)
+        with closing(ThreadTeam(settings.threads or available_cores())) as team:
             context = Context(
-                shop=shop,
+                data=data,
                 options=algorithms()[settings.algorithm].options.model_validate(settings.options),
-                crew=crew,
+                team=team,
                 seed=seed,
-                first=self.workshop.first,
+                first=self.builder.first,
                 given=tuple(candidate for candidate in self.given if candidate.is_valid),
                 front_metrics=tuple(METRICS.index(name) for name in self.front_metrics),
                 uncertainty=self.uncertainty
                 if self.uncertainty and self.uncertainty.optimize
                 else None,
-                lower_bound=float(shop.goal.weights @ bounds),
+                lower_bound=float(data.goal.weights @ bounds),
                 makespan_bound=float(bounds[MAKESPAN]),
             )
             run = _Run(self, context, _start(settings.algorithm, context))
             reason = run.until_stopped()
-        return Outcome(run.standing(), reason, seed, crew.size, run.search.iterations)
+        return Outcome(run.standing(), reason, seed, team.size, run.search.iterations)
 
 
 def available_cores() -> int:
@@ -99,10 +100,11 @@ class _NothingToPlan(Search):
 
 
 def _start(algorithm: str, context: Context) -> Search:
-    if not len(context.shop.ops):
+    if not len(context.data.ops):
         return _NothingToPlan()
     # Imported by name, so that only the algorithm in use has its kernels loaded.
-    search: Search = importlib.import_module(f"shoploom.solver.methods.{algorithm}").start(context)
+    module = _OWN_ALGORITHMS.get(algorithm, f"papers.{algorithm}")
+    search: Search = importlib.import_module(f"shoploom.solver.{module}").start(context)
     return search
 
 
@@ -194,7 +196,7 @@ class _Run:
         fraction = max(
             self._fraction(), standing.elapsed / self.time_limit, self.search.fraction_done()
         )
-        objective = float(self.context.shop.goal.weights @ standing.best.metrics)
+        objective = float(self.context.data.goal.weights @ standing.best.metrics)
         monitor = self.engine.monitor
         if monitor.wants_snapshots and mark != self.published and search_time() >= self.publish_at:
             self._publish(standing)

@@ -4,22 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from shoploom.checker import check
+from shoploom.domain.resolve import resolve
+from shoploom.domain.safe_start import safe_start
 from shoploom.schemas.bulk import collector_paused
-from shoploom.schemas.floor.resolve import resolve
-from shoploom.schemas.floor.safe_start import safe_start
 from shoploom.schemas.metrics import METRICS
 from shoploom.schemas.request import SolveRequest
-from shoploom.solver.checker import check
+from shoploom.solver.construct.builder import PlanBuilder
 from shoploom.solver.contract import Monitor, Result, ScheduleDocument, Snapshot, SolveError
 from shoploom.solver.engine import Engine, Outcome, Standing
-from shoploom.solver.front.archive import Archive, front_size
-from shoploom.solver.front.geometry import knee
-from shoploom.solver.given import given_schedules
-from shoploom.solver.jit import search_time
-from shoploom.solver.plan import Candidate
 from shoploom.solver.report import build_schedule, verdict
 from shoploom.solver.risk.report import measure_risks
-from shoploom.solver.workshop import Workshop
+from shoploom.solver.runtime.jit import search_time
+from shoploom.solver.search.pareto.archive import Archive, front_size
+from shoploom.solver.search.pareto.geometry import knee
+from shoploom.solver.timing.plan import Candidate
+from shoploom.solver.warm_starts import given_schedules
 
 Built = tuple[Candidate, ScheduleDocument]
 
@@ -38,9 +38,11 @@ class _Solve:
         self.request, self.monitor, self.weights = request, monitor, request.weights()
         self.axes = [METRICS.index(name) for name in request.front_metrics()]
         self.optimizes_risk = bool(request.uncertainty and request.uncertainty.optimize)
-        self.floor = resolve(request.problem)
-        self.workshop = Workshop(self.floor, self.weights, safe_start=safe_start(self.floor))
-        self.given = list(given_schedules(request, resume, self.workshop))
+        self.instance = resolve(request.problem)
+        self.builder = PlanBuilder(
+            self.instance, self.weights, safe_start=safe_start(self.instance)
+        )
+        self.given = list(given_schedules(request, resume, self.builder))
         self.kept: list[Built] = [
             (given.as_it_stands(), given.schedule) for given in self.given if given.schedule
         ]
@@ -50,7 +52,7 @@ class _Solve:
 
     def run(self) -> Result:
         outcome = Engine(
-            self.workshop,
+            self.builder,
             self.request.solver,
             self.monitor,
             publish=self._publish,
@@ -78,7 +80,7 @@ class _Solve:
         if not self.axes:
             return [min(found, key=lambda candidate: candidate.rank)]
         # There is room for a checkpoint's points beside the search's own.
-        archive = Archive(self.axes, 2 * front_size(self.workshop.shop) + 2)
+        archive = Archive(self.axes, 2 * front_size(self.builder.data) + 2)
         archive.extend(found)
         return archive.members
 
@@ -91,8 +93,8 @@ class _Solve:
         return [self._judged(schedule, standing.lower_bound) for _, schedule in self.built]
 
     def _build(self, candidate: Candidate) -> ScheduleDocument:
-        placements = self.workshop.placements(candidate.plan)
-        return build_schedule(self.request.problem, self.floor, placements, self.weights, None)
+        placements = self.builder.placements(candidate.plan)
+        return build_schedule(self.request.problem, self.instance, placements, self.weights, None)
 
     def _judged(self, schedule: ScheduleDocument, lower_bound: float) -> ScheduleDocument:
         judged = schedule | verdict(schedule["objective"], lower_bound)
@@ -114,7 +116,7 @@ class _Solve:
         if uncertainty is None:
             return schedules
         plans = [candidate.plan for candidate, _ in self.built]
-        risks = measure_risks(self.workshop, plans, uncertainty, outcome.seed, outcome.threads)
+        risks = measure_risks(self.builder, plans, uncertainty, outcome.seed, outcome.threads)
         return [schedule | {"risk": risk} for schedule, risk in zip(schedules, risks, strict=True)]
 
     def _verify(self, schedule: ScheduleDocument) -> None:

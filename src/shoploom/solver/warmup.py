@@ -3,10 +3,10 @@
 from typing import Any
 
 from shoploom.schemas.request import SolveRequest
-from shoploom.solver.jit import cache_folder
+from shoploom.solver.runtime.cache import cache_folder
 
 # Named here so that the stamp's folder changes with any of their kernels.
-from shoploom.solver.methods.auto import start  # noqa: F401
+from shoploom.solver.search.auto import start  # noqa: F401
 from shoploom.solver.solve import solve
 
 _STAMP = "compiled"

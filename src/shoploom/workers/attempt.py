@@ -6,9 +6,9 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from shoploom.schemas.revision import Revision
+from shoploom.domain.revision import Revision
 from shoploom.solver.contract import Monitor, Result, Snapshot, SolveError
-from shoploom.solver.repair import repair
+from shoploom.solver.reschedule import repair
 from shoploom.solver.solve import solve
 from shoploom.workers.store import StoreUnavailable
 from shoploom.workers.store.checkpoint import Checkpoint

@@ -5,11 +5,11 @@ import logging
 from contextlib import ExitStack, suppress
 from datetime import UTC, datetime
 
+from shoploom.domain.revision import revise
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.request import SolveRequest
-from shoploom.schemas.revision import revise
-from shoploom.solver.jit import cache_folder
-from shoploom.solver.repair import repair
+from shoploom.solver.reschedule import repair
+from shoploom.solver.runtime.cache import cache_folder
 from shoploom.solver.solve import solve
 from shoploom.solver.warmup import is_compiled, warm_up
 

@@ -12,7 +12,7 @@ import pytest
 from typer.testing import CliRunner
 
 from shoploom.app.cli import build_cli
-from shoploom.schemas.validation import validate_problem
+from shoploom.domain.validation import validate_problem
 
 GA = "rule_ga:evolve=jobs,population=10"
 BUDGET = "--iterations 3 --threads 1"

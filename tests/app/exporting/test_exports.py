@@ -11,10 +11,10 @@ from shoploom.app.exporting import export_schedule
 from shoploom.app.exporting.axis import marks
 from shoploom.app.importing import ImportOptions
 from shoploom.app.importing.schedules import read_rows
-from shoploom.schemas.floor import Clock
+from shoploom.checker import check
+from shoploom.domain.clock import Clock
+from shoploom.domain.validation import validate_check, validate_request
 from shoploom.schemas.limits import Limits
-from shoploom.schemas.validation import validate_check, validate_request
-from shoploom.solver.checker import check
 from shoploom.solver.solve import solve
 
 ODD_IDS = ["=1+1", "<b>", "007", "@x", "-2", "<r>&</r>", 'a,"b"', "http://x.test", "车床"]

@@ -3,21 +3,21 @@ import random
 import pytest
 
 from shoploom.solver.bounds import metric_bounds
-from shoploom.solver.objective import MAKESPAN
+from shoploom.solver.timing.objective import MAKESPAN
 from tests.brute_force import all_metrics, tiny_problem
 from tests.small_shops import job, office_shop, op, shop
 from tests.solving import either, workshop_of
 
 
 def bounds_of(problem):
-    workshop = workshop_of(problem)
-    return metric_bounds(workshop.shop, workshop.first.plan.order)
+    builder = workshop_of(problem)
+    return metric_bounds(builder.data, builder.first.plan.order)
 
 
 @pytest.mark.parametrize("seed", range(100, 160))
 def test_no_bound_exceeds_the_optimum(seed):
     problem = tiny_problem(random.Random(seed))
-    optima = all_metrics(workshop_of(problem).shop).min(axis=0)
+    optima = all_metrics(workshop_of(problem).data).min(axis=0)
     assert (bounds_of(problem) <= optima + 1e-6).all()
 
 

@@ -1,9 +1,9 @@
 import pytest
 
-from shoploom.schemas.floor import Clock
-from shoploom.schemas.floor.resolve import resolve_rows
+from shoploom.domain.clock import Clock
+from shoploom.domain.resolve import resolve_rows
+from shoploom.domain.validation import validate_problem
 from shoploom.schemas.request import GivenRow
-from shoploom.schemas.validation import validate_problem
 from shoploom.solver.report import build_schedule
 from tests.small_shops import job, office_shop, op, row, shop
 
@@ -11,8 +11,10 @@ from tests.small_shops import job, office_shop, op, row, shop
 def report(problem, rows, objective="makespan", lower_bound=None):
     accepted = validate_problem(problem)
     given = [GivenRow(**each) for each in rows]
-    placements = resolve_rows(given, accepted.floor, Clock.of(accepted.problem))
-    return build_schedule(accepted.problem, accepted.floor, placements, {objective: 1}, lower_bound)
+    placements = resolve_rows(given, accepted.instance, Clock.of(accepted.problem))
+    return build_schedule(
+        accepted.problem, accepted.instance, placements, {objective: 1}, lower_bound
+    )
 
 
 def test_each_cause_of_delay_gets_its_own_time():

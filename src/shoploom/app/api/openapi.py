@@ -13,9 +13,9 @@ from pydantic.json_schema import models_json_schema
 from starlette.types import Lifespan
 
 from shoploom.app.api.errors import MEDIA_TYPE, InvalidInputDetails, ProblemDetails
+from shoploom.domain.revision import RescheduleRequest
 from shoploom.schemas.problem import Problem
 from shoploom.schemas.request import CheckRequest, GivenRow, SolveRequest
-from shoploom.schemas.revision import RescheduleRequest
 
 Responses = dict[int | str, dict[str, Any]]
 

@@ -14,7 +14,7 @@ import typer
 
 if TYPE_CHECKING:
     from shoploom.app.importing import ImportOptions
-    from shoploom.schemas.validation import Accepted
+    from shoploom.domain.validation import Accepted
 
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
@@ -141,9 +141,9 @@ def read_request(
     are None. The warnings are the import's, then the validation's. Raises InvalidInput or OSError.
     """
     from shoploom.app.importing import ImportOptions, read_draft
+    from shoploom.domain.validation import validate_request
     from shoploom.schemas.errors import InvalidInput
     from shoploom.schemas.limits import Limits
-    from shoploom.schemas.validation import validate_request
 
     limits = Limits()
     draft = read_draft(

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from shoploom.app.exporting.wording import figure
-from shoploom.schemas.floor.clock import Clock, to_ticks, to_units
+from shoploom.domain.clock import Clock, to_ticks, to_units
 
 _MOST_MARKS = 16
 _MINUTE, _HOUR, _DAY = 60, 3600, 86_400

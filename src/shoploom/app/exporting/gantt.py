@@ -8,7 +8,7 @@ from itertools import cycle
 from shoploom.app.exporting.axis import marks
 from shoploom.app.exporting.svg import element, fitted, text, text_width, tooltip
 from shoploom.app.exporting.wording import Row, figure, rows_by_machine, when_text
-from shoploom.schemas.floor.clock import Clock
+from shoploom.domain.clock import Clock
 from shoploom.schemas.problem import Problem
 from shoploom.solver.contract import ScheduleDocument
 

@@ -7,9 +7,9 @@ from shoploom.app.download import Download
 from shoploom.app.importing.options import ImportOptions
 from shoploom.app.importing.reading import read_draft
 from shoploom.app.importing.templates import template
+from shoploom.domain.validation import validate_problem
 from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.limits import Limits
-from shoploom.schemas.validation import validate_problem
 
 __all__ = ["Download", "ImportOptions", "Imported", "import_problem", "read_draft", "template"]
 

@@ -11,14 +11,14 @@ from pydantic_core import to_json
 from shoploom.app.download import Download
 from shoploom.app.exporting import export_schedule
 from shoploom.app.importing import ImportOptions, import_problem
+from shoploom.checker import check
+from shoploom.domain.revision import revise
+from shoploom.domain.validation import Accepted, validate_check, validate_problem, validate_request
 from shoploom.schemas.bulk import collector_paused
 from shoploom.schemas.errors import Fault, InvalidInput
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.parsing import load_json, parse
 from shoploom.schemas.problem import Problem
-from shoploom.schemas.revision import revise
-from shoploom.schemas.validation import Accepted, validate_check, validate_problem, validate_request
-from shoploom.solver.checker import check
 from shoploom.workers.settings import Settings
 from shoploom.workers.store import Submission, read_request
 

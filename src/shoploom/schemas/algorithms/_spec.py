@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-from shoploom.schemas.floor.model import Floor
+from shoploom.domain.model import Instance
 
 
 @dataclass(frozen=True)
@@ -20,5 +20,5 @@ class Algorithm:
     default_front: tuple[str, ...] = ()
     optimizes_risk: bool = False
     """Whether it honours `uncertainty.optimize`."""
-    refusals: Callable[[Floor], Iterable[str]] = lambda floor: ()
+    refusals: Callable[[Instance], Iterable[str]] = lambda instance: ()
     """A message for each feature of a problem that it cannot take, naming the feature."""

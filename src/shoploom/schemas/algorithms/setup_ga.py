@@ -1,9 +1,9 @@
 from collections.abc import Iterator
 
+from shoploom.domain.model import Instance
 from shoploom.schemas.algorithms._genetic import Share
 from shoploom.schemas.algorithms._restarting import RestartingOptions
 from shoploom.schemas.algorithms._spec import Algorithm
-from shoploom.schemas.floor.model import Floor
 
 
 class SetupGaOptions(RestartingOptions):
@@ -15,8 +15,8 @@ class SetupGaOptions(RestartingOptions):
     """The chance that it has two genes swapped. With neither, it is drawn at random."""
 
 
-def _refusals(floor: Floor) -> Iterator[str]:
-    for job in floor.jobs:
+def _refusals(instance: Instance) -> Iterator[str]:
+    for job in instance.jobs:
         if job.is_open and len(job.operations) > 1:
             yield (
                 f"Algorithm 'setup_ga' cannot take open `routing`, which job '{job.id}' has: "

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterable, Mapping
 
+from shoploom.domain.clock import Clock
+from shoploom.domain.model import Instance, Placement
 from shoploom.schemas.bulk import collector_paused
-from shoploom.schemas.floor.clock import Clock
-from shoploom.schemas.floor.model import Floor, Placement
 from shoploom.schemas.metrics import objective_value
 from shoploom.schemas.problem import Problem
 from shoploom.solver.contract import ScheduleDocument
@@ -18,20 +18,20 @@ from shoploom.solver.report.timetable import Timetable
 @collector_paused()
 def build_schedule(
     problem: Problem,
-    floor: Floor,
+    instance: Instance,
     placements: Iterable[Placement],
     weights: Mapping[str, float],
     lower_bound: float | None,
 ) -> ScheduleDocument:
     """The rows of `operations` are in the order of `sorted(placements)`."""
-    clock, table = Clock.of(problem), Timetable(floor, placements)
+    clock, table = Clock.of(problem), Timetable(instance, placements)
     writer, loads = RowWriter(table, clock), machine_loads(table)
     metrics = measure(table, loads)
     critical = critical_runs(table, weights)
     return {
         **verdict(objective_value(metrics, weights), lower_bound),
         "metrics": metrics,
-        "bottleneck": _bottleneck(floor, loads),
+        "bottleneck": _bottleneck(instance, loads),
         "time_unit": problem.time_unit,
         "start": clock.iso(0),
         "timezone": problem.timezone,
@@ -50,7 +50,7 @@ def verdict(objective: float, lower_bound: float | None) -> dict[str, float | bo
     return {"objective": objective, "lower_bound": lower_bound, "optimal": lower_bound == objective}
 
 
-def _bottleneck(floor: Floor, loads: list[Load]) -> str | None:
+def _bottleneck(instance: Instance, loads: list[Load]) -> str | None:
     """The machine with the least of its working time to spare."""
     busiest = max(range(len(loads)), key=lambda m: (loads[m].utilization, loads[m].processing))
-    return floor.machines[busiest].id if loads[busiest].utilization else None
+    return instance.machines[busiest].id if loads[busiest].utilization else None

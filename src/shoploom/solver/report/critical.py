@@ -28,8 +28,10 @@ def _blockers(table: Timetable, run: Run) -> list[Run]:
     """Those of its predecessors that leave it the least slack. A pin waits for none."""
     if run.operation.pin:
         return []
-    floor, job = table.floor, table.floor.jobs[run.job]
-    needs_job_at = run.start if floor.machines[run.machine].setup.anticipatory else run.setup_start
+    instance, job = table.instance, table.instance.jobs[run.job]
+    needs_job_at = (
+        run.start if instance.machines[run.machine].setup.anticipatory else run.setup_start
+    )
     gaps: list[tuple[Run | None, int, int]] = []
     if run.job_previous:
         gaps.append((run.job_previous, table.arrival(run.job_previous, run), needs_job_at))

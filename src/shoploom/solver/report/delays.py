@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from shoploom.schemas.floor.clock import to_units
+from shoploom.domain.clock import to_units
 from shoploom.solver.report.timetable import Run, Timetable
 
 _CAUSES = (
@@ -22,11 +22,11 @@ def delays(table: Timetable, job: int) -> dict[str, Any]:
     """Walks from the job's release to its completion, and gives each moment one cause."""
     account = _Account(table, job)
     account.elapse("before_start", 0)
-    for other in table.floor.jobs[job].after:
+    for other in table.instance.jobs[job].after:
         account.elapse("other_jobs", table.completions.get(other, 0))
     for run in table.by_job[job]:
         account.follow(run)
-    machines = table.floor.machines
+    machines = table.instance.machines
     queueing = {machines[m].id: to_units(ticks) for m, ticks in account.queueing.items() if ticks}
     spent = {cause: to_units(ticks) for cause, ticks in account.spent.items()}
     return {**spent, "queueing": queueing}
@@ -35,7 +35,7 @@ def delays(table: Timetable, job: int) -> dict[str, Any]:
 class _Account:
     def __init__(self, table: Timetable, job: int) -> None:
         self.table = table
-        self.now = table.floor.jobs[job].release
+        self.now = table.instance.jobs[job].release
         self.completion = table.completions[job]
         self.spent = dict.fromkeys(_CAUSES, 0)
         self.queueing: dict[int, int] = defaultdict(int)

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from shoploom.schemas.floor.clock import to_units
-from shoploom.schemas.floor.model import TICKS_PER_UNIT
+from shoploom.domain.clock import to_units
+from shoploom.domain.ticks import TICKS_PER_UNIT
 from shoploom.solver.report.timetable import Run, Timetable
 
 # Sums of products are rounded here, which hides floating-point dust and nothing else.
@@ -38,7 +38,7 @@ def machine_loads(table: Timetable) -> list[Load]:
 
 def measure(table: Timetable, loads: list[Load]) -> dict[str, float]:
     """Includes the floor's `past`. A job with work that is not placed counts as no job."""
-    jobs, past, finished = table.floor.jobs, table.floor.past, table.finished_jobs()
+    jobs, past, finished = table.instance.jobs, table.instance.past, table.finished_jobs()
     tardiness = {job: table.tardiness(job) for job in finished}
     weighted = sum(jobs[job].weight * late for job, late in tardiness.items())
     flow_time = sum(table.completions[job] - jobs[job].release for job in finished)
@@ -59,4 +59,4 @@ def measure(table: Timetable, loads: list[Load]) -> dict[str, float]:
 def _cost(table: Timetable, run: Run) -> float:
     stated_cost, stated_work = (run.option.cost, run.option.work) if run.option else (0.0, 0)
     overrun = (run.processing - stated_work) / TICKS_PER_UNIT
-    return stated_cost + overrun * table.floor.machines[run.machine].cost_rate
+    return stated_cost + overrun * table.instance.machines[run.machine].cost_rate

@@ -3,8 +3,8 @@
 from functools import cache
 from typing import Any
 
-from shoploom.schemas.floor.clock import Clock, to_units
-from shoploom.schemas.floor.model import NO_FAMILY
+from shoploom.domain.clock import Clock, to_units
+from shoploom.domain.model import NO_FAMILY
 from shoploom.solver.report.delays import delays
 from shoploom.solver.report.measures import Load
 from shoploom.solver.report.timetable import Run, Timetable
@@ -14,7 +14,7 @@ Row = dict[str, Any]
 
 class RowWriter:
     def __init__(self, table: Timetable, clock: Clock) -> None:
-        self.table, self.floor = table, table.floor
+        self.table, self.instance = table, table.instance
         self.has_dates = clock.origin is not None
         # Most times come two or three times over, and most machines share a calendar.
         self._iso = cache(clock.iso)
@@ -22,14 +22,14 @@ class RowWriter:
 
     def operation(self, run: Run, is_critical: bool) -> Row:
         row: Row = {
-            "job": self.floor.jobs[run.job].id,
+            "job": self.instance.jobs[run.job].id,
             "operation": run.operation.id,
-            "machine": self.floor.machines[run.machine].id,
+            "machine": self.instance.machines[run.machine].id,
             **self.times(run.setup_start, run.start, run.end),
             "critical": is_critical,
         }
         if run.option and run.option.family != NO_FAMILY:
-            row["family"] = self.floor.families[run.option.family]
+            row["family"] = self.instance.families[run.option.family]
         if run.operation.pin:
             row["pinned"] = True
         if run.processing < run.end - run.start:
@@ -51,7 +51,7 @@ class RowWriter:
         return row
 
     def job(self, index: int) -> Row:
-        job, completion = self.floor.jobs[index], self.table.completions[index]
+        job, completion = self.instance.jobs[index], self.table.completions[index]
         tardiness = self.table.tardiness(index)
         row: Row = {
             "id": job.id,
@@ -69,7 +69,7 @@ class RowWriter:
         return row
 
     def machine(self, index: int, load: Load) -> Row:
-        machine, time = self.floor.machines[index], self.table.times[index]
+        machine, time = self.instance.machines[index], self.table.times[index]
         if time not in self._breaks:
             breaks = time.breaks(0, self.table.makespan)
             self._breaks[time] = [[to_units(start), to_units(end)] for start, end in breaks]

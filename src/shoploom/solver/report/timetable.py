@@ -9,9 +9,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from operator import attrgetter
 
-from shoploom.schemas.floor.model import Floor, Operation, Option, Placement
-from shoploom.schemas.floor.rules import transport_time
-from shoploom.schemas.floor.working_time import working_times
+from shoploom.domain.model import Instance, Operation, Option, Placement
+from shoploom.domain.rules import transport_time
+from shoploom.domain.working_time import working_times
 
 _BY_TIME = attrgetter("start", "end")
 _BY_END = attrgetter("end")
@@ -34,14 +34,14 @@ class Run:
 
 
 class Timetable:
-    def __init__(self, floor: Floor, placements: Iterable[Placement]) -> None:
-        self.floor = floor
-        self.times = working_times(floor)
+    def __init__(self, instance: Instance, placements: Iterable[Placement]) -> None:
+        self.instance = instance
+        self.times = working_times(instance)
         self.runs = [self._run(placement) for placement in sorted(placements)]
         """In the order of the problem's jobs and operations."""
-        self.by_job: list[list[Run]] = [[] for _ in floor.jobs]
-        self.by_machine: list[list[Run]] = [[] for _ in floor.machines]
-        self._by_resource: list[list[Run]] = [[] for _ in floor.resources]
+        self.by_job: list[list[Run]] = [[] for _ in instance.jobs]
+        self.by_machine: list[list[Run]] = [[] for _ in instance.machines]
+        self._by_resource: list[list[Run]] = [[] for _ in instance.resources]
         for run in sorted(self.runs, key=_BY_TIME):
             self._link(run)
         for users in self._by_resource:
@@ -50,20 +50,20 @@ class Timetable:
             index: max(map(_BY_END, runs)) for index, runs in enumerate(self.by_job) if runs
         }
         """Of the jobs that have any work placed."""
-        self.makespan = max([floor.past.makespan, *self.completions.values()])
+        self.makespan = max([instance.past.makespan, *self.completions.values()])
 
     def finished_jobs(self) -> list[int]:
-        jobs = self.floor.jobs
+        jobs = self.instance.jobs
         return [
             job for job in self.completions if len(self.by_job[job]) >= len(jobs[job].operations)
         ]
 
     def tardiness(self, job: int) -> int:
-        due = self.floor.jobs[job].due
+        due = self.instance.jobs[job].due
         return 0 if due is None else max(0, self.completions[job] - due)
 
     def arrival(self, previous: Run, run: Run) -> int:
-        transport = transport_time(self.floor.transport, previous.machine, run.machine)
+        transport = transport_time(self.instance.transport, previous.machine, run.machine)
         return previous.end + previous.operation.wait_after + transport
 
     def resource_previous(self, run: Run) -> list[Run]:
@@ -76,8 +76,8 @@ class Timetable:
         return found
 
     def _run(self, placement: Placement) -> Run:
-        job, step, machine, setup_start, start, end = placement
-        operation, time = self.floor.jobs[job].operations[step], self.times[machine]
+        job, step, machine, setup_start, start, end = placement[:6]
+        operation, time = self.instance.jobs[job].operations[step], self.times[machine]
         chosen = None
         for option in operation.options:
             if option.machine == machine:

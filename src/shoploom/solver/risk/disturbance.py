@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shoploom.solver.arrays import NONE, Records, Ticks
-from shoploom.solver.jit import inline, kernel
-from shoploom.solver.rng import Rng, normal
-from shoploom.solver.shop.model import NEVER, Shop
+from shoploom.solver.compiled.model import NEVER, ProblemData
+from shoploom.solver.runtime.arrays import NONE, Records, Ticks
+from shoploom.solver.runtime.jit import inline, kernel
+from shoploom.solver.runtime.rng import Rng, normal
 
 REPORT_STREAM, SEARCH_STREAM = 1_000_001, 1_000_002
 """A plan is reported on other samples than those on which it was chosen."""
@@ -21,9 +21,9 @@ class Disturbance(NamedTuple):
     """For each job, when it could begin were it not for its release."""
 
 
-def new_disturbance(shop: Shop, variation: float) -> Disturbance:
+def new_disturbance(data: ProblemData, variation: float) -> Disturbance:
     """For a shop that has not started."""
-    jobs = shop.jobs
+    jobs = data.jobs
     earliest = np.where(jobs["ready_at"] > jobs["release"], jobs["ready_at"], 0)
     return Disturbance(float(variation), 0, earliest)
 
@@ -34,29 +34,29 @@ def sample_seeds(seed: int, stream: int, count: int) -> Rng:
     return sequence.generate_state(count, np.uint64).astype(np.uint64)
 
 
-def with_overtime(shop: Shop) -> Shop:
+def with_overtime(data: ProblemData) -> ProblemData:
     """The shop with no machine's last stretch ending, so that work that overruns it is finished."""
-    stretches = shop.stretches.copy()
+    stretches = data.stretches.copy()
     closed = np.flatnonzero((stretches["start"] == NEVER) & (stretches["worked_before"] > 0))
     stretches["end"][closed - 1] = stretches["end"][closed]
     # A look-up of a late moment starts from the row that stood for never.
     stretches[closed] = stretches[closed - 1]
-    return shop._replace(stretches=stretches)
+    return data._replace(stretches=stretches)
 
 
 @kernel
-def disturb(shop: Shop, disturbance: Disturbance, rng: Rng, noise: Records) -> float:
+def disturb(data: ProblemData, disturbance: Disturbance, rng: Rng, noise: Records) -> float:
     """Draw one sample into `noise`, and return how far the releases moved in all."""
     variation = disturbance.variation
-    for op in range(len(shop.ops)):
+    for op in range(len(data.ops)):
         noise[op].work = _factor(rng, variation)
-        if len(shop.kinds) > 1:
+        if len(data.kinds) > 1:
             noise[op].setup = _factor(rng, variation)
-        if shop.default_transport != NONE:
+        if data.default_transport != NONE:
             noise[op].transport = _factor(rng, variation)
     moved = 0.0
-    for index in range(len(shop.jobs)):
-        job = shop.jobs[index]
+    for index in range(len(data.jobs)):
+        job = data.jobs[index]
         if job.release > disturbance.now:
             slip = int((job.release - disturbance.now) * (_factor(rng, variation) - 1.0))
             ready_at = max(disturbance.earliest[index], job.release + slip)

@@ -3,13 +3,13 @@
 import math
 from dataclasses import replace
 
-from shoploom.solver.jit import search_time
-from shoploom.solver.objective import MAKESPAN
-from shoploom.solver.plan import Candidate, assess
 from shoploom.solver.risk.scenarios import expected, new_scenarios
 from shoploom.solver.risk.walk import Walk, anneal, new_walk
-from shoploom.solver.rng import new_rng
-from shoploom.solver.search import Context, Search, Slice, meets
+from shoploom.solver.runtime.jit import search_time
+from shoploom.solver.runtime.rng import new_rng
+from shoploom.solver.search.interface import Context, Search, Slice, meets
+from shoploom.solver.timing.objective import MAKESPAN
+from shoploom.solver.timing.plan import Candidate, assess
 
 _NOMINAL_SHARE = 0.4
 _MOST_SAMPLES = 500
@@ -31,7 +31,7 @@ class ExpectedSearch(Search):
 
     def __init__(self, context: Context, nominal: Search, variation: float) -> None:
         self.context, self.nominal = context, nominal
-        self.scenarios = new_scenarios(context.shop, variation, context.seed, _MOST_SAMPLES)
+        self.scenarios = new_scenarios(context.data, variation, context.seed, _MOST_SAMPLES)
         self.given = [self._expected(candidate) for candidate in context.given]
         self.nominal_best: Candidate | None = None
         self.improved_at = search_time()
@@ -56,7 +56,7 @@ class ExpectedSearch(Search):
         self._follow_nominal()
 
     def _expected(self, candidate: Candidate) -> Candidate:
-        return expected(self.context.shop, self.scenarios, candidate)
+        return expected(self.context.data, self.scenarios, candidate)
 
     def _nominal_share_of(self, turn: Slice) -> Slice:
         """The slice as it would be if the nominal search's share were the whole budget."""
@@ -92,9 +92,9 @@ class ExpectedSearch(Search):
 
     def _begin_walks(self, turn: Slice) -> None:
         context, plan = self.context, (self.best or self.context.first).plan
-        self.walks = context.crew.run(
+        self.walks = context.team.run(
             lambda thread: new_walk(
-                context.shop, self.scenarios, plan, new_rng(context.seed, thread, 1)
+                context.data, self.scenarios, plan, new_rng(context.seed, thread, 1)
             )
         )
         self.began_at, self.spread = turn.fraction, float(self.walks[0].scores.std())
@@ -111,13 +111,13 @@ class ExpectedSearch(Search):
                 return
 
     def _round(self, moves: int, temperature: float) -> None:
-        shop, walks = self.context.shop, self.walks
-        self.context.crew.run(
-            lambda thread: anneal(shop, self.scenarios, walks[thread], moves, temperature)
+        data, walks = self.context.data, self.walks
+        self.context.team.run(
+            lambda thread: anneal(data, self.scenarios, walks[thread], moves, temperature)
         )
         self.iterations += moves
         for walk in walks:
             score = float(walk.standing[0]["best_score"])
             if self.best is None or score < self.best.score:
-                self.offer(assess(shop, walk.best)._replace(score=score))
+                self.offer(assess(data, walk.best)._replace(score=score))
         self.finished = self.best is not None and self.best.score <= 0

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shoploom.solver.arrays import NONE, Reals, Records, record
-from shoploom.solver.following import Frontier, follow, new_frontier
-from shoploom.solver.jit import inline, kernel, step
-from shoploom.solver.objective import INVALID, METRIC_COUNT, evaluate
-from shoploom.solver.placement.decoding import time_plan
-from shoploom.solver.placement.timing import Timing, new_timing
-from shoploom.solver.plan import Plan, new_plan
+from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.construct.serial import Frontier, follow, new_frontier
 from shoploom.solver.risk.scenarios import Scenarios, sample_score
-from shoploom.solver.rng import Rng, below, exponential, uniform
-from shoploom.solver.shop.model import Shop
+from shoploom.solver.runtime.arrays import NONE, Reals, Records, record
+from shoploom.solver.runtime.jit import inline, kernel, step
+from shoploom.solver.runtime.rng import Rng, below, exponential, uniform
+from shoploom.solver.timing.decoding import time_plan
+from shoploom.solver.timing.objective import INVALID, METRIC_COUNT, evaluate
+from shoploom.solver.timing.plan import Plan, new_plan
+from shoploom.solver.timing.timing import Timing, new_timing
 
 STANDING = record(reals="score best_score")
 
@@ -39,37 +39,39 @@ class Walk(NamedTuple):
     rng: Rng
 
 
-def new_walk(shop: Shop, scenarios: Scenarios, plan: Plan, rng: Rng) -> Walk:
+def new_walk(data: ProblemData, scenarios: Scenarios, plan: Plan, rng: Rng) -> Walk:
     walk = Walk(
-        now=new_plan(shop),
+        now=new_plan(data),
         trial=plan.copy(),
         best=plan.copy(),
         scores=np.zeros(len(scenarios.noise)),
         trial_scores=np.zeros(len(scenarios.noise)),
         standing=np.array([(0.0, math.inf)], STANDING),
-        nominal=new_timing(shop),
-        timing=new_timing(shop),
-        frontier=new_frontier(shop),
-        rank=np.zeros(len(shop.ops)),
+        nominal=new_timing(data),
+        timing=new_timing(data),
+        frontier=new_frontier(data),
+        rank=np.zeros(len(data.ops)),
         metrics=np.zeros(METRIC_COUNT),
         rng=rng,
     )
-    take_if_within(shop, scenarios, walk, math.inf)
+    take_if_within(data, scenarios, walk, math.inf)
     return walk
 
 
 @kernel
-def anneal(shop: Shop, scenarios: Scenarios, walk: Walk, moves: int, temperature: float) -> None:
+def anneal(
+    data: ProblemData, scenarios: Scenarios, walk: Walk, moves: int, temperature: float
+) -> None:
     for _ in range(moves):
-        op = _propose(shop, walk)
-        follow(shop, walk.timing, walk.frontier, walk.rank, walk.trial)
+        op = _propose(data, walk)
+        follow(data, walk.timing, walk.frontier, walk.rank, walk.trial)
         # The plan must also hold at the stated times, with no overtime.
-        if _has_moved(shop, walk, op) and evaluate(shop, walk.timing, walk.metrics) < INVALID:
-            take_if_within(shop, scenarios, walk, temperature * exponential(walk.rng))
+        if _has_moved(data, walk, op) and evaluate(data, walk.timing, walk.metrics) < INVALID:
+            take_if_within(data, scenarios, walk, temperature * exponential(walk.rng))
 
 
 @kernel
-def take_if_within(shop: Shop, scenarios: Scenarios, walk: Walk, threshold: float) -> None:
+def take_if_within(data: ProblemData, scenarios: Scenarios, walk: Walk, threshold: float) -> None:
     """Move to the trial plan unless it is worse by more. Most fail after a few samples."""
     count = len(walk.scores)
     # Starting anywhere keeps the first samples from deciding every move.
@@ -77,7 +79,7 @@ def take_if_within(shop: Shop, scenarios: Scenarios, walk: Walk, threshold: floa
     total = squares = 0.0
     for drawn in range(1, count + 1):
         sample = (first + drawn) % count
-        score = sample_score(shop, scenarios, sample, walk.timing, walk.trial, walk.metrics)
+        score = sample_score(data, scenarios, sample, walk.timing, walk.trial, walk.metrics)
         walk.trial_scores[sample], change = score, score - walk.scores[sample]
         total, squares = total + change, squares + change * change
         mean = total / drawn
@@ -85,32 +87,32 @@ def take_if_within(shop: Shop, scenarios: Scenarios, walk: Walk, threshold: floa
         if drawn >= _FEWEST_TO_REJECT and mean - _STANDARD_ERRORS * error > threshold:
             return
     if total / count <= threshold:
-        _take(shop, walk)
+        _take(data, walk)
 
 
 @inline
-def _take(shop: Shop, walk: Walk) -> None:
+def _take(data: ProblemData, walk: Walk) -> None:
     standing, total = walk.standing[0], 0.0
     for sample in range(len(walk.scores)):
         walk.scores[sample] = walk.trial_scores[sample]
         total += walk.scores[sample]
     standing.score = total / len(walk.scores)
     _copy_plan(walk.trial, walk.now)
-    time_plan(shop, walk.nominal, walk.now.order, walk.now.choice)
+    time_plan(data, walk.nominal, walk.now.order, walk.now.choice)
     if standing.score < standing.best_score:
         standing.best_score = standing.score
         _copy_plan(walk.now, walk.best)
 
 
 @step
-def _propose(shop: Shop, walk: Walk) -> int:
+def _propose(data: ProblemData, walk: Walk) -> int:
     """Set the ranks and choices of a plan that differs in one operation, and return that."""
-    rng, rank, count = walk.rng, walk.rank, len(shop.ops)
+    rng, rank, count = walk.rng, walk.rank, len(data.ops)
     for position in range(count):
         rank[walk.now.order[position]] = position
         walk.trial.choice[position] = walk.now.choice[position]
     op = below(rng, count)
-    operation, slot = shop.ops[op], walk.nominal.slots[op]
+    operation, slot = data.ops[op], walk.nominal.slots[op]
     others = operation.end_option - operation.first_option - 1
     if others and uniform(rng) < 0.5:
         option = operation.first_option + below(rng, others)
@@ -118,14 +120,14 @@ def _propose(shop: Shop, walk: Walk) -> int:
     elif slot.machine_next != NONE and uniform(rng) < 0.6:
         rank[op] = rank[slot.machine_next] + 0.5
         return op
-    rank[op] += (2.0 * uniform(rng) - 1.0) * (2 * shop.site_count + 2)
+    rank[op] += (2.0 * uniform(rng) - 1.0) * (2 * data.site_count + 2)
     return op
 
 
 @inline
-def _has_moved(shop: Shop, walk: Walk, op: int) -> bool:
+def _has_moved(data: ProblemData, walk: Walk, op: int) -> bool:
     was, now = walk.nominal.slots[op], walk.timing.slots[op]
-    has_needs = shop.ops[op].end_need > shop.ops[op].first_need
+    has_needs = data.ops[op].end_need > data.ops[op].first_need
     moved = now.machine_prev != was.machine_prev or now.job_prev != was.job_prev
     return bool(moved or now.option != was.option or has_needs)
 

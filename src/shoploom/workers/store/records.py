@@ -9,9 +9,9 @@ from typing import Any, Self
 
 import orjson
 
+from shoploom.domain.revision import Revision
 from shoploom.schemas.bulk import collector_paused
 from shoploom.schemas.request import SolveRequest
-from shoploom.schemas.revision import Revision
 from shoploom.schemas.solve import Outline, Solve
 from shoploom.workers.store.errors import UnknownFormat
 

@@ -17,9 +17,9 @@ from shoploom.app.api.openapi import BODY_REFUSALS, Responses, json_body, refere
 from shoploom.app.api.parameters import Point, SolveId, Wait, refuse_unknown_parameters
 from shoploom.app.api.routes.results import stored_schedule
 from shoploom.app.offload import tasks
+from shoploom.domain.revision import RescheduleRequest
 from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.request import SolveRequest
-from shoploom.schemas.revision import RescheduleRequest
 from shoploom.schemas.solve import Solve
 from shoploom.workers.store import (
     Idempotency,

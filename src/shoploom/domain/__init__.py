@@ -1,0 +1,1 @@
+"""A problem resolved to indexes and integer ticks, its validation and its history. No numba."""

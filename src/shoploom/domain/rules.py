@@ -1,0 +1,35 @@
+"""The floor's small rules, shared by everything in plain Python that reasons about a plan."""
+
+from graphlib import TopologicalSorter
+
+from shoploom.domain.model import NO_FAMILY, Instance, Operation, Option, SetupRule, Transport
+
+
+def setup_time(rule: SetupRule, previous: int, family: int) -> int:
+    if family == NO_FAMILY:
+        return 0
+    listed = rule.between.get((previous, family))
+    if listed is not None:
+        return listed
+    return 0 if previous == family else rule.to_family.get(family, rule.default)
+
+
+def transport_time(transport: Transport, origin: int | None, destination: int) -> int:
+    if origin is None or origin == destination:
+        return 0
+    return transport.between.get((origin, destination), transport.default)
+
+
+def option_on(operation: Operation, machine: int) -> Option:
+    for option in operation.options:
+        if option.machine == machine:
+            return option
+    raise LookupError(f"Operation {operation.id!r} has no option on machine {machine}.")
+
+
+def jobs_in_order(instance: Instance) -> list[int]:
+    """Every job, each later than those in its `after`."""
+    if not any(job.after for job in instance.jobs):
+        return list(range(len(instance.jobs)))
+    waits_for = {index: job.after for index, job in enumerate(instance.jobs)}
+    return list(TopologicalSorter(waits_for).static_order())

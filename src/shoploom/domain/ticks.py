@@ -1,0 +1,6 @@
+"""The units in which times and amounts are counted, so that decimals are exact."""
+
+TICKS_PER_UNIT = 1_000_000
+"""Amounts, capacities, sizes and quantities of material are counted in millionths too."""
+FOREVER = 2**61
+"""The end of a stretch of working time that never ends."""

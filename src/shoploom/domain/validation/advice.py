@@ -1,0 +1,87 @@
+"""Warnings: what is allowed, but probably not what the planner meant or hopes for."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import islice
+
+from shoploom.domain.clock import Clock
+from shoploom.domain.empty_shop import earliest_completions
+from shoploom.domain.model import NO_FAMILY, Instance
+from shoploom.domain.ticks import FOREVER
+from shoploom.schemas import iso
+from shoploom.schemas.problem import Problem
+
+_MOST_OF_A_KIND = 100
+
+
+def warnings_about(problem: Problem, instance: Instance) -> list[str]:
+    kinds = (
+        _hopeless_due_dates(instance, Clock.of(problem)),
+        _unused(problem, instance),
+        _idle_setups(instance),
+        _idle_transport(problem),
+        _forgotten_zone(problem),
+    )
+    warnings: list[str] = []
+    for kind in kinds:
+        warnings += islice(kind, _MOST_OF_A_KIND)
+        if more := sum(1 for _ in kind):
+            warnings.append(f"There are {more} more warnings like the last.")
+    return warnings
+
+
+def _hopeless_due_dates(instance: Instance, clock: Clock) -> Iterator[str]:
+    if all(job.due is None for job in instance.jobs):
+        return
+    for job, earliest in zip(instance.jobs, earliest_completions(instance), strict=True):
+        if job.due is not None and job.due < earliest < FOREVER:
+            yield (
+                f"Job '{job.id}' cannot meet its due date, {clock.describe(job.due)}, even in an "
+                f"empty shop: it cannot finish before {clock.describe(earliest)}."
+            )
+
+
+def _unused(problem: Problem, instance: Instance) -> Iterator[str]:
+    operations = [operation for job in instance.jobs for operation in job.operations]
+    machines = {option.machine for operation in operations for option in operation.options}
+    for index, machine in enumerate(instance.machines):
+        if index not in machines:
+            yield f"No operation can run on machine '{machine.id}'."
+    needs = {need for operation in operations for need in operation.needs}
+    for index, resource in enumerate(instance.resources):
+        if index not in needs:
+            yield f"No operation needs resource '{resource.id}'."
+    named = {machine.calendar for machine in problem.machines}
+    for calendar in problem.calendars:
+        if calendar.id not in named:
+            yield f"No machine names calendar '{calendar.id}', so it has no effect."
+        elif not calendar.shifts:
+            yield f"Calendar '{calendar.id}' has no shifts: its machines work only in overtime."
+
+
+def _idle_setups(instance: Instance) -> Iterator[str]:
+    rules = [machine.setup for machine in instance.machines]
+    if not any(rule.default or rule.between or rule.to_family for rule in rules):
+        return
+    operations = (operation for job in instance.jobs for operation in job.operations)
+    used = {option.family for operation in operations for option in operation.options}
+    if used == {NO_FAMILY}:
+        yield "Machines have setup times, but no operation has a `family`, so none applies."
+        return
+    targets = {family for rule in rules for family in rule.to_family}
+    targets.update(family for rule in rules for _, family in rule.between)
+    for family in sorted(targets - used):
+        yield f"Setup times lead to family '{instance.families[family]}', which no operation has."
+
+
+def _idle_transport(problem: Problem) -> Iterator[str]:
+    for row in problem.transport.between if problem.transport else []:
+        if row.from_ == row.to and row.duration:
+            yield f"Transport from machine '{row.to}' to itself is ignored: it takes no time."
+
+
+def _forgotten_zone(problem: Problem) -> Iterator[str]:
+    start = iso.moment(problem.start) if problem.start else None
+    has_offset = isinstance(start, datetime) and bool(start.utcoffset())
+    if has_offset and problem.calendars and "timezone" not in problem.model_fields_set:
+        yield "The `start` has an offset but there is no `timezone`, so shifts are read as UTC."

@@ -1,0 +1,55 @@
+"""Sparse from-to tables, for setups and transport: one small hash table for each "from"."""
+
+from shoploom.solver.compiled.model import NO_KIND, PAIR, ProblemData
+from shoploom.solver.runtime.arrays import NONE, Record, Records, table
+from shoploom.solver.runtime.jit import inline
+
+
+class PairTables:
+    def __init__(self) -> None:
+        self._targets = [NONE]
+        self._durations = [0]
+
+    def add(self, durations: dict[int, int]) -> tuple[int, int]:
+        """Store one row, and give its `first_pair` and `pair_mask`."""
+        if not durations:
+            return 0, 0
+        first, mask = len(self._targets), (1 << (2 * len(durations) - 1).bit_length()) - 1
+        self._targets += [NONE] * (mask + 1)
+        self._durations += [0] * (mask + 1)
+        for target, duration in durations.items():
+            cell = target & mask
+            while self._targets[first + cell] != NONE:
+                cell = (cell + 1) & mask
+            self._targets[first + cell], self._durations[first + cell] = target, duration
+        return first, mask
+
+    def records(self) -> Records:
+        return table(PAIR, len(self._targets), to=self._targets, duration=self._durations)
+
+
+@inline
+def _look_up(pairs: Records, row: Record, target: int, otherwise: int) -> int:
+    cell = target & row.pair_mask
+    while True:
+        pair = pairs[row.first_pair + cell]
+        if pair.to == target:
+            return int(pair.duration)
+        if pair.to == NONE:
+            return otherwise
+        cell = (cell + 1) & row.pair_mask
+
+
+@inline
+def setup_time(data: ProblemData, from_kind: int, to_kind: int) -> int:
+    if to_kind == NO_KIND:
+        return 0
+    otherwise = 0 if from_kind == to_kind else data.kinds[to_kind].setup
+    return _look_up(data.pairs, data.kinds[from_kind], to_kind, otherwise)
+
+
+@inline
+def transport_time(data: ProblemData, from_site: int, to_site: int) -> int:
+    if data.default_transport == NONE or from_site in (NONE, to_site):
+        return 0
+    return _look_up(data.pairs, data.machines[from_site], to_site, data.default_transport)

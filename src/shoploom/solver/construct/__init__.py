@@ -1,0 +1,1 @@
+"""Ways to build a plan from nothing, or from a wish for an order."""

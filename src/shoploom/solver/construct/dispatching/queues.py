@@ -1,0 +1,88 @@
+"""Joining and leaving a machine's queue.
+
+Priorities change with time, so a queue is ranked afresh whenever a job is taken. That would be
+quadratic in a very long one, which is kept as a heap and ranked again only after a set share of
+it has been taken.
+"""
+
+import math
+
+from shoploom.solver.construct.dispatching.job_rules import job_key
+from shoploom.solver.construct.dispatching.state import JobRule, Rules
+from shoploom.solver.runtime.arrays import Record, Records
+from shoploom.solver.runtime.heap import pop, push
+from shoploom.solver.runtime.intrinsics import pick
+from shoploom.solver.runtime.jit import inline, step
+
+LONG_QUEUE = 256
+_SHARE_BETWEEN_RANKINGS = 1 / 64
+
+
+@inline
+def join(
+    rules: Rules, queue: Record, waiting: Records, travellers: Records, job: int, now: int
+) -> None:
+    travellers[job].arrived_at, travellers[job].ticket = now, queue.tickets
+    queue.tickets += 1
+    if queue.takes_until_ranking > 0:
+        _push_ranked(rules, queue, waiting, travellers, job)
+    else:
+        waiting[queue.first + queue.size].item = job
+        queue.size += 1
+
+
+@inline
+def take(rules: Rules, queue: Record, waiting: Records, travellers: Records, now: int) -> int:
+    """Remove the job of highest priority; among equals, the one that came first."""
+    if queue.takes_until_ranking > 0 or queue.size > LONG_QUEUE:
+        job = _take_from_heap(rules, queue, waiting, travellers, now)
+    else:
+        cell = queue.first
+        if queue.size > 1:
+            cell = _most_urgent(rules, queue, waiting, travellers, now)
+        job = waiting[cell].item
+        queue.size -= 1
+        waiting[cell].item = waiting[queue.first + queue.size].item
+    queue.bound_for -= 1
+    queue.work = max(queue.work - travellers[job].work, float(queue.bound_for))
+    return job
+
+
+@inline
+def _most_urgent(
+    rules: Rules, queue: Record, waiting: Records, travellers: Records, now: int
+) -> int:
+    best, best_key, best_ticket = int(queue.first), math.inf, 0
+    mean_work = queue.work / queue.bound_for if rules.job == JobRule.ATC else 1.0
+    for cell in range(queue.first, queue.first + queue.size):
+        job = travellers[waiting[cell].item]
+        key = job_key(rules, job, now, mean_work)
+        wins = (key < best_key) | ((key == best_key) & (job.ticket < best_ticket))
+        best, best_ticket = pick(wins, cell, best), pick(wins, job.ticket, best_ticket)
+        best_key = min(best_key, key)
+    return best
+
+
+@step
+def _take_from_heap(
+    rules: Rules, queue: Record, waiting: Records, travellers: Records, now: int
+) -> int:
+    heap = waiting[queue.first :]
+    if queue.takes_until_ranking == 0:
+        queue.ranked_at, queue.mean_work = now, queue.work / queue.bound_for
+        queue.takes_until_ranking = int(queue.size * _SHARE_BETWEEN_RANKINGS)
+        size, queue.size = queue.size, 0
+        for cell in range(size):
+            _push_ranked(rules, queue, waiting, travellers, heap[cell].item)
+    job = int(heap[0].item)
+    queue.size = pop(heap, queue.size)
+    queue.takes_until_ranking -= 1
+    return job
+
+
+@step
+def _push_ranked(
+    rules: Rules, queue: Record, waiting: Records, travellers: Records, job: int
+) -> None:
+    key = job_key(rules, travellers[job], queue.ranked_at, queue.mean_work)
+    queue.size = push(waiting[queue.first :], queue.size, key, job)

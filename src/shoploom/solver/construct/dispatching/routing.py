@@ -1,0 +1,116 @@
+"""Sending a job that is ready to the machine for its next operation."""
+
+import math
+
+from shoploom.solver.compiled.model import NEVER, ProblemData
+from shoploom.solver.construct.dispatching.job_rules import with_gene
+from shoploom.solver.construct.dispatching.machine_rules import due_date_key, load_key
+from shoploom.solver.construct.dispatching.state import Dispatcher, MachineRule, Rules
+from shoploom.solver.papers.genetic.operators import Keys, swap
+from shoploom.solver.runtime.arrays import NONE, Record
+from shoploom.solver.runtime.intrinsics import pick
+from shoploom.solver.runtime.jit import inline, step
+from shoploom.solver.timing.working_time import earliest_run, worked_by
+
+NEUTRAL_GENE = 0.5
+_OPEN_CHOICES = 128
+"""An open job chooses among so many of its operations at most, to keep a pass linear."""
+
+
+@inline
+def route(
+    data: ProblemData, rules: Rules, state: Dispatcher, machine_genes: Keys, job: int, now: int
+) -> None:
+    """Settle the job's next operation and its option, and add that to its machine's load.
+
+    For an open job the machine rule picks the operation too.
+    """
+    traveller = state.travellers[job]
+    op = place = traveller.end_op - traveller.ops_left
+    if traveller.is_open:
+        _bring_forward(data, rules, state, machine_genes, place, traveller.ops_left, now)
+        op = state.route[place]
+    _, work, option = _best_option(data, rules, state, machine_genes, op, now)
+    traveller.op, traveller.option, traveller.work = op, option, work
+    later_work = max(traveller.work_left - state.mean_work[op], 0.0)
+    traveller.work_left = work + later_work
+    traveller.machine = data.options[option].machine
+    queue = state.queues[traveller.machine]
+    queue.work += work
+    queue.bound_for += 1
+
+
+@step
+def _bring_forward(
+    data: ProblemData,
+    rules: Rules,
+    state: Dispatcher,
+    genes: Keys,
+    first: int,
+    count: int,
+    now: int,
+) -> None:
+    """Put the operation with the best option first in what is left of an open job's route."""
+    best_place, best = first, (math.inf, NEVER)
+    for place in range(first, first + min(count, _OPEN_CHOICES)):
+        key, work, _ = _best_option(data, rules, state, genes, state.route[place], now)
+        if (key, work) < best:
+            best_place, best = place, (key, work)
+    swap(state.route, first, best_place)
+
+
+@inline
+def _best_option(
+    data: ProblemData, rules: Rules, state: Dispatcher, genes: Keys, op: int, now: int
+) -> tuple[float, int, int]:
+    """Its key, its work and itself. Of equal keys the least work wins."""
+    best_key, best_work, best = math.inf, NEVER, NONE
+    for option in range(data.ops[op].first_option, data.ops[op].end_option):
+        key = _option_key(data, rules, state, genes, op, option, now)
+        work = _work_of(data.options[option])
+        wins = (key < best_key) | ((key == best_key) & (work < best_work))
+        best, best_work = pick(wins, option, best), pick(wins, work, best_work)
+        best_key = min(best_key, key)
+    return best_key, best_work, best
+
+
+@inline
+def _work_of(option: Record) -> int:
+    """At least a tick, as the rules divide by it."""
+    return int(max(option.work, 1))
+
+
+@inline
+def _option_key(
+    data: ProblemData, rules: Rules, state: Dispatcher, genes: Keys, op: int, option: int, now: int
+) -> float:
+    """Infinite for an option that does not fit in its machine's working time."""
+    machine = data.options[option].machine
+    queue = state.queues[machine]
+    free_at = max(queue.busy_until, now)
+    if not data.machines[machine].always_works:
+        free_at = _opening_for(data, queue, op, option, free_at)
+        if free_at >= NEVER or state.barred[option]:
+            return math.inf
+    if rules.machine >= MachineRule.MIN_MAX_SL_RPN_SPT:
+        key = due_date_key(rules, queue, state.waiting, state.travellers, now)
+    else:
+        key = load_key(rules.machine, queue, float(_work_of(data.options[option])), free_at - now)
+    if len(genes) == 0:
+        return key
+    if rules.numbers_machines:
+        first, end = data.ops[op].first_option, data.ops[op].end_option
+        return key if option == first + int(float(genes[op]) * (end - first)) else 1e300
+    return with_gene(key, float(genes[option]), rules.machine >= MachineRule.MAX_MIN_SLACK)
+
+
+@step
+def _opening_for(data: ProblemData, queue: Record, op: int, option: int, free_at: int) -> int:
+    """When a machine's hours next let an option start; NEVER if they end before its queue does."""
+    machine, work = data.machines[data.options[option].machine], data.options[option].work
+    if free_at >= NEVER:
+        return free_at
+    unbroken = 0 if data.ops[op].pausable else work
+    start = earliest_run(data, machine, free_at, free_at, 0, work, unbroken)[1]
+    hours_left = worked_by(data, machine, NEVER) - worked_by(data, machine, start)
+    return start if queue.work + work <= hours_left else NEVER

@@ -1,0 +1,58 @@
+"""Branco, Coelho and Mayerle's genetic algorithm on routes and priorities."""
+
+import numpy as np
+
+from shoploom.solver.papers.decoding.desk import new_desk
+from shoploom.solver.papers.decoding.horizon import new_horizon
+from shoploom.solver.papers.genetic.restarting import Generation, Restarting
+from shoploom.solver.papers.gt_ga.breeding import Recipe, make_children
+from shoploom.solver.papers.gt_ga.decoder import decode, remaining_work
+from shoploom.solver.risk.scenarios import Scenarios, expected, new_scenarios
+from shoploom.solver.runtime.arrays import Indexes
+from shoploom.solver.search.interface import Context, Search
+from shoploom.solver.timing.plan import Candidate, Plan, assess
+
+_MOST_SAMPLES = 64
+
+
+def start(context: Context) -> Search:
+    return GtGa(context)
+
+
+class GtGa(Restarting):
+    """A chromosome is a head, each operation's option, and then a body, an order of them all."""
+
+    def __init__(self, context: Context) -> None:
+        data, options = context.data, context.options
+        super().__init__(context, 2 * len(data.ops), options.elite)
+        self.recipe = Recipe(
+            rule_built=round(options.rule_built * self.size),
+            immigrants=round(options.immigrants * self.size),
+            mutation_rate=float(options.mutation_rate),
+            remaining=remaining_work(data),
+        )
+        self.desks = [(new_desk(data), new_horizon(data)) for _ in range(context.team.size)]
+        self.scenarios: Scenarios | None = None
+        if context.uncertainty:
+            variation = context.uncertainty.variation
+            self.scenarios = new_scenarios(data, variation, context.seed, _MOST_SAMPLES)
+            for candidate in context.given:
+                self.offer(candidate)
+
+    def offer(self, candidate: Candidate) -> None:
+        if self.scenarios and candidate.is_valid:
+            candidate = expected(self.context.data, self.scenarios, candidate)
+        super().offer(candidate)
+
+    def make(self, generation: Generation, thread: int, first: int, end: int) -> None:
+        data, (desk, horizon) = self.context.data, self.desks[thread]
+        make_children(data, desk, horizon, self.recipe, self.scenarios, generation, first, end)
+
+    def encode(self, plan: Plan) -> Indexes:
+        return np.concatenate([plan.choice, plan.order])
+
+    def decode(self, genes: Indexes) -> Candidate:
+        data, (desk, horizon) = self.context.data, self.desks[0]
+        head, body = np.split(genes, 2)
+        decode(data, desk, horizon, head, body, self.recipe.remaining)
+        return assess(data, desk.plan, desk.timing)

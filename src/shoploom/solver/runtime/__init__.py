@@ -1,0 +1,1 @@
+"""What kernels are built with: compilation, records, random numbers, heaps and vectors."""

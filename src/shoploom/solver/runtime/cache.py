@@ -1,0 +1,103 @@
+"""Where compiled kernels are kept.
+
+numba's own cache misses a change to a callee in another file, and to flags. So each module's
+folder is named by a hash of the toolchain and of every source that its imports reach.
+"""
+
+import ast
+import hashlib
+import os
+import sys
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding
+import numba
+from numba.core.caching import UserProvidedCacheLocator
+
+_SOURCE_ROOT = Path(__file__).parents[3]
+# Kernels take the constants of `ticks`, and nothing else from outside the solver.
+_HASHED = ("shoploom.solver", "shoploom.domain.ticks")
+
+
+def cache_folder(module: str) -> Path:
+    digest = hashlib.sha256(_toolchain().encode())
+    for name in sorted(reached_from(module)):
+        digest.update(_source_of(name).encode())
+    home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    return Path(os.environ.get("SHOPLOOM_CACHE_DIR") or home / "shoploom") / digest.hexdigest()[:20]
+
+
+def reached_from(module: str) -> set[str]:
+    """The module, and those of the solver that it imports, directly or not."""
+    reached, waiting = {module}, [module]
+    while waiting:
+        found = set(_imports_of(waiting.pop())) - reached
+        reached |= found
+        waiting += found
+    return reached
+
+
+def imported_names(source: str, package: str) -> Iterator[str]:
+    """Every dotted name that an import in `source` may mean as a module."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            parents = package.rsplit(".", node.level - 1)[:1] if node.level else []
+            base = ".".join([*parents, *filter(None, [node.module])])
+            yield from (base, *(f"{base}.{alias.name}" for alias in node.names))
+
+
+def enable_caching(dispatcher: Any) -> None:
+    usual = numba.config.CACHE_LOCATOR_CLASSES
+    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{_Locator.__name__}"
+    try:
+        dispatcher.enable_caching()
+    finally:
+        numba.config.CACHE_LOCATOR_CLASSES = usual
+
+
+class _Locator(UserProvidedCacheLocator):  # type: ignore[misc]
+    """Leaves the install path out, so that compiled code serves any copy of the same source."""
+
+    def __init__(self, function: Any, file: str) -> None:
+        super().__init__(function, file)
+        self._cache_path = _folder_name(function.__module__)
+
+    @classmethod
+    def from_function(cls, function: Any, file: str) -> "_Locator":
+        return cls(function, file)
+
+
+@cache
+def _folder_name(module: str) -> str:
+    return str(cache_folder(module))
+
+
+@cache
+def _imports_of(module: str) -> list[str]:
+    path = _path_of(module)
+    is_package = path is not None and path.stem == "__init__"
+    names = imported_names(_source_of(module), module if is_package else module.rpartition(".")[0])
+    return [name for name in names if name.startswith(_HASHED) and _path_of(name)]
+
+
+@cache
+def _path_of(module: str) -> Path | None:
+    path = _SOURCE_ROOT.joinpath(*module.split("."))
+    return next(filter(Path.is_file, (path.with_suffix(".py"), path / "__init__.py")), None)
+
+
+@cache
+def _source_of(module: str) -> str:
+    path = _path_of(module) or Path(str(sys.modules[module].__file__))
+    return path.read_text(encoding="utf-8")
+
+
+@cache
+def _toolchain() -> str:
+    cpu = llvmlite.binding.get_host_cpu_name()
+    return f"{sys.version} {numba.__version__} {numba.config.BOUNDSCHECK} {cpu}"

@@ -1,0 +1,1 @@
+"""`auto`: its local searches, the population around them, and trade-off fronts."""

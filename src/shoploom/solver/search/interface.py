@@ -1,0 +1,112 @@
+"""The shape that every algorithm has, so that limits, progress and threads are written once."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from shoploom.schemas.request import Uncertainty
+from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.runtime.jit import search_time
+from shoploom.solver.timing.plan import Candidate
+
+Outcome = TypeVar("Outcome")
+
+
+class ThreadTeam:
+    """The threads of one solve. The calling thread is the first of them."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._pool = ThreadPoolExecutor(max(1, size - 1), thread_name_prefix="search")
+
+    def run(self, work: Callable[[int], Outcome]) -> list[Outcome]:
+        """Call `work(thread)` on every thread at once, and wait for all."""
+        others = [self._pool.submit(work, thread) for thread in range(1, self.size)]
+        return [work(0), *(other.result() for other in others)]
+
+    def share(self, first: int, end: int, thread: int) -> tuple[int, int]:
+        """A thread's part of range(first, end)."""
+        count = end - first
+        return first + count * thread // self.size, first + count * (thread + 1) // self.size
+
+    def close(self) -> None:
+        self._pool.shutdown()
+
+
+@dataclass(frozen=True)
+class Context:
+    """What an algorithm starts from."""
+
+    data: ProblemData
+    options: Any
+    """An instance of the algorithm's options model."""
+    team: ThreadTeam
+    seed: int
+    first: Candidate
+    """A valid plan, built greedily."""
+    given: tuple[Candidate, ...] = ()
+    """Valid plans to go on from: the user's, or those of a checkpoint."""
+    front_metrics: tuple[int, ...] = ()
+    """The metrics to trade off, as indexes; empty unless a front is asked for."""
+    uncertainty: Uncertainty | None = None
+    """Set only if the expected objective is to be minimised."""
+    lower_bound: float = 0.0
+    makespan_bound: float = 0.0
+
+
+@dataclass(frozen=True)
+class Slice:
+    """About 50 ms of search.
+
+    Under an iteration budget, results must not depend on where slices end, or on the clock.
+    """
+
+    ends_at: float
+    """On the clock of `search_time`."""
+    fraction: float
+    """How much of the budget is spent."""
+    seconds_left: float
+    iterations_left: int | None
+    stall_limit: float = math.inf
+    """Seconds without improvement after which the solve ends."""
+
+    def is_over(self) -> bool:
+        return search_time() >= self.ends_at
+
+    def cut_at(self, share: float) -> "Slice":
+        """The slice as a search sees it that must end at `share` of the budget."""
+        left = max(0.0, share - self.fraction) / max(1 - self.fraction, 1e-9)
+        steps = self.iterations_left and max(1, round(self.iterations_left * left))
+        return Slice(self.ends_at, self.fraction / share, self.seconds_left * left, steps)
+
+
+class Search(ABC):
+    best: Candidate | None = None
+    """The best valid plan so far, or None. Its score is the expected one under uncertainty."""
+    iterations = 0
+    finished = False
+    """Set when the algorithm has no more to do."""
+
+    @abstractmethod
+    def advance(self, turn: Slice) -> None:
+        """Search until the slice is over, or its iterations are used, or the search is finished."""
+
+    def fraction_done(self) -> float:
+        """How near the algorithm is to finishing by itself."""
+        return 0.0
+
+    def front(self) -> list[Candidate]:
+        """The valid plans found that no other dominates, where a front is asked for."""
+        return []
+
+    def offer(self, candidate: Candidate) -> None:
+        if candidate.is_valid and (self.best is None or candidate.rank < self.best.rank):
+            self.best = candidate
+
+
+def meets(value: float, bound: float) -> bool:
+    """Whether a value is down to its lower bound, rounding aside."""
+    return value <= bound + 1e-12 * abs(bound)

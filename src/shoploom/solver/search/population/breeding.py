@@ -1,0 +1,46 @@
+"""New plans, from nothing or from two parents."""
+
+import numpy as np
+
+from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.construct.serial import follow, new_frontier
+from shoploom.solver.runtime.arrays import NONE, Reals
+from shoploom.solver.timing.decoding import time_plan
+from shoploom.solver.timing.plan import Plan, new_plan
+from shoploom.solver.timing.timing import new_timing
+
+SPREAD = 0.3
+"""How far one job's lean towards a parent may differ from the child's."""
+
+
+class Breeder:
+    def __init__(self, data: ProblemData, random: np.random.Generator) -> None:
+        self.data, self.random = data, random
+        self.timing, self.frontier = new_timing(data), new_frontier(data)
+
+    def random_plan(self) -> Plan:
+        """Jobs begin in a random order and advance evenly, each step on its earliest machine."""
+        data, random, job = self.data, self.random, self.data.ops["job"]
+        place = np.arange(len(job)) - data.jobs["first_op"][job]
+        length = (data.jobs["end_op"] - data.jobs["first_op"])[job]
+        rank = (place + random.random(len(job))) / length + random.random(len(data.jobs))[job]
+        plan = new_plan(data)
+        plan.choice[:] = NONE
+        follow(data, self.timing, self.frontier, rank, plan)
+        return plan
+
+    def blend(self, one: Plan, other: Plan) -> Plan:
+        """A plan on the path between two: operations go in the order of their averaged times."""
+        data, random = self.data, self.random
+        leans = random.uniform(0.3, 0.7) + random.uniform(-SPREAD, SPREAD, len(data.jobs))
+        lean = np.clip(leans, 0, 1)[data.ops["job"]]
+        times = lean * self._middles(one) + (1 - lean) * self._middles(other)
+        choice = np.where(random.random(len(lean)) < lean, one.choice, other.choice)
+        plan = Plan(one.order.copy(), choice)
+        follow(data, self.timing, self.frontier, times, plan)
+        return plan
+
+    def _middles(self, plan: Plan) -> Reals:
+        time_plan(self.data, self.timing, plan.order, plan.choice)
+        slots = self.timing.slots[: len(plan.order)]
+        return np.asarray((slots["start"] + slots["end"]) / 2)

@@ -1,0 +1,121 @@
+import random
+
+import pytest
+
+from shoploom.app.generating import JobShop, job_shop
+from shoploom.checker import check
+from shoploom.domain.validation import validate_request
+from shoploom.schemas.metrics import METRICS
+from shoploom.solver.solve import solve
+from tests.brute_force import all_metrics, tiny_problem
+from tests.random_problems import accepted_problem
+from tests.small_shops import job, op, shop
+from tests.solving import either, example, run, workshop_of
+
+PLAIN = {"choice", "releases", "due", "waits", "decimals", "zero"}
+SEARCHES = {
+    "tabu": (PLAIN | {"setups", "transport"}, "makespan"),
+    "tabu in shifts": (PLAIN | {"setups", "calendars", "closing", "unpausable"}, "makespan"),
+    "packing": ({"open", "releases", "zero"}, "makespan"),
+    "inserting": (PLAIN - {"releases"}, "mean_flow_time"),
+    "sweeps": (PLAIN, "weighted_tardiness"),
+    "annealing": (None, {"max_tardiness": 1, "total_setup": 0.5, "total_cost": 0.1}),
+}
+
+
+def problem_for(search, seed, size=10):
+    features, objective = SEARCHES[search]
+    problem = accepted_problem(random.Random(seed), features, size)
+    if search == "packing":
+        problem["jobs"] = [each | {"routing": "open"} for each in problem["jobs"]]
+    return problem, objective
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_tiny_shops_are_solved_as_brute_force_solves_them(seed):
+    problem = tiny_problem(random.Random(seed), PLAIN if seed % 4 == 0 else None)
+    everything = all_metrics(workshop_of(problem).data).round(6)
+    for column, metric in enumerate(METRICS):
+        best = min(zip(everything[:, column], everything[:, 0], strict=True))
+        found = run(problem, "auto", objective=metric, iterations=2000).best.schedule
+        assert (found["objective"], found["metrics"]["makespan"]) == pytest.approx(best), metric
+        assert found["lower_bound"] <= best[0] + 1e-6, metric
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.parametrize("seed", range(8))
+def test_every_search_gives_a_valid_schedule_no_worse_than_dispatch(search, seed):
+    problem, objective = problem_for(search, seed)
+    found = run(problem, "auto", objective=objective, iterations=1500, threads=2).best.schedule
+    report = check(validate_request({"problem": problem}).request.problem, found["operations"])
+    assert report.valid
+    assert report.metrics == pytest.approx(found["metrics"])
+    ruled = run(problem, "dispatch", objective=objective).best.schedule
+    assert found["lower_bound"] <= found["objective"] <= ruled["objective"]
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+def test_a_budget_of_iterations_repeats(search):
+    problem, objective = problem_for(search, 1, size=20)
+    first, second = (
+        run(problem, "auto", objective=objective, iterations=12_000, threads=2).best.schedule
+        for _ in range(2)
+    )
+    assert first == second
+
+
+def test_a_large_shop_is_improved_window_by_window():
+    problem = job_shop(1, JobShop(600, load=100.0))
+    makespans = [
+        run(problem, "auto", objective="makespan", iterations=n, threads=2).best.schedule
+        for n in (1, 4000)
+    ]
+    assert len(makespans[0]["operations"]) > 3000
+    assert makespans[1]["objective"] < makespans[0]["objective"]
+
+
+def test_an_open_shop_is_packed_to_its_load_bound():
+    rng, machines = random.Random(3), [f"M{n}" for n in range(12)]
+    jobs = [
+        job(f"J{n}", *(op(name, rng.randint(1, 99)) for name in machines), routing="open")
+        for n in range(12)
+    ]
+    problem = {"machines": [{"id": name} for name in machines], "jobs": jobs}
+    assert not run(problem, "dispatch").best.schedule["optimal"]
+    assert run(problem, "auto", iterations=100_000).stop_reason == "optimal"
+
+
+def test_among_equal_values_the_shorter_makespan_wins():
+    # Nothing is late either way, but only sharing the work ends at 20.
+    problem = shop(*(job(name, either(saw=10, mill=10), due=100) for name in "abcd"))
+    schedule = run(problem, "auto", iterations=1000).best.schedule
+    assert (schedule["objective"], schedule["metrics"]["makespan"]) == (0, 20)
+
+
+def test_chans_shop_reaches_its_optimum():
+    assert (
+        run(example("chan")["problem"], "auto", iterations=300_000).best.schedule["objective"]
+        == 773
+    )
+
+
+def test_the_front_of_a_tiny_shop_is_the_exact_one():
+    problem = tiny_problem(random.Random(5), {"choice", "costs", "setups"})
+    axes = [METRICS.index("makespan"), METRICS.index("total_cost")]
+    exact = []
+    for point in sorted(map(tuple, all_metrics(workshop_of(problem).data)[:, axes])):
+        if not exact or point[1] < exact[-1][1]:
+            exact.append(point)
+    solver = {"iterations": 5000, "seed": 1, "threads": 2}
+    request = {"problem": problem, "pareto": ["makespan", "total_cost"], "solver": solver}
+    front = solve(validate_request(request).request).best.front
+    assert len(exact) > 1
+    assert [(each["metrics"]["makespan"], each["metrics"]["total_cost"]) for each in front] == exact
+
+
+def test_the_front_of_kumars_shop_has_the_points_that_no_weighted_sum_finds():
+    request = example("kumar-costs") | {"solver": {"iterations": 150_000, "seed": 1, "threads": 2}}
+    front = solve(validate_request(request).request).best.front
+    points = {(each["metrics"]["makespan"], each["metrics"]["total_cost"]) for each in front}
+    assert len(points) == 23
+    assert {(470, 2640), (520, 2470)} < points
