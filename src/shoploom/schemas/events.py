@@ -1,35 +1,73 @@
-"""What a caller reports from the floor, and how the plan is to be repaired."""
+"""What a caller reports from the floor."""
 
 from typing import Annotated, Literal
 
-from pydantic import ConfigDict, Field
+from pydantic import Field
 
 from shoploom.schemas.base import Amount, Duration, Id, Model, PositiveAmount, Time
 from shoploom.schemas.problem import Job
-from shoploom.schemas.request import Labels, Objective, SolverSettings, Webhook
+
+MOST_DELIVERIES = 10_000
 
 
 class MachineDown(Model):
     type: Literal["machine_down"]
     machine: Id
     start: Time | None = None
-    """By default `now`. It may be earlier or later."""
+    """By default `now`. Without one, this sets the end of a breakdown that is under way."""
     end: Time | None = None
     """Without one, the machine is out until a `machine_up`."""
     interrupted: Literal["resume", "restart"] | None = None
-    """By default a pausable operation resumes if the outage has an end; any other restarts."""
+    """By default a pausable operation resumes once the outage has an end; any other restarts."""
 
 
 class MachineUp(Model):
     type: Literal["machine_up"]
     machine: Id
     at: Time | None = None
-    """By default `now`. It ends whatever downtime the machine has at that moment."""
+    """By default `now`. It ends the breakdown at that moment, or else the planned downtime."""
+
+
+class ResourceDown(Model):
+    type: Literal["resource_down"]
+    resource: Id
+    amount: PositiveAmount | None = None
+    """By default all of it."""
+    start: Time | None = None
+    """By default `now`. Without one, this sets the end of an absence that is under way."""
+    end: Time | None = None
+    """Without one, it is away until a `resource_up`."""
+
+
+class ResourceUp(Model):
+    type: Literal["resource_up"]
+    resource: Id
+    amount: PositiveAmount | None = None
+    """By default all that is away."""
+    at: Time | None = None
+    """By default `now`."""
+
+
+class OvertimeAdded(Model):
+    """It names one of `machine`, `resource` and `calendar`."""
+
+    type: Literal["overtime_added"]
+    machine: Id | None = None
+    resource: Id | None = None
+    calendar: Id | None = None
+    start: Time
+    end: Time
 
 
 class JobAdded(Model):
     type: Literal["job_added"]
     job: Job
+
+
+class JobReplaced(Model):
+    type: Literal["job_replaced"]
+    job: Job
+    """A whole job, under an id in use. Operations that have begun stand."""
 
 
 class JobCancelled(Model):
@@ -41,50 +79,86 @@ class JobChanged(Model):
     type: Literal["job_changed"]
     job: Id
     due: Time | None = None
+    deadline: Time | None = None
     weight: Amount | None = None
     release: Time | None = None
     quantity: PositiveAmount | None = None
     """It changes the length of operations that have not started."""
 
 
+class JobHeld(Model):
+    type: Literal["job_held"]
+    job: Id
+
+
+class JobReleased(Model):
+    type: Literal["job_released"]
+    job: Id
+
+
 class OperationProgress(Model):
     type: Literal["operation_progress"]
     job: Id
     operation: Id
-    state: Literal["not_started", "running", "done"]
+    state: Literal["not_started", "planned", "setup", "running", "paused", "done"]
+    """`planned`, as our rows have it, means `not_started`."""
     machine: Id | None = None
     """By default the planned one."""
     start: Time | None = None
+    """When its processing began; in the state `setup`, when the setup did."""
     end: Time | None = None
-    """When it ended or, while it runs, when it is expected to."""
+    """When it ended or was paused. While it or its setup runs, when that is expected to end."""
     remaining: Duration | None = None
-    """Working time that it still needs at `now`."""
+    """Working time that it still needs at `at`; in the state `setup`, that the setup does."""
+    done_quantity: Amount | None = None
+    """The pieces made so far, in place of `remaining`."""
+    at: Time | None = None
+    """When the report was made, by default `now`. An older one never overrides a newer."""
+
+
+class OperationPinned(Model):
+    type: Literal["operation_pinned"]
+    job: Id
+    operation: Id
+    machine: Id
+    start: Time
+
+
+class OperationUnpinned(Model):
+    type: Literal["operation_unpinned"]
+    job: Id
+    operation: Id
+
+
+class ExpectedDelivery(Model):
+    at: Time
+    quantity: Amount
+
+
+class DeliveryChanged(Model):
+    type: Literal["delivery_changed"]
+    material: Id
+    deliveries: list[ExpectedDelivery] = Field(max_length=MOST_DELIVERIES)
+    """They take the place of all that was expected from `now` on."""
 
 
 Event = Annotated[
-    MachineDown | MachineUp | JobAdded | JobCancelled | JobChanged | OperationProgress,
+    MachineDown
+    | MachineUp
+    | ResourceDown
+    | ResourceUp
+    | OvertimeAdded
+    | JobAdded
+    | JobReplaced
+    | JobCancelled
+    | JobChanged
+    | JobHeld
+    | JobReleased
+    | OperationProgress
+    | OperationPinned
+    | OperationUnpinned
+    | DeliveryChanged,
     Field(discriminator="type"),
 ]
-
-
-class RescheduleRequest(Model):
-    model_config = ConfigDict(
-        json_schema_extra={
-            "examples": [{"now": 10, "events": [], "freeze": 5, "solver": {"time_limit": 2}}]
-        }
-    )
-
-    now: Time | None = None
-    """By default the present. A problem without a `start` has no clock, and needs it."""
-    events: list[Event] = Field(default_factory=list)
-    freeze: Duration = 0
-    """Work planned to start this soon after `now` keeps its machine and its order."""
-    stability: Amount = 1
-    """Multiplies the price of changing the plan. With 0, changes are free."""
-    objective: Objective | None = None
-    """By default the parent's."""
-    solver: SolverSettings = Field(default_factory=SolverSettings)
-    labels: Labels = Field(default_factory=dict)
-    """Added to the parent's."""
-    webhook: Webhook | None = None
-    """By default the parent's."""
+Tracking = Literal["assumed", "reported"]
+OnError = Literal["refuse", "skip"]

@@ -9,6 +9,7 @@ from shoploom.schemas.algorithms import algorithms
 from shoploom.schemas.base import (
     Amount,
     Count,
+    Duration,
     Flag,
     Id,
     Model,
@@ -16,7 +17,9 @@ from shoploom.schemas.base import (
     PositiveAmount,
     Seed,
     Text,
+    Time,
 )
+from shoploom.schemas.events import Event, OnError, Tracking
 from shoploom.schemas.metrics import Metric
 from shoploom.schemas.problem import Problem
 from shoploom.schemas.schedule import Row
@@ -95,6 +98,16 @@ class SolveRequest(Model):
     """Your own tags, by which solves can be listed."""
     webhook: Webhook | None = None
     """Called when the solve ends."""
+    now: Time | None = None
+    """With `events`, for a first plan of a floor that is already at work."""
+    events: list[Event] | None = None
+    on_error: OnError = "refuse"
+    """With `skip`, faulty events are listed in `rejected` and the rest apply."""
+    tracking: Tracking | None = None
+    """Whether revisions take unreported work to follow the plan: `assumed`, unless there is a
+    `now` or `events`."""
+    keep_finished: Duration | None = None
+    """Jobs that ended longer ago leave each revision. By default all stay."""
 
     def weights(self) -> dict[str, float]:
         """The objective as a weighted sum. With `pareto`, it is the front's first metric."""

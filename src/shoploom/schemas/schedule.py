@@ -55,7 +55,7 @@ class Row(Answer):
     """Whether it is on a chain of operations that decides the last end or a job's lateness."""
     family: str | None = None
     pinned: bool = False
-    state: Literal["done", "running", "planned"] | None = None
+    state: Literal["done", "running", "paused", "planned"] | None = None
     """Only after rescheduling."""
     previous: Place | None = None
     """Where the parent's plan had it, if it has moved."""
@@ -123,6 +123,14 @@ class Risk(Answer):
     jobs: list[JobRisk]
 
 
+class MovedJob(Answer):
+    id: str
+    completion: float | None
+    """None for a job that now has unscheduled work."""
+    previous_completion: float | None
+    """None for a job that had unscheduled work."""
+
+
 class Changes(Answer):
     """How a repaired plan differs from its parent's."""
 
@@ -134,6 +142,28 @@ class Changes(Answer):
     """Earlier or later, over all operations that both plans had still to do."""
     right_shift_objective: float | None
     """What merely delaying the old plan would score."""
+    jobs: list[MovedJob] = []
+    """Each job whose end moved."""
+
+
+class Remark(Answer):
+    pointer: str
+    """To the event or field of the call that it is about; empty if there is none."""
+    message: str
+
+
+class Promise(Answer):
+    job: str
+    completion: float | None
+    """None where some of its work is unscheduled."""
+    completion_at: str | None = None
+
+
+class ExceededWait(Answer):
+    job: str
+    operation: str
+    """The one whose `max_wait_after` is exceeded."""
+    by: float
 
 
 class Unscheduled(Answer):
@@ -191,6 +221,12 @@ class Schedule(Answer):
     unscheduled: list[Unscheduled] | None = None
     lost_work: list[LostWork] | None = None
     released_pins: list[ReleasedPin] | None = None
+    exceeded_waits: list[ExceededWait] | None = None
+    warnings: list[Remark] | None = None
+    """What was settled, where the reports did not fit each other or the problem."""
+    rejected: list[Remark] | None = None
+    """The events that `on_error: "skip"` left out."""
+    promises: list[Promise] | None = None
 
 
 class Violation(Answer):

@@ -37,12 +37,12 @@ def check(
 
 
 def _report(problem: Path, schedule: Path | None, options: "ImportOptions") -> "CheckReport":
+    from shoploom import checker
     from shoploom.app.importing import read_draft
     from shoploom.app.importing.draft import refusal
     from shoploom.domain.validation import validate_check
     from shoploom.schemas.errors import InvalidInput
     from shoploom.schemas.limits import Limits
-    from shoploom import checker
 
     content, limits = files.read_bytes(problem), Limits()
     draft = read_draft(content, filename=problem.name, options=options, limits=limits)

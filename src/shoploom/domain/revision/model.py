@@ -111,6 +111,8 @@ class Revision(SolveRequest):
 
     format: Literal[1] = 1
     now: int
+    what_if: bool = False
+    """Whether its own call asked for a what-if or a promise."""
     freeze: int = 0
     stability: float = 1
     history: list[Work] = Field(default_factory=list)

@@ -27,16 +27,16 @@ from shoploom.domain.revision.past.reports import read_reports
 from shoploom.domain.revision.past.settling import settle
 from shoploom.domain.revision.plant import Plant, named
 from shoploom.domain.revision.settings import check_settings, inherited_settings, read_now
-from shoploom.domain.validation import problem_faults
+from shoploom.domain.validation import Accepted, problem_faults, validate_request
 from shoploom.domain.validation.reach import reach_faults
 from shoploom.domain.validation.settings import refusal_faults
 from shoploom.domain.validation.sizes import over_limit
 from shoploom.domain.working_time import working_times
 from shoploom.schemas.bulk import collector_paused
-from shoploom.schemas.events import RescheduleRequest
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.parsing import parse
 from shoploom.schemas.request import SolveRequest
+from shoploom.schemas.reschedule import RescheduleRequest
 
 
 @collector_paused()
@@ -47,6 +47,7 @@ def revise(
     limits: Limits,
     *,
     at: datetime,
+    parent_is_what_if: bool = False,
 ) -> Revision:
     """`at` is the present. A parent that is itself a revision needs no schedule yet.
 
@@ -74,7 +75,16 @@ def revise(
         pointer = orders.added.get(key[0], "/events")
         intake.refuse(pointer, f"{named(key)}: with the new job, its pin cannot hold: {reason}.")
     intake.stop_if_faulty()
-    return _assembled(base, settings, request.stability, orders, mending)
+    revision = _assembled(base, settings, request.stability, orders, mending)
+    revision.what_if = request.what_if or request.promise
+    if revision.what_if or parent_is_what_if:
+        revision.webhook = request.webhook
+    return revision
+
+
+def accept_solve(data: Any, limits: Limits, *, at: datetime) -> Accepted:
+    """Validates a request to solve. With `now` or `events`, what it accepts is a Revision."""
+    return validate_request(data, limits)
 
 
 def _assembled(

@@ -6,9 +6,9 @@ from typing import Any
 from shoploom.domain.revision.intake import Intake
 from shoploom.domain.validation.settings import goal_faults, solver_faults
 from shoploom.schemas.errors import Fault, InvalidInput
-from shoploom.schemas.events import RescheduleRequest
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.request import SolveRequest
+from shoploom.schemas.reschedule import RescheduleRequest
 
 _MOST_LABELS = 64
 
