@@ -63,10 +63,22 @@ class Clock:
             return _round(self._exact(value) * TICKS_PER_UNIT)
         return to_ticks(value)
 
-    def work(self, duration: float | str, per_unit: float | str, quantity: float) -> int:
-        """Processing time, rounded once, after multiplying by the quantity."""
+    def time_or_duration(self, value: float | str) -> int:
+        is_duration = isinstance(value, str) and value.startswith("P")
+        return self.duration(value) if is_duration else self.time(value)
+
+    def work(
+        self,
+        duration: float | str,
+        per_unit: float | str,
+        quantity: float,
+        cycle_size: float | None = None,
+    ) -> int:
+        """Processing time, rounded once, after multiplying by the quantity or the cycles."""
         if not per_unit:
             return self.duration(duration)
+        if cycle_size:
+            quantity = math.ceil(self._exact(quantity) / self._exact(cycle_size))
         if not isinstance(duration, str) and not isinstance(per_unit, str):
             rounded = _round_if_clear((duration + per_unit * quantity) * TICKS_PER_UNIT)
             if rounded is not None:

@@ -1,6 +1,7 @@
 """The base of every input model, and the kinds of value that their fields hold."""
 
 import math
+import re
 from collections.abc import Callable
 from functools import cache
 from typing import Annotated, Any
@@ -18,7 +19,9 @@ from pydantic import (
 from shoploom.schemas import iso
 
 LARGEST_NUMBER = 10**10
+SMALLEST_AMOUNT = 0.000001
 LONGEST_TEXT = 1000
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 
 
 class Model(BaseModel):
@@ -109,6 +112,41 @@ def _time_within(largest: float) -> BeforeValidator:
     return BeforeValidator(check)
 
 
+def _time_or_duration(value: Any) -> Any:
+    if isinstance(value, str) and not value.startswith("P"):
+        iso.moment(value)
+        return value
+    return _duration(value)
+
+
+def _positive_up_to(largest: float) -> BeforeValidator:
+    def check(value: Any) -> Any:
+        if type(value) not in (int, float) or not SMALLEST_AMOUNT <= value <= largest:
+            raise ValueError(f"Must be a number from {SMALLEST_AMOUNT:f} to {largest:.0e}.")
+        return _as_whole(value)
+
+    return BeforeValidator(check)
+
+
+def _attribute(value: Any) -> Any:
+    if type(value) is str:
+        if len(value) > LONGEST_TEXT:
+            raise ValueError(f"Must have at most {LONGEST_TEXT} characters.")
+        if _SURROGATE.search(value):
+            raise ValueError("Must be valid Unicode, but holds a lone surrogate.")
+    elif type(value) is int and not -(2**63) <= value < 2**63:
+        raise ValueError("A whole number must fit in 64 bits. Send a longer one as text.")
+    elif not isinstance(value, int | float) or not math.isfinite(value):
+        raise ValueError("Must be text, a finite number, true or false.")
+    return value
+
+
+def _without_nulls(value: Any) -> Any:
+    if type(value) is dict:
+        return {name: item for name, item in value.items() if item is not None}
+    return value
+
+
 def readable_by(reader: Callable[[str], object]) -> AfterValidator:
     """Checks text with one of the readers in `iso`, and keeps it as it was written."""
 
@@ -141,6 +179,17 @@ Id = Annotated[
 Flag = Annotated[bool, Field(strict=True)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=LARGEST_NUMBER)]
 PositiveAmount = Annotated[float, Field(strict=True, gt=0, le=LARGEST_NUMBER)]
+Portion = Annotated[
+    int | float,
+    _positive_up_to(LARGEST_NUMBER),
+    WithJsonSchema({"type": "number", "minimum": SMALLEST_AMOUNT, "maximum": LARGEST_NUMBER}),
+]
+"""An amount that is still above zero when it is rounded to six places."""
+Capacity = Annotated[
+    int | float,
+    _positive_up_to(10**15),
+    WithJsonSchema({"type": "number", "minimum": SMALLEST_AMOUNT, "maximum": 10**15}),
+]
 Count = Annotated[int, Field(strict=True, ge=1, le=10**15), BeforeValidator(_as_whole)]
 Seed = Annotated[int, Field(strict=True, ge=0, lt=2**63), BeforeValidator(_as_whole)]
 Duration = Annotated[
@@ -152,3 +201,13 @@ _TIME_SCHEMA = _number_or_text("Time units since the problem's start, or an ISO 
 Time = Annotated[int | float | str, _time_within(LARGEST_NUMBER), _TIME_SCHEMA]
 PlannedTime = Annotated[int | float | str, _time_within(100 * LARGEST_NUMBER), _TIME_SCHEMA]
 """A time in a schedule, which is a sum of many stated ones."""
+TimeOrDuration = Annotated[
+    int | float | str,
+    BeforeValidator(_time_or_duration),
+    _number_or_text("A time, or an ISO 8601 duration from the problem's start.", minimum=0),
+]
+Attributes = Annotated[
+    dict[Id, Annotated[bool | int | float | str, BeforeValidator(_attribute)]],
+    Field(max_length=50, description="Your own values. They come back in the schedule."),
+    BeforeValidator(_without_nulls),
+]

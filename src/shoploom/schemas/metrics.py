@@ -13,6 +13,7 @@ Metric = Literal[
     "total_setup",
     "total_cost",
     "total_idle",
+    "weighted_earliness",
 ]
 METRICS: tuple[str, ...] = get_args(Metric)
 

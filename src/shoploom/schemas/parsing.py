@@ -24,6 +24,7 @@ _NOUNS = {
     "machines": "machine",
     "resources": "resource",
     "calendars": "calendar",
+    "materials": "material",
     "job": "job",
 }
 _PLAIN_MESSAGES = {
@@ -147,6 +148,8 @@ def _explain(detail: ErrorDetails) -> str:
         return str(context["error"])
     if kind == "too_short" and context["min_length"] == 1:
         return "Must not be empty."
+    if kind == "too_long" and context.get("actual_length"):
+        return f"{context['actual_length']} items are over the limit of {context['max_length']}."
     if kind == "literal_error" and isinstance(given, str):
         hint = suggestion(given, re.findall(r"'([^']*)'", context["expected"]))
         return f"'{given[:80]}' is not one of {context['expected']}.{hint}"

@@ -1,6 +1,6 @@
 """What a caller asks for: a solve, or a check of a schedule made elsewhere."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Discriminator, Field, Tag
@@ -13,7 +13,6 @@ from shoploom.schemas.base import (
     Flag,
     Id,
     Model,
-    PlannedTime,
     PositiveAmount,
     Seed,
     Text,
@@ -22,9 +21,10 @@ from shoploom.schemas.base import (
 from shoploom.schemas.events import Event, OnError, Tracking
 from shoploom.schemas.metrics import Metric
 from shoploom.schemas.problem import Problem
-from shoploom.schemas.schedule import Row
+from shoploom.schemas.rows import GivenRow as GivenRow
 
 DEFAULT_TIME_LIMIT = 10.0
+MOST_LEVELS = 10
 
 
 def _web_address(url: str) -> str:
@@ -38,28 +38,26 @@ def _web_address(url: str) -> str:
     return url
 
 
-Objective = Annotated[
-    Annotated[Metric, Tag("<metric>")] | Annotated[dict[Metric, Amount], Tag("<weights>")],
+def _kind_of_objective(value: Any) -> str:
+    return {dict: "<weights>", list: "<levels>"}.get(type(value), "<metric>")
+
+
+_Metric = Annotated[Metric, Tag("<metric>")]
+_Weights = Annotated[dict[Metric, Amount], Tag("<weights>")]
+Level = Annotated[
+    _Metric | _Weights,
     Discriminator(lambda value: "<weights>" if isinstance(value, dict) else "<metric>"),
 ]
+_Levels = Annotated[list[Level], Field(min_length=1, max_length=MOST_LEVELS), Tag("<levels>")]
+Objective = Annotated[_Metric | _Weights | _Levels, Discriminator(_kind_of_objective)]
 Labels = Annotated[dict[Id, Text], Field(max_length=64)]
 Webhook = Annotated[str, Field(max_length=2000), AfterValidator(_web_address)]
 
 
-class GivenRow(Model):
-    """A row of a schedule that a caller sends in."""
-
-    job: Id
-    operation: Id
-    machine: Id
-    setup_start: PlannedTime | None = None
-    start: PlannedTime
-    end: PlannedTime
-
-    @classmethod
-    def ignored_fields(cls) -> frozenset[str]:
-        # Our own rows can be sent back as they are; the rest of each follows from its times.
-        return frozenset(Row.model_fields.keys() - cls.model_fields.keys())
+def _as_weights(level: Level) -> dict[str, float]:
+    if isinstance(level, dict):
+        return {name: weight for name, weight in level.items() if weight > 0}
+    return {level: 1.0}
 
 
 class Uncertainty(Model):
@@ -89,9 +87,13 @@ class SolverSettings(Model):
 class SolveRequest(Model):
     problem: Problem
     objective: Objective | None = None
-    """A metric, or a weight for each of several."""
+    """A metric, a weight for each of several, or a list of those in order of priority."""
     pareto: Annotated[list[Metric], Field(min_length=2, max_length=3)] | None = None
     """The metrics of a trade-off front, in place of an objective."""
+    timing: Literal["earliest", "just_in_time"] = "earliest"
+    """With `just_in_time`, each job with a `due` starts as late as it can."""
+    due_buffer: Duration = 0
+    """How long before its `due` a job should end, under `just_in_time`."""
     uncertainty: Uncertainty | None = None
     solver: SolverSettings = Field(default_factory=SolverSettings)
     labels: Labels = Field(default_factory=dict)
@@ -109,16 +111,20 @@ class SolveRequest(Model):
     keep_finished: Duration | None = None
     """Jobs that ended longer ago leave each revision. By default all stay."""
 
-    def weights(self) -> dict[str, float]:
-        """The objective as a weighted sum. With `pareto`, it is the front's first metric."""
-        if isinstance(self.objective, dict):
-            return {name: weight for name, weight in self.objective.items() if weight > 0}
+    def levels(self) -> list[dict[str, float]]:
+        """Weighted sums in order of priority. With `pareto`, the front's first metric."""
+        if isinstance(self.objective, list):
+            return [_as_weights(level) for level in self.objective]
         if self.objective is not None:
-            return {self.objective: 1.0}
+            return [_as_weights(self.objective)]
         if front := self.front_metrics():
-            return {front[0]: 1.0}
+            return [{front[0]: 1.0}]
         has_due_dates = any(job.due is not None for job in self.problem.jobs)
-        return {"weighted_tardiness" if has_due_dates else "makespan": 1.0}
+        return [{"weighted_tardiness" if has_due_dates else "makespan": 1.0}]
+
+    def weights(self) -> dict[str, float]:
+        """The first level, whose value is the schedule's `objective`."""
+        return self.levels()[0]
 
     def front_metrics(self) -> tuple[str, ...]:
         """The axes of the trade-off front; empty when one schedule is asked for."""

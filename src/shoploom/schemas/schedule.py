@@ -3,13 +3,19 @@
 The solver builds these documents as plain data; the models describe them for OpenAPI and tests.
 """
 
-from typing import Literal
+from pydantic import Field
 
-from pydantic import BaseModel, ConfigDict
-
-
-class Answer(BaseModel):
-    model_config = ConfigDict(use_attribute_docstrings=True)
+from shoploom.schemas.answer import Answer, AttributeValues
+from shoploom.schemas.revision import (
+    Changes,
+    ExceededWait,
+    LostWork,
+    Promise,
+    ReleasedPin,
+    Remark,
+    Unscheduled,
+)
+from shoploom.schemas.rows import Row
 
 
 class Metrics(Answer):
@@ -22,43 +28,7 @@ class Metrics(Answer):
     total_setup: float
     total_cost: float
     total_idle: float
-
-
-class Segment(Answer):
-    """One uninterrupted part of a paused operation."""
-
-    start: float
-    end: float
-    start_at: str | None = None
-    end_at: str | None = None
-
-
-class Place(Answer):
-    machine: str
-    start: float
-    end: float
-
-
-class Row(Answer):
-    job: str
-    operation: str
-    machine: str
-    setup_start: float
-    start: float
-    end: float
-    setup_start_at: str | None = None
-    start_at: str | None = None
-    end_at: str | None = None
-    segments: list[Segment] | None = None
-    """Only where the operation pauses over non-working time."""
-    critical: bool = False
-    """Whether it is on a chain of operations that decides the last end or a job's lateness."""
-    family: str | None = None
-    pinned: bool = False
-    state: Literal["done", "running", "paused", "planned"] | None = None
-    """Only after rescheduling."""
-    previous: Place | None = None
-    """Where the parent's plan had it, if it has moved."""
+    weighted_earliness: float = 0
 
 
 class Delays(Answer):
@@ -77,6 +47,9 @@ class Delays(Answer):
     """Waiting for a pinned start, with the machine free."""
     before_start: float = 0
     """From a release in the past to time 0."""
+    material: float = 0
+    batching: float = 0
+    """Waiting for the rest of an oven load, and for its longer operations."""
 
 
 class JobRow(Answer):
@@ -85,12 +58,17 @@ class JobRow(Answer):
     tardiness: float
     release: float = 0
     due: float | None = None
+    deadline: float | None = None
+    quantity: float = 1
+    earliness: float = 0
     flow_time: float = 0
     completion_at: str | None = None
     due_at: str | None = None
+    deadline_at: str | None = None
     delays: Delays | None = None
     """Only for a late job."""
     cancelled: bool = False
+    attributes: AttributeValues | None = None
 
 
 class MachineRow(Answer):
@@ -101,8 +79,25 @@ class MachineRow(Answer):
     processing: float = 0
     setup: float = 0
     idle: float = 0
-    non_working: list[tuple[float, float]] = []
+    non_working: list[tuple[float, float]] = Field([])
     """When it does not work, up to the makespan."""
+    unlimited: bool = False
+    batch_capacity: float | None = None
+    attributes: AttributeValues | None = None
+
+
+class ResourceRow(Answer):
+    id: str
+    utilization: float
+    """The share of its capacity that is held while it is there, up to the makespan."""
+    capacity: float = 1
+    non_working: list[tuple[float, float]] = Field([])
+    """When it is away, up to the makespan."""
+
+
+class MissedDeadline(Answer):
+    job: str
+    by: float
 
 
 class Spread(Answer):
@@ -123,81 +118,6 @@ class Risk(Answer):
     jobs: list[JobRisk]
 
 
-class MovedJob(Answer):
-    id: str
-    completion: float | None
-    """None for a job that now has unscheduled work."""
-    previous_completion: float | None
-    """None for a job that had unscheduled work."""
-
-
-class Changes(Answer):
-    """How a repaired plan differs from its parent's."""
-
-    moved: int
-    """Operations with another start or machine."""
-    reassigned: int
-    """Operations with another machine."""
-    mean_start_shift: float
-    """Earlier or later, over all operations that both plans had still to do."""
-    right_shift_objective: float | None
-    """What merely delaying the old plan would score."""
-    jobs: list[MovedJob] = []
-    """Each job whose end moved."""
-
-
-class Remark(Answer):
-    pointer: str
-    """To the event or field of the call that it is about; empty if there is none."""
-    message: str
-
-
-class Promise(Answer):
-    job: str
-    completion: float | None
-    """None where some of its work is unscheduled."""
-    completion_at: str | None = None
-
-
-class ExceededWait(Answer):
-    job: str
-    operation: str
-    """The one whose `max_wait_after` is exceeded."""
-    by: float
-
-
-class Unscheduled(Answer):
-    job: str
-    operation: str
-    reason: str
-
-
-class LostWork(Answer):
-    """Machine time spent on an operation that was given up, or had to begin again."""
-
-    job: str
-    operation: str
-    machine: str
-    setup_start: float
-    start: float
-    end: float
-    """Equal to `start` where only a setup was lost."""
-    setup_start_at: str | None = None
-    start_at: str | None = None
-    end_at: str | None = None
-    family: str | None = None
-    """What it left the machine set up for; none where its setup was not finished."""
-    reason: str
-
-
-class ReleasedPin(Answer):
-    job: str
-    operation: str
-    machine: str
-    start: float
-    reason: str
-
-
 class Schedule(Answer):
     objective: float
     lower_bound: float | None
@@ -206,13 +126,19 @@ class Schedule(Answer):
     metrics: Metrics
     bottleneck: str | None = None
     """The id of the machine with the highest utilization."""
+    bottleneck_resource: str | None = None
+    """The id of the resource with the highest utilization."""
     time_unit: str = "minute"
     start: str | None = None
     """Time 0 in ISO 8601, where the problem has a start."""
     timezone: str = "UTC"
     jobs: list[JobRow]
     machines: list[MachineRow]
+    resources: list[ResourceRow] = Field([])
     operations: list[Row]
+    missed_deadlines: list[MissedDeadline] = Field([])
+    released_pins: list[ReleasedPin] | None = None
+    """Pins that could not be kept."""
     risk: Risk | None = None
     now: float | None = None
     """This and the fields below are there only after rescheduling."""
@@ -220,7 +146,7 @@ class Schedule(Answer):
     changes: Changes | None = None
     unscheduled: list[Unscheduled] | None = None
     lost_work: list[LostWork] | None = None
-    released_pins: list[ReleasedPin] | None = None
+    held_jobs: list[str] | None = None
     exceeded_waits: list[ExceededWait] | None = None
     warnings: list[Remark] | None = None
     """What was settled, where the reports did not fit each other or the problem."""

@@ -2,8 +2,8 @@
 
 from shoploom.domain.clock import to_units
 from shoploom.domain.model import Instance
+from shoploom.schemas.answer import Answer
 from shoploom.schemas.request import SolveRequest
-from shoploom.schemas.schedule import Answer
 
 
 class Summary(Answer):

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from fastapi import Response
 
-from shoploom.schemas.schedule import Answer
+from shoploom.schemas.answer import Answer
 from shoploom.schemas.solve import Solve
 from shoploom.schemas.summary import Summary
 

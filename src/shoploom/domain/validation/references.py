@@ -73,7 +73,7 @@ def _duplicate_ids(problem: Problem) -> Iterator[Fault]:
             yield Fault(f"/{field}/{index}/id", f"Duplicate id: two {field} are called '{name}'.")
 
 
-def _repeated_links(links: list[Link]) -> Iterator[tuple[int, str]]:
+def _repeated_links(links: Sequence[Link]) -> Iterator[tuple[int, str]]:
     for index, (origin, target) in repeats([(link.from_, link.to) for link in links]):
         yield index, f"duplicate row from '{origin}' to '{target}'."
 

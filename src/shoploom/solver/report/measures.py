@@ -42,6 +42,11 @@ def measure(table: Timetable, loads: list[Load]) -> dict[str, float]:
     tardiness = {job: table.tardiness(job) for job in finished}
     weighted = sum(jobs[job].weight * late for job, late in tardiness.items())
     flow_time = sum(table.completions[job] - jobs[job].release for job in finished)
+    early = sum(
+        jobs[job].earliness_weight * max(0, due - table.completions[job])
+        for job in finished
+        if (due := jobs[job].due) is not None
+    )
     ticks_by_jobs = TICKS_PER_UNIT * max(len(finished), 1)
     return {
         "makespan": to_units(table.makespan),
@@ -53,6 +58,7 @@ def measure(table: Timetable, loads: list[Load]) -> dict[str, float]:
         "total_setup": to_units(past.setup + sum(load.setup for load in loads)),
         "total_cost": round(past.cost + sum(_cost(table, run) for run in table.runs), DIGITS),
         "total_idle": to_units(sum(load.idle for load in loads) - past.processing - past.setup),
+        "weighted_earliness": round(early / TICKS_PER_UNIT, DIGITS),
     }
 
 

@@ -37,6 +37,7 @@ def change_prices(
         "total_setup": _typical_setup(instance) or length,
         "total_cost": _mean(fmean(option.cost for option in each) for each in options) or 1,
         "total_idle": length,
+        "weighted_earliness": length,
     }
     yardstick = stability * sum(weight * harm[metric] for metric, weight in weights.items())
     return ChangePrices(REASSIGNMENT_SHARE * yardstick, SHIFT_SHARE * yardstick / length)

@@ -16,7 +16,8 @@ MEAN_FLOW_TIME = 5
 TOTAL_SETUP = 6
 TOTAL_COST = 7
 TOTAL_IDLE = 8
-METRIC_COUNT = 9
+WEIGHTED_EARLINESS = 9
+METRIC_COUNT = 10
 
 INVALID = 1e60
 """Every plan with work that cannot be done has metrics, and a score, of at least this."""
