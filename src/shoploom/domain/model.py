@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from enum import IntFlag
 from typing import NamedTuple, Protocol
 
-from shoploom.domain.ticks import FOREVER
+from shoploom.domain.ticks import FOREVER, TICKS_PER_UNIT
 
 NO_FAMILY = -1
 
@@ -93,6 +93,10 @@ class Resource:
     is_person: bool = False
     """A person or crew is held only while work goes on. A tool stays held over pauses."""
     outages: tuple[Outage, ...] = ()
+
+    @property
+    def units(self) -> int:
+        return self.capacity // TICKS_PER_UNIT
 
 
 @dataclass(slots=True)

@@ -186,12 +186,12 @@ class _PinCheck:
         for run in sorted(users, key=lambda user: user.setup_start):
             while holders and holders[0][0] <= run.setup_start:
                 heapq.heappop(holders)
-            if len(holders) < resource.capacity:
+            if len(holders) < resource.units:
                 heapq.heappush(holders, (run.end, self._name(run.job, run.operation)))
                 continue
             until, holder = holders[0]
             reason = (
-                f"resource '{resource.id}' (capacity {resource.capacity}) is fully taken: "
+                f"resource '{resource.id}' (capacity {resource.units}) is fully taken: "
                 f"{holder} holds it until {self.clock.describe(until)}"
             )
             self.broken.append(BrokenPin(run.job, run.operation, reason))

@@ -14,6 +14,10 @@ def setup_time(rule: SetupRule, previous: int, family: int) -> int:
     return 0 if previous == family else rule.to_family.get(family, rule.default)
 
 
+def has_setups(rule: SetupRule) -> bool:
+    return bool(rule.default or rule.between or rule.to_family)
+
+
 def transport_time(transport: Transport, origin: int | None, destination: int) -> int:
     if origin is None or origin == destination:
         return 0

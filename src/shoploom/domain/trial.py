@@ -93,7 +93,7 @@ class Trial:
             return
         self.machines[run.machine] = run.end, option_on(operation, run.machine).family
         for need in operation.needs:
-            capacity = self.instance.resources[need].capacity
+            capacity = self.instance.resources[need].units
             self.held_until[need] = tuple(sorted([*self.held_until[need], run.end])[-capacity:])
 
     def _reserve(self, run: Placement, ready: int) -> None:
@@ -125,7 +125,7 @@ class Trial:
 
     def _unit_free_at(self, resource: int) -> int:
         held = self.held_until[resource]
-        return min(held) if len(held) >= self.instance.resources[resource].capacity else 0
+        return min(held) if len(held) >= self.instance.resources[resource].units else 0
 
     def _fit(
         self, operation: Operation, option: Option, family: int, free_at: int, ready: int
@@ -162,6 +162,6 @@ class Trial:
             for moment in (max(begin, pin.setup_from) for pin in pins):
                 taken = [until for until in self.held_until[need] if until > moment]
                 taken += [pin.end for pin in pins if pin.setup_from <= moment < pin.end]
-                if len(taken) >= self.instance.resources[need].capacity:
+                if len(taken) >= self.instance.resources[need].units:
                     return min(taken)
         return 0

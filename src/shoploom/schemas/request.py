@@ -21,6 +21,7 @@ from shoploom.schemas.base import (
 from shoploom.schemas.events import Event, OnError, Tracking
 from shoploom.schemas.metrics import Metric
 from shoploom.schemas.problem import Problem
+from shoploom.schemas.rows import GivenRelease
 from shoploom.schemas.rows import GivenRow as GivenRow
 
 DEFAULT_TIME_LIMIT = 10.0
@@ -137,3 +138,5 @@ class SolveRequest(Model):
 class CheckRequest(Model):
     problem: Problem
     operations: list[GivenRow]
+    released_pins: list[GivenRelease] = Field(default_factory=list, max_length=200_000)
+    """Operations that may start later than their pins."""

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from shoploom.schemas.answer import Answer, AttributeValues
 from shoploom.schemas.base import Amount, Id, Model, PlannedTime
+from shoploom.schemas.revision import ReleasedPin
 
 
 class Segment(Answer):
@@ -99,3 +100,14 @@ class GivenRow(Model):
     def ignored_fields(cls) -> frozenset[str]:
         # Our own rows can be sent back as they are; the rest of each follows from the problem.
         return frozenset(Row.model_fields.keys() - cls.model_fields.keys())
+
+
+class GivenRelease(Model):
+    """An entry of a schedule's `released_pins`."""
+
+    job: Id
+    operation: Id
+
+    @classmethod
+    def ignored_fields(cls) -> frozenset[str]:
+        return frozenset(ReleasedPin.model_fields.keys() - cls.model_fields.keys())

@@ -166,5 +166,7 @@ class Violation(Answer):
 class CheckReport(Answer):
     valid: bool
     violations: list[Violation]
+    warnings: list[Violation] = Field([])
+    """What could not be judged from the rows."""
     metrics: dict[str, int | float] | None
     """None unless every operation has one row, on a machine that can do it."""

@@ -188,10 +188,14 @@ class PlainOptions(Model):
     ],
 )
 def test_an_algorithm_is_asked_only_what_it_can_do(monkeypatch, request_fields, options, pointer):
-    plain = Algorithm("Can do little.", PlainOptions, refusals=lambda instance: ["No saws."])
+    plain = Algorithm("Can do little.", PlainOptions, frozenset())
     monkeypatch.setitem(algorithms(), "plain", plain)
-    faults = refusal(shop(A), solver={"algorithm": "plain", "options": options}, **request_fields)
-    assert faults.pop("/solver/algorithm") == "No saws."
+    faults = refusal(
+        shop({**A, "release": 1}),
+        solver={"algorithm": "plain", "options": options},
+        **request_fields,
+    )
+    assert "releases, which job 'A' has" in faults.pop("/solver/algorithm")
     assert list(faults) == [pointer]
 
 

@@ -66,6 +66,8 @@ class AlgorithmEntry(Answer):
     """The paper, by author and title."""
     fronts: Literal["never", "optional", "always"]
     """Whether it answers `pareto`."""
+    supports: list[str]
+    """The features of a problem that it takes."""
     optimizes_risk: bool
     """Whether it honours `uncertainty.optimize`."""
     options: dict[str, Any]

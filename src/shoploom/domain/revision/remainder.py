@@ -61,7 +61,7 @@ class Remainder:
         """Takes a unit of each resource that the operation needs."""
         for need in self.plant.operation(key).needs if until > self.instance.now else ():
             resource = self.instance.resources[need]
-            resource.held_until = tuple(sorted([*resource.held_until, until])[-resource.capacity :])
+            resource.held_until = tuple(sorted([*resource.held_until, until])[-resource.units :])
 
     @staticmethod
     def _job(job: Job, gone: Collection[Key]) -> Job:
@@ -89,5 +89,5 @@ class Remainder:
         for need in self.plant.operation(row.key).needs:
             resource = self.instance.resources[need]
             # With no unit left, all that needs the resource is stranded, and not on this floor.
-            resource.capacity = max(1, resource.capacity - 1)
-            resource.held_until = resource.held_until[-resource.capacity :]
+            resource.capacity = max(1, resource.units - 1) * 1_000_000
+            resource.held_until = resource.held_until[-resource.units :]

@@ -26,13 +26,14 @@ from shoploom.domain.validation.settings import (
     start_from_faults,
 )
 from shoploom.domain.validation.sizes import raw_size_faults, size_faults
+from shoploom.domain.validation.summary import summarize
 from shoploom.domain.validation.times import row_time_faults, time_faults
 from shoploom.schemas.bulk import collector_paused
 from shoploom.schemas.errors import Fault, InvalidInput
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.problem import Problem
 from shoploom.schemas.request import CheckRequest, SolveRequest
-from shoploom.schemas.summary import Summary, summarize
+from shoploom.schemas.summary import Summary
 
 
 @dataclass(frozen=True)

@@ -125,7 +125,7 @@ class _Load:
                     if elapsed > longest:
                         longest = elapsed
                 for need in operation.needs:
-                    self.on_resource[need] += longest / instance.resources[need].capacity
+                    self.on_resource[need] += longest / instance.resources[need].units
                 self.steps[-1].append(longest + operation.wait_after + transport)
         self.one_at_a_time = sum(map(sum, self.steps))
 

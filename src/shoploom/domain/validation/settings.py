@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 from pydantic import BaseModel
 
+from shoploom.domain.features import IN_WORDS, first_uses
 from shoploom.domain.model import Instance
-from shoploom.domain.validation.references import repeats
+from shoploom.domain.validation.names import repeats
 from shoploom.domain.validation.sizes import over_limit
 from shoploom.schemas.algorithms import algorithms
 from shoploom.schemas.errors import Fault, InvalidInput, pointer_to, suggestion
+from shoploom.schemas.features import FEATURES
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.parsing import parse
 from shoploom.schemas.request import SolveRequest, SolverSettings
@@ -46,8 +48,10 @@ def _option_faults(solver: SolverSettings, limits: Limits) -> Iterator[Fault]:
 
 
 def goal_faults(request: SolveRequest, limits: Limits) -> Iterator[Fault]:
-    if isinstance(request.objective, dict) and not request.weights():
-        yield Fault("/objective", "At least one metric needs a weight above 0.")
+    for index, weights in enumerate(request.levels() if request.objective is not None else []):
+        if not weights:
+            at = f"/objective/{index}" if isinstance(request.objective, list) else "/objective"
+            yield Fault(at, "At least one metric needs a weight above 0.")
     if request.pareto and request.objective is not None:
         yield Fault("/pareto", "`pareto` takes the place of `objective`: give only one of them.")
     for index, metric in repeats(request.pareto or []):
@@ -79,8 +83,14 @@ def _capability_faults(request: SolveRequest, name: str) -> Iterator[Fault]:
 
 
 def refusal_faults(solver: SolverSettings, instance: Instance) -> Iterator[Fault]:
-    algorithm = algorithms().get(solver.algorithm)
-    for message in algorithm.refusals(instance) if algorithm else ():
+    name = solver.algorithm
+    supported = algorithms()[name].supports if name in algorithms() else FEATURES
+    lacking = [feature for feature in FEATURES if feature not in supported]
+    for feature, user in first_uses(instance, lacking).items():
+        message = (
+            f"Algorithm '{name}' cannot take {IN_WORDS.get(feature, feature)}, which {user} has. "
+            f"For `{feature}`, use 'auto' or 'dispatch'."
+        )
         yield Fault("/solver/algorithm", message)
 
 

@@ -3,7 +3,7 @@ from typing import Annotated
 from pydantic import Field
 
 from shoploom.schemas.algorithms._genetic import Population, Share
-from shoploom.schemas.algorithms._spec import Algorithm
+from shoploom.schemas.algorithms._spec import SEQUENCING_FEATURES, Algorithm
 from shoploom.schemas.base import Count, Model
 
 Exponent = Annotated[float, Field(strict=True, ge=0, le=10)]
@@ -33,6 +33,7 @@ class AntGaOptions(Model):
 ALGORITHM = Algorithm(
     summary="Ants order each machine's work, and a genetic algorithm settles who waits.",
     options=AntGaOptions,
+    supports=SEQUENCING_FEATURES,
     source=(
         "Castrillón, Sarache and Giraldo, Design of a hyperheuristic for production scheduling "
         "in job shop environments"

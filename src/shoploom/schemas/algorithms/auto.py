@@ -1,5 +1,6 @@
 from shoploom.schemas.algorithms._spec import Algorithm
 from shoploom.schemas.base import Model
+from shoploom.schemas.features import FEATURES
 
 
 class AutoOptions(Model):
@@ -9,6 +10,7 @@ class AutoOptions(Model):
 ALGORITHM = Algorithm(
     summary="The default, and the strongest: tabu search or annealing, as the problem calls for.",
     options=AutoOptions,
+    supports=frozenset(FEATURES),
     fronts="optional",
     optimizes_risk=True,
 )

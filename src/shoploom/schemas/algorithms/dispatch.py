@@ -3,6 +3,7 @@ from typing import Literal
 from shoploom.schemas.algorithms._genetic import THESIS
 from shoploom.schemas.algorithms._spec import Algorithm
 from shoploom.schemas.base import Amount, Model, PositiveAmount
+from shoploom.schemas.features import FEATURES
 
 JobRuleName = Literal[
     "atc", "cr_spt", "sl_rpn_spt", "slack", "edd", "spt", "s_rpt", "chr", "random", "fifo"
@@ -43,5 +44,6 @@ class DispatchOptions(AtcOptions):
 ALGORITHM = Algorithm(
     summary="One pass of priority rules, as a shop floor would apply them: instant, no search.",
     options=DispatchOptions,
+    supports=frozenset(FEATURES),
     source=THESIS,
 )

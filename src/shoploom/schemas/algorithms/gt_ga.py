@@ -4,7 +4,7 @@ from pydantic import model_validator
 
 from shoploom.schemas.algorithms._genetic import Share
 from shoploom.schemas.algorithms._restarting import RestartingOptions
-from shoploom.schemas.algorithms._spec import Algorithm
+from shoploom.schemas.algorithms._spec import SEQUENCING_FEATURES, Algorithm
 
 
 class GtGaOptions(RestartingOptions):
@@ -29,6 +29,7 @@ class GtGaOptions(RestartingOptions):
 ALGORITHM = Algorithm(
     summary="A genetic algorithm on routes and priorities, decoded by Giffler and Thompson's rule.",
     options=GtGaOptions,
+    supports=SEQUENCING_FEATURES,
     source=(
         "Branco, Coelho and Mayerle, Hybrid genetic algorithms: solutions in realistic dynamic "
         "and setup dependent job-shop scheduling problems"

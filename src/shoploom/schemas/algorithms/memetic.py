@@ -1,5 +1,5 @@
 from shoploom.schemas.algorithms._genetic import THESIS, Population, SequenceOptions
-from shoploom.schemas.algorithms._spec import Algorithm
+from shoploom.schemas.algorithms._spec import SEQUENCING_FEATURES, Algorithm
 
 
 class MemeticOptions(SequenceOptions):
@@ -10,5 +10,6 @@ class MemeticOptions(SequenceOptions):
 ALGORITHM = Algorithm(
     summary="For flow shops: `sequence_ga`, with hill climbing by swaps on each new individual.",
     options=MemeticOptions,
+    supports=SEQUENCING_FEATURES,
     source=THESIS,
 )

@@ -3,7 +3,7 @@ from typing import Annotated
 from pydantic import Field
 
 from shoploom.schemas.algorithms._genetic import Population, Share
-from shoploom.schemas.algorithms._spec import Algorithm
+from shoploom.schemas.algorithms._spec import SEQUENCING_FEATURES, Algorithm
 from shoploom.schemas.base import Count, Model
 
 
@@ -25,6 +25,7 @@ class Nsga2SaOptions(Model):
 ALGORITHM = Algorithm(
     summary="NSGA-II with annealing: a trade-off front, by default of makespan against cost.",
     options=Nsga2SaOptions,
+    supports=SEQUENCING_FEATURES,
     source=(
         "Frutos, Olivera and Tohmé, A hybrid technique for handling the flexible job-shop "
         "scheduling problem"

@@ -1,7 +1,7 @@
 from typing import Literal
 
 from shoploom.schemas.algorithms._genetic import THESIS, RandomKeyOptions
-from shoploom.schemas.algorithms._spec import Algorithm
+from shoploom.schemas.algorithms._spec import SEQUENCING_FEATURES, Algorithm
 from shoploom.schemas.algorithms.dispatch import AtcOptions, JobRuleName, MachineRuleName
 from shoploom.schemas.base import PositiveAmount
 
@@ -22,5 +22,6 @@ class RuleGaOptions(AtcOptions, RandomKeyOptions):
 ALGORITHM = Algorithm(
     summary="A genetic algorithm whose random keys bend the dispatching rules' priorities.",
     options=RuleGaOptions,
+    supports=SEQUENCING_FEATURES,
     source=THESIS,
 )

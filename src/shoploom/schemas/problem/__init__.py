@@ -15,6 +15,7 @@ from shoploom.schemas.problem.resources import (
     Material,
     Need,
     Resource,
+    ResourceDowntime,
     as_need,
 )
 
@@ -38,6 +39,7 @@ __all__ = [
     "Predecessor",
     "Problem",
     "Resource",
+    "ResourceDowntime",
     "Setup",
     "Shift",
     "TimeUnit",

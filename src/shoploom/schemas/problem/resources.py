@@ -8,13 +8,18 @@ from shoploom.schemas.base import Amount, Capacity, Id, Model, Portion, Time, Ti
 from shoploom.schemas.problem.calendars import Downtime
 
 
+class ResourceDowntime(Downtime):
+    amount: Portion | None = None
+    """How much of its capacity is away; by default all of it."""
+
+
 class Resource(Model):
     """With a calendar, a person or a crew. Without one, a tool."""
 
     id: Id
     capacity: Capacity = 1
     calendar: Id | None = None
-    downtime: list[Downtime] = Field(default_factory=list, max_length=10_000)
+    downtime: list[ResourceDowntime] = Field(default_factory=list, max_length=10_000)
     groups: list[Id] = Field(default_factory=list, max_length=100)
     """The skills or pools that it belongs to."""
 

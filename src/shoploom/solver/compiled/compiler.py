@@ -182,15 +182,13 @@ class _Compiler:
         resources, held_until = table(model.RESOURCE, len(scarce)), []
         for index, number in scarce.items():
             resource, row = self.instance.resources[index], resources[number]
-            row["capacity"] = resource.capacity
+            row["capacity"] = resource.units
             row["first_pin"], row["end_pin"] = self._link(
                 rank
                 for rank, pin in enumerate(self.pinned)
                 if index in pin.operation.needs and not pin.is_instant
             )
-            held_until += sorted([0] * resource.capacity + [*resource.held_until])[
-                -resource.capacity :
-            ]
+            held_until += sorted([0] * resource.units + [*resource.held_until])[-resource.units :]
         needs = table(model.NEED, len(wanted))
         needs["op"], needs["resource"] = np.array(wanted, np.int32).reshape(-1, 2).T
         units = resources["capacity"][needs["resource"]]
@@ -207,7 +205,7 @@ class _Compiler:
         scarce = [
             index
             for index, resource in enumerate(self.instance.resources)
-            if resource.capacity < len(sites[index]) + len(resource.held_until)
+            if resource.units < len(sites[index]) + len(resource.held_until)
         ]
         return {index: number for number, index in enumerate(scarce)}
 

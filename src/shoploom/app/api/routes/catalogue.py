@@ -46,6 +46,7 @@ def _algorithms() -> Algorithms:
                 source=algorithm.source,
                 fronts=algorithm.fronts,
                 optimizes_risk=algorithm.optimizes_risk,
+                supports=sorted(algorithm.supports),
                 options=algorithm.options.model_json_schema(),
                 defaults=algorithm.options().model_dump(mode="json"),
             )

@@ -105,7 +105,7 @@ class Shift:
             holds = self._holds[need]
             spans = [(a, b) for b, a in holds[bisect_right(holds, (run.setup_start, FOREVER)) :]]
             spans += [(pin.setup_from, pin.end) for pin in self.trial.resource_pins[need]]
-            if is_full(spans, run.setup_start, run.end, self.instance.resources[need].capacity):
+            if is_full(spans, run.setup_start, run.end, self.instance.resources[need].units):
                 return None
         return run
 

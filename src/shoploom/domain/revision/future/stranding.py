@@ -25,7 +25,7 @@ def impossible_work(plant: Plant, now: int, history: Collection[Work]) -> dict[K
     held = Counter(need for row in halted for need in plant.operation(row.key).needs)
     resources = plant.instance.resources
     for key in (key for key in plant.steps if key not in begun):
-        taken = [n for n in plant.operation(key).needs if held[n] >= resources[n].capacity]
+        taken = [n for n in plant.operation(key).needs if held[n] >= resources[n].units]
         if key[0] in blocked_jobs:
             reasons[key] = waits_for(blocked_jobs[key[0]])
         elif taken:

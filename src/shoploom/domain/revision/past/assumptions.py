@@ -121,7 +121,7 @@ class Assumptions:
         keys = (key for key in self.users[need] if key != row.key and key not in self.unvisited)
         others = (self.ledger.rows.get(key) for key in keys)
         spans = [(each.setup_start, each.end) for each in others if each and each.end > each.start]
-        return not is_full(spans, start, until, self.plant.instance.resources[need].capacity)
+        return not is_full(spans, start, until, self.plant.instance.resources[need].units)
 
     def _note_if_changed(self, row: Work) -> None:
         if row.key in self.ledger.changed:
