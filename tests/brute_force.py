@@ -5,7 +5,7 @@ from itertools import pairwise, permutations, product
 import numpy as np
 
 from shoploom.solver.timing.plan import Plan, assess
-from shoploom.solver.timing.timing import new_timing
+from shoploom.solver.timing.state import new_timing
 from tests.random_problems import accepted_problem
 from tests.solving import workshop_of
 

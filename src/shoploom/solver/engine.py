@@ -12,11 +12,11 @@ from shoploom.schemas.algorithms import algorithms
 from shoploom.schemas.metrics import METRICS
 from shoploom.schemas.request import DEFAULT_TIME_LIMIT, SolverSettings, Uncertainty
 from shoploom.solver.bounds import metric_bounds
+from shoploom.solver.compiled.metrics import MAKESPAN
 from shoploom.solver.construct.builder import PlanBuilder
 from shoploom.solver.contract import Monitor, StopReason
 from shoploom.solver.runtime.jit import search_time
 from shoploom.solver.search.interface import Context, Search, Slice, ThreadTeam, meets
-from shoploom.solver.timing.objective import MAKESPAN
 from shoploom.solver.timing.plan import Candidate
 
 _OWN_ALGORITHMS = {"auto": "search.auto"}

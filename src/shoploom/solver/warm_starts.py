@@ -16,7 +16,7 @@ from shoploom.domain.ticks import FOREVER
 from shoploom.domain.working_time import working_times
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.request import SolveRequest
-from shoploom.solver.compiled.compiler import metric_vector
+from shoploom.solver.compiled.metrics import metric_vector
 from shoploom.solver.construct.builder import PlanBuilder
 from shoploom.solver.contract import ScheduleDocument, Snapshot
 from shoploom.solver.report import build_schedule

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from shoploom.solver.bounds import metric_bounds
-from shoploom.solver.timing.objective import MAKESPAN
+from shoploom.solver.compiled.metrics import MAKESPAN
 from tests.brute_force import all_metrics, tiny_problem
 from tests.small_shops import job, office_shop, op, shop
 from tests.solving import either, workshop_of

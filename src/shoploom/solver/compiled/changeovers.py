@@ -1,9 +1,9 @@
-"""Compiling machines with their setups and transport times."""
+"""Compiling setups and transport times."""
 
 from collections import defaultdict
 
-from shoploom.domain.model import NO_FAMILY, Instance, SetupRule
-from shoploom.solver.compiled.model import KIND, MACHINE, NO_KIND
+from shoploom.domain.model import NO_FAMILY, Instance, SetupRule, Transport
+from shoploom.solver.compiled.model import KIND, NO_KIND
 from shoploom.solver.compiled.pairs import PairTables
 from shoploom.solver.runtime.arrays import Records, table
 
@@ -35,27 +35,26 @@ class Kinds:
             for (source, target), duration in machine.setup.between.items():
                 if target in kinds:
                     between[source][kinds[target]] = duration
+            costs: dict[int, dict[int, float]] = defaultdict(dict)
+            for (source, target), cost in machine.setup.costs.items():
+                if target in kinds:
+                    costs[source][kinds[target]] = cost
             for family in kinds:
                 setup = machine.setup.to_family.get(family, machine.setup.default)
-                rows.append((setup, *pairs.add(between[family])))
+                rows.append((setup, *pairs.add(between[family], costs[family])))
         setups, firsts, masks = zip(*rows, strict=True)
         return table(KIND, len(rows), setup=setups, first_pair=firsts, pair_mask=masks)
 
 
 def _has_setups(rule: SetupRule) -> bool:
-    return bool(rule.default or any(rule.between.values()) or any(rule.to_family.values()))
+    tables = rule.between, rule.to_family, rule.costs
+    return bool(rule.default) or any(any(each.values()) for each in tables)
 
 
-def machine_records(instance: Instance, kinds: Kinds, pairs: PairTables, count: int) -> Records:
-    """The real machines, then private ones up to `count`."""
-    machines = table(MACHINE, count, free_at=instance.now, anticipatory=True, always_works=True)
+def add_routes(machines: Records, transport: Transport, pairs: PairTables) -> None:
+    """Give each real machine its row of transport times."""
     routes: dict[int, dict[int, int]] = defaultdict(dict)
-    for (source, target), duration in instance.transport.between.items():
+    for (source, target), duration in transport.between.items():
         routes[source][target] = duration
-    for index, machine in enumerate(instance.machines):
-        row = machines[index]
-        row["free_at"] = max(machine.free_at, instance.now)
-        row["kind"] = kinds.of[index].get(machine.family, NO_KIND)
-        row["anticipatory"] = machine.setup.anticipatory
-        row["first_pair"], row["pair_mask"] = pairs.add(routes[index])
-    return machines
+    for source, durations in routes.items():
+        machines[source]["first_pair"], machines[source]["pair_mask"] = pairs.add(durations)

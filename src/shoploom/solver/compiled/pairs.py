@@ -9,35 +9,55 @@ class PairTables:
     def __init__(self) -> None:
         self._targets = [NONE]
         self._durations = [0]
+        self._costs = [0.0]
 
-    def add(self, durations: dict[int, int]) -> tuple[int, int]:
+    def add(
+        self, durations: dict[int, int], costs: dict[int, float] | None = None
+    ) -> tuple[int, int]:
         """Store one row, and give its `first_pair` and `pair_mask`."""
         if not durations:
             return 0, 0
         first, mask = len(self._targets), (1 << (2 * len(durations) - 1).bit_length()) - 1
         self._targets += [NONE] * (mask + 1)
         self._durations += [0] * (mask + 1)
+        self._costs += [0.0] * (mask + 1)
         for target, duration in durations.items():
             cell = target & mask
             while self._targets[first + cell] != NONE:
                 cell = (cell + 1) & mask
             self._targets[first + cell], self._durations[first + cell] = target, duration
+            if costs:
+                self._costs[first + cell] = costs.get(target, 0.0)
         return first, mask
 
     def records(self) -> Records:
-        return table(PAIR, len(self._targets), to=self._targets, duration=self._durations)
+        return table(
+            PAIR, len(self._targets), to=self._targets, duration=self._durations, cost=self._costs
+        )
+
+
+@inline
+def _find(pairs: Records, row: Record, target: int) -> Record:
+    """The entry, or an empty one."""
+    cell = target & row.pair_mask
+    while True:
+        pair = pairs[row.first_pair + cell]
+        if pair.to == target or pair.to == NONE:
+            return pair
+        cell = (cell + 1) & row.pair_mask
 
 
 @inline
 def _look_up(pairs: Records, row: Record, target: int, otherwise: int) -> int:
-    cell = target & row.pair_mask
-    while True:
-        pair = pairs[row.first_pair + cell]
-        if pair.to == target:
-            return int(pair.duration)
-        if pair.to == NONE:
-            return otherwise
-        cell = (cell + 1) & row.pair_mask
+    pair = _find(pairs, row, target)
+    return otherwise if pair.to == NONE else int(pair.duration)
+
+
+@inline
+def setup_cost(data: ProblemData, from_kind: int, to_kind: int) -> float:
+    if not data.has_setup_costs:
+        return 0.0
+    return float(_find(data.pairs, data.kinds[from_kind], to_kind).cost)
 
 
 @inline
@@ -50,6 +70,6 @@ def setup_time(data: ProblemData, from_kind: int, to_kind: int) -> int:
 
 @inline
 def transport_time(data: ProblemData, from_site: int, to_site: int) -> int:
-    if data.default_transport == NONE or from_site in (NONE, to_site):
+    if data.default_transport == NONE or from_site == NONE or from_site == to_site:  # noqa: SIM109
         return 0
     return _look_up(data.pairs, data.machines[from_site], to_site, data.default_transport)

@@ -1,99 +1,96 @@
-"""Compiling pins to reservations."""
+"""Compiling settled work to reservations of machines, and to the visits of open jobs."""
 
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from shoploom.domain.model import Instance, Operation, Option
+from shoploom.domain.model import Instance, Placement, Step
+from shoploom.domain.working_time import working_times
 from shoploom.solver.compiled.changeovers import Kinds
-from shoploom.solver.compiled.model import NO_KIND, PIN, ProblemData
-from shoploom.solver.compiled.pairs import setup_time
-from shoploom.solver.runtime.arrays import NONE, Records, table
-from shoploom.solver.runtime.jit import kernel
-from shoploom.solver.timing.working_time import setup_start_for
+from shoploom.solver.compiled.model import HOLD, NO_KIND, RESERVATION, VISIT
+from shoploom.solver.compiled.settled import Reserved, Settled
+from shoploom.solver.runtime.arrays import NONE, Records
 
 
-class Pinned(NamedTuple):
-    """A pinned operation. These sort as `ProblemData.pins` does: those of zero length go last."""
-
-    is_instant: bool
-    site: int
-    start: int
-    end: int
-    job: int
-    position: int
-    option: Option
-    operation: Operation
-
-
-def find_pinned(instance: Instance) -> list[Pinned]:
-    found = []
-    for index, job in enumerate(instance.jobs):
-        for position, operation in enumerate(job.operations):
-            if operation.pin is not None:
-                site, start = operation.pin
-                option = next(each for each in operation.options if each.machine == site)
-                end = instance.machines[site].timeline.finish(start, option.work)
-                instant = option.work == 0
-                found.append(Pinned(instant, site, start, end, index, position, option, operation))
-    return sorted(found)
-
-
-def pins_by_job(instance: Instance, pinned: list[Pinned]) -> list[list[int]]:
-    """For each job, its pins in the order in which they run."""
-    by_job: list[list[int]] = [[] for _ in instance.jobs]
-    for number in sorted(range(len(pinned)), key=lambda number: pinned[number][2:6]):
-        by_job[pinned[number].job].append(number)
-    return by_job
-
-
-def pin_records(
-    instance: Instance, pinned: list[Pinned], kinds: Kinds, ready_at: list[int]
-) -> Records:
-    """`ready_at` is when each job may begin. `reserve_setups` completes the records."""
-    pins = table(PIN, len(pinned))
-    for index, numbers in enumerate(pins_by_job(instance, pinned)):
-        job = instance.jobs[index]
-        site, leaves_at = job.at_machine, job.leaves_at
-        for number in numbers:
-            pin, row = pinned[number], pins[number]
-            transport = 0
-            if site not in (None, pin.site):
-                transport = instance.transport.between.get(
-                    (site or 0, pin.site), instance.transport.default
+class Reservations:
+    def __init__(
+        self, instance: Instance, settled: Settled, kinds: Kinds, op_at: dict[Step, int]
+    ) -> None:
+        self._instance, self._settled, self._op_at = instance, settled, op_at
+        self._times = working_times(instance)
+        self._rows: list[tuple[Any, ...]] = []
+        self._holds: list[tuple[int, ...]] = []
+        self.of: dict[Step, int] = {}
+        """The reservation of each row that has one."""
+        for kind_of, queue in zip(kinds.of, settled.reserved, strict=True):
+            for reserved in queue:
+                self._add(
+                    reserved.rows, kind_of.get(reserved.family, NO_KIND), *self._setup(reserved)
                 )
-            anticipatory = instance.machines[pin.site].setup.anticipatory
-            row["start"], row["end"], row["site"] = pin.start, pin.end, pin.site
-            row["machine"] = NONE if pin.is_instant else pin.site
-            row["kind"] = kinds.of[pin.site].get(pin.option.family, NO_KIND)
-            row["wait_after"] = pin.operation.wait_after
-            arrives_at = max(ready_at[index], leaves_at + transport)
-            row["setup_from"] = instance.now if anticipatory else arrives_at
-            row["is_tight"] = bool(pin.operation.needs) or (job.is_open and not anticipatory)
-            row["arrive_by"] = pin.start
-            site, leaves_at = pin.site, pin.end + pin.operation.wait_after
-    return pins
+        # These belong to no machine's range: they wait for no machine.
+        for step in sorted(settled.awaited - self.of.keys()):
+            row = settled.pinned[step]
+            self._add([row], NO_KIND, row.setup_start, False)
 
+    def records(self) -> Records:
+        return np.array(self._rows, RESERVATION)
 
-def index_pins(machines: Records, pins: Records) -> None:
-    reserved = pins["machine"][pins["machine"] != NONE]
-    machines["first_pin"] = np.searchsorted(reserved, np.arange(len(machines)), side="left")
-    machines["end_pin"] = np.searchsorted(reserved, np.arange(len(machines)), side="right")
+    def holds(self) -> Records:
+        return np.array(self._holds, HOLD)
 
+    def add_segments(self, row: Placement) -> tuple[int, int, int]:
+        """The row's work, and the range of `holds` that says when it is done."""
+        first, segments = len(self._holds), self._settled.segments(row)
+        self._holds += [(start, end, 0, NONE, NONE, NONE) for start, end in segments]
+        return sum(end - start for start, end in segments), first, len(self._holds)
 
-@kernel
-def reserve_setups(data: ProblemData) -> float:
-    """Fix the setups of tight pins, and return the total setup of all pins in an empty shop."""
-    total = 0.0
-    for index in range(data.site_count):
-        machine = data.machines[index]
-        kind = machine.kind
-        for number in range(machine.first_pin, machine.end_pin):
-            pin = data.pins[number]
-            setup = setup_time(data, kind, pin.kind)
-            if pin.is_tight:
-                pin.setup_from = setup_start_for(data, machine, pin.start, setup)
-                if not machine.anticipatory:
-                    pin.arrive_by = pin.setup_from
-            total, kind = total + setup, pin.kind
-    return total
+    def visits(self, job: int) -> Records:
+        instance, settled, found = self._instance, self._settled, []
+        for position, operation in enumerate(instance.jobs[job].operations):
+            row = settled.pinned.get((job, position)) or operation.fixed
+            if row and row.setup_start >= instance.now:
+                is_ahead = instance.machines[row.machine].setup.anticipatory
+                arrive_by, leaves_at = (
+                    row.start if is_ahead else row.setup_start,
+                    row.end + operation.wait_after,
+                )
+                found.append(
+                    (arrive_by, leaves_at, row.machine, self.of.get((job, position), NONE))
+                )
+        return np.array(sorted(found), VISIT)
+
+    def _setup(self, reserved: Reserved) -> tuple[int, bool]:
+        """How early the setup may begin, and whether it must stay as it is."""
+        instance, settled, row = self._instance, self._settled, reserved.rows[0]
+        steps = [(each.job, each.operation) for each in reserved.rows]
+        if any(step in settled.fixed for step in steps):
+            return row.setup_start, True
+        machine = instance.machines[row.machine]
+        options = filter(None, map(settled.option, reserved.rows))
+        demands = [*machine.demands, *(each for option in options for each in option.demands)]
+        waits_for_job = not machine.setup.anticipatory
+        # A longer setup would take a resource, or a job's time, that others count on.
+        if any(demand.during & 1 for demand in demands) or (
+            waits_for_job
+            and any(instance.jobs[step[0]].is_open or step in settled.awaited for step in steps)
+        ):
+            worked = self._times[row.machine].between(row.setup_start, row.start)
+            return row.setup_start, worked != reserved.setup
+        ready_at = max(settled.pin_ready_at[step] for step in steps) if waits_for_job else 0
+        return max(instance.now, ready_at), False
+
+    def _add(self, rows: list[Placement], kind: int, setup_from: int, is_rigid: bool) -> None:
+        row, first = rows[0], len(self._holds)
+        steps = [(each.job, each.operation) for each in rows]
+        op = self._op_at.get(steps[0], NONE) if self._settled.awaited.issuperset(steps) else NONE
+        if op != NONE:
+            holds = (hold for each in rows for hold in each.holds)
+            self._holds += [(h.start, h.end, h.amount, h.resource, NONE, op) for h in holds]
+        else:
+            steps = [step for step in steps if step not in self._settled.awaited]
+        self.of |= dict.fromkeys(steps, len(self._rows))
+        holds_end = len(self._holds)
+        work, *segments = self.add_segments(row)
+        self._rows.append(
+            (setup_from, row.start, row.end, work, kind, op, first, holds_end, *segments, is_rigid)
+        )

@@ -1,119 +1,167 @@
-"""A floor made ready for searching: compiled, with a first plan and enough calendar."""
+"""An instance made ready for searching: compiled, with a first plan and enough calendar."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from shoploom.domain.model import Instance, Placement
 from shoploom.domain.ticks import TICKS_PER_UNIT
-from shoploom.solver.compiled.calendars import with_working_time
-from shoploom.solver.compiled.compiler import FREE_CHANGES, ChangePrices, compile_instance
+from shoploom.solver.compiled.compiler import compile_instance
+from shoploom.solver.compiled.goal import FREE_CHANGES, ChangePrices, Levels
+from shoploom.solver.compiled.metrics import MAKESPAN, WEIGHTED_EARLINESS
 from shoploom.solver.compiled.model import NEVER, ProblemData
-from shoploom.solver.construct.serial import UNRANKED, follow, new_frontier
+from shoploom.solver.construct.serial import UNRANKED, follow, new_frontier, sort_by_rank
 from shoploom.solver.contract import SolveError
-from shoploom.solver.runtime.arrays import NONE
-from shoploom.solver.timing.decoding import time_plan
-from shoploom.solver.timing.objective import MAKESPAN
-from shoploom.solver.timing.pins import time_pin_setups
-from shoploom.solver.timing.plan import Candidate, Plan, assess, new_plan
-from shoploom.solver.timing.timing import new_timing
+from shoploom.solver.runtime.arrays import NONE, Flags
+from shoploom.solver.timing.placements import placements_of
+from shoploom.solver.timing.plan import Candidate, Plan, assess, new_plan, time_plan
+from shoploom.solver.timing.prices import aiming_at
+from shoploom.solver.timing.state import new_timing
 
 Entry = tuple[int, int, int | None]
-"""A job, the position of one of its operations, and a machine, all as the floor numbers them."""
+"""A job, one of its operations and one of that operation's options, each by its position."""
 
 _HEADROOM = 4
-"""Working time is written out to this many times the first plan's length."""
+"""Working time, and room for holds, are so many times what the first plan needs."""
 _MOST_STRETCHES = 2_000_000
+_MOST_HOLDS = 20_000_000
 
 
 class PlanBuilder:
     def __init__(
         self,
         instance: Instance,
-        weights: Mapping[str, float],
+        levels: Levels,
         prices: ChangePrices = FREE_CHANGES,
         safe_start: Iterable[Entry] = (),
     ) -> None:
         """`safe_start` is work that must go first, lest its machines close before it is done."""
-        self._horizon = _first_horizon(instance)
-        self._compiled = compile_instance(instance, weights, prices, self._horizon)
-        self._op_at: dict[tuple[int, int], int] | None = None
+        compiled = compile_instance(instance, levels, prices)
+        self.instance = instance
+        self.compiled = replace(compiled, data=aiming_at(compiled.data, compiled.data.goal.weights))
         self.first = self._first_plan(list(safe_start))
 
     @property
-    def instance(self) -> Instance:
-        return self._compiled.instance
-
-    @property
     def data(self) -> ProblemData:
-        return self._compiled.data
+        return self.compiled.data
 
     def plan_from(self, entries: Iterable[Entry]) -> Candidate:
         """The plan nearest to an order of operations. Those left out are appended greedily.
 
-        Pinned operations are ignored, as are machines that cannot do their operation.
+        Settled operations are ignored, and an option of None is chosen greedily.
         """
-        data, plan = self.data, new_plan(self.data)
-        rank = np.full(len(data.ops), UNRANKED)
-        sites = np.full(len(data.ops), NONE)
-        for number, (job, position, site) in enumerate(entries):
-            op = self._find(job, position)
-            if op is not None:
-                rank[op], sites[op] = number, NONE if site is None else site
-        owners = np.repeat(
-            np.arange(len(data.ops)), data.ops["end_option"] - data.ops["first_option"]
+        return assess(self.data, self._follow(entries), self._timing)
+
+    def plan_like(self, rows: Iterable[Placement], *, keep_starts: bool = False) -> Candidate:
+        """The best of a few readings of a schedule, whole or not, as a plan.
+
+        With `keep_starts` nothing starts earlier than it does there.
+        """
+        data, op_at = self.data, self.compiled.op_at
+        by_start = sorted(
+            (row for row in rows if row[:2] in op_at),
+            key=lambda row: (row.start, row.end, row.machine),
         )
-        wanted = np.flatnonzero(data.options["site"] == sites[owners])
-        plan.choice[:] = NONE
-        plan.choice[owners[wanted]] = wanted
-        timing = new_timing(data)
-        follow(data, timing, new_frontier(data), rank, plan)
-        return assess(data, plan, timing)
+        starts, joins = np.zeros(len(data.ops), np.int64), np.zeros(len(data.ops), np.bool_)
+        for before, row in zip([None, *by_start], by_start, strict=False):
+            op = op_at[row.job, row.operation]
+            starts[op] = min(row.start, NEVER)
+            joins[op] = before is not None and (before.machine, before.start) == (
+                row.machine,
+                row.start,
+            )
+        orders = [by_start]
+        if len(data.demands):
+            # Resources are taken when the setup starts.
+            orders.append(sorted(by_start, key=lambda row: row.setup_start))
+        has_chains = bool(data.ops["waits_briefly"].any())
+        is_tied = has_chains or len(data.demands) or data.goal.weights[WEIGHTED_EARLINESS] > 0
+        delays = [starts] if keep_starts else [starts[:0], starts] if is_tied else [starts[:0]]
+        plans = [self._follow(map(self._entry, order), joins) for order in orders]
+        readings = (
+            plan._replace(delays=delay, fills_gaps=fills_gaps)
+            for plan in plans
+            for delay in delays
+            for fills_gaps in {False, has_chains}
+        )
+        return min(
+            (assess(data, plan, self._timing) for plan in readings), key=lambda each: each.rank
+        )
 
     def placements(self, plan: Plan) -> list[Placement]:
-        """Every operation of the floor, pinned ones too, by job and position."""
-        data, timing = self.data, new_timing(self.data)
-        time_plan(data, timing, plan.order, plan.choice)
-        slots = timing.slots[: len(data.ops)]
-        columns = [slots[name].tolist() for name in ("site", "setup_start", "start", "end")]
-        placed = list(map(Placement, *self._compiled.sources.T.tolist(), *columns))
-        if not len(data.pins):
-            return placed
-        setup_starts = data.pins["start"].copy()
-        time_pin_setups(data, timing, setup_starts)
-        placed += [
-            Placement(pin.job, pin.position, pin.site, setup_start, pin.start, pin.end)
-            for pin, setup_start in zip(self._compiled.pinned, setup_starts.tolist(), strict=True)
-        ]
-        return sorted(placed)
+        """Every operation but the fixed ones, by job and position."""
+        time_plan(self.data, self._timing, plan)
+        return placements_of(self.compiled, self._timing)
 
-    def _find(self, job: int, position: int) -> int | None:
-        if self._op_at is None:
-            sources = self._compiled.sources.tolist()
-            self._op_at = {(source[0], source[1]): op for op, source in enumerate(sources)}
-        return self._op_at.get((job, position))
+    def _entry(self, row: Placement) -> Entry:
+        if row.option >= 0:
+            return row.job, row.operation, row.option
+        options = self.instance.jobs[row.job].operations[row.operation].options
+        there = (index for index, option in enumerate(options) if option.machine == row.machine)
+        return row.job, row.operation, next(there, None)
+
+    def _follow(self, entries: Iterable[Entry], joins: Flags | None = None) -> Plan:
+        data, plan, op_at = self.data, new_plan(self.data), self.compiled.op_at
+        known = [
+            (op_at[job, step], NONE if option is None else option)
+            for job, step, option in entries
+            if (job, step) in op_at
+        ]
+        ops, options = np.array(known, np.int32).reshape(-1, 2).T
+        rank = np.full(len(data.ops), UNRANKED)
+        rank[ops] = np.arange(len(ops))
+        # A pinned operation has one option left, whichever was named.
+        choices = data.ops["first_option"][ops] + options
+        is_known = (options != NONE) & (choices < data.ops["end_option"][ops])
+        plan.choice[:] = NONE
+        plan.choice[ops[is_known]] = choices[is_known]
+        frontier = new_frontier(data)
+        follow(data, self._timing, frontier, rank, plan)
+        if joins is None or not joins.any():
+            return plan
+        # Loads are formed of neighbours in the order, which must be as the schedule had them.
+        sort_by_rank(
+            data,
+            frontier,
+            np.where(rank < UNRANKED, rank, len(ops) + np.argsort(plan.order)),
+            plan.order,
+        )
+        return plan._replace(joins=joins)
 
     def _first_plan(self, safe_start: list[Entry]) -> Candidate:
+        horizon, holds_per_demand, now = (
+            _first_horizon(self.instance),
+            2 * _HEADROOM,
+            self.instance.now,
+        )
         while True:
+            self.compiled = self.compiled.reaching(horizon, holds_per_demand)
+            data, self._timing = self.data, new_timing(self.data)
             first = self.plan_from(safe_start)
-            length = first.metrics[MAKESPAN] * TICKS_PER_UNIT - self.instance.now
-            has_room = self.instance.now + _HEADROOM * length <= self._horizon
-            if first.is_valid and (has_room or not len(self.data.stretches)):
-                return first
-            if self._horizon >= NEVER // 8 or len(self.data.stretches) > _MOST_STRETCHES:
+            reach = now + _HEADROOM * (first.metrics[MAKESPAN] * TICKS_PER_UNIT - now)
+            holds = self._timing.status[0]["holds"] - len(data.holds)
+            needs_time = len(data.stretches) and reach > horizon
+            needs_room = len(data.demands) and (
+                not first.is_valid or _HEADROOM * holds > data.hold_room
+            )
+            may_reach = (
+                needs_time and horizon < NEVER // 8 and len(data.stretches) < _MOST_STRETCHES
+            )
+            may_grow = needs_room and data.hold_room < _MOST_HOLDS
+            if not (may_reach or may_grow):
                 if first.is_valid:
                     return first
                 raise SolveError("Some work does not fit in the working time that is left.")
-            self._horizon *= 2
-            data = with_working_time(self.data, self.instance, self._horizon)
-            self._compiled = replace(self._compiled, data=data)
+            horizon *= 2 if may_reach else 1
+            holds_per_demand *= 2 if may_grow else 1
 
 
 def _first_horizon(instance: Instance) -> int:
     """A guess, which is doubled until it is enough."""
     operations = [operation for job in instance.jobs for operation in job.operations]
-    work = sum(operation.options[0].work for operation in operations)
-    pins = [operation.pin.start for operation in operations if operation.pin]
-    latest = max([instance.now, *pins, *(job.release for job in instance.jobs)])
+    work = sum(operation.options[0].work for operation in operations if not operation.fixed)
+    settled = [each.pin.start for each in operations if each.pin]
+    settled += [each.fixed.end for each in operations if each.fixed and each.fixed.end < NEVER]
+    latest = max([instance.now, *settled, *(job.release for job in instance.jobs)])
     return latest + _HEADROOM * work // max(1, len(instance.machines)) + TICKS_PER_UNIT

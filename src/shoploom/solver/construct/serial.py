@@ -1,98 +1,96 @@
-"""Turning any wish for an order into a plan that respects precedence."""
+"""The serial scheme: turning any wish for an order into a plan that respects precedence."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from shoploom.solver.compiled.model import NEVER, ProblemData
-from shoploom.solver.runtime.arrays import NONE, Indexes, Reals, Records
+from shoploom.solver.runtime.arrays import Indexes, Reals, Records
+from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.heap import new_heap, pop, push
 from shoploom.solver.runtime.jit import inline, kernel, step
-from shoploom.solver.timing.decoding import append, clear, probe
-from shoploom.solver.timing.plan import Plan
-from shoploom.solver.timing.rule import job_released_at
-from shoploom.solver.timing.timing import Timing, job_lane
+from shoploom.solver.timing.decoding import place_entry
+from shoploom.solver.timing.lanes import clear
+from shoploom.solver.timing.plan import Plan, adopt
+from shoploom.solver.timing.readiness import ready_at
+from shoploom.solver.timing.state import Timing
 
 UNRANKED = float(NEVER)
 
 
+@bundle
 class Frontier(NamedTuple):
     """Which operations may be placed next."""
 
     heap: Records
-    unplaced: Indexes
-    """For each job, its operations that are not placed."""
     waiting_for: Indexes
-    """For each job, the jobs before it that are not complete."""
+    """For each operation, how many of its arcs come from one that is not placed."""
 
 
 def new_frontier(data: ProblemData) -> Frontier:
-    counts = np.zeros(len(data.jobs), np.int32)
-    return Frontier(new_heap(len(data.ops)), counts, counts.copy())
+    return Frontier(new_heap(len(data.ops)), np.zeros(len(data.ops), np.int32))
 
 
-@inline
+@step
 def reset_frontier(data: ProblemData, frontier: Frontier) -> None:
-    for index in range(len(data.jobs)):
-        job = data.jobs[index]
-        frontier.unplaced[index] = job.end_op - job.first_op
-        frontier.waiting_for[index] = job.end_before - job.first_before
+    for op in range(len(data.ops)):
+        frontier.waiting_for[op] = 0
+    for index in data.out_arcs:
+        frontier.waiting_for[data.arcs[index].target] += 1
+
+
+@kernel
+def sort_by_rank(data: ProblemData, frontier: Frontier, rank: Reals, order: Indexes) -> None:
+    """Fill `order`, always with the available operation of least rank."""
+    reset_frontier(data, frontier)
+    heap, size = frontier.heap, 0
+    for op in range(len(data.ops)):
+        if frontier.waiting_for[op] == 0:
+            size = push(heap, size, rank[op], op)
+    for position in range(len(order)):
+        op = order[position] = heap[0].item
+        size = pop(heap, size)
+        for index in range(data.ops[op].first_out, data.ops[op].end_out):
+            target = data.arcs[data.out_arcs[index]].target
+            frontier.waiting_for[target] -= 1
+            if frontier.waiting_for[target] == 0:
+                size = push(heap, size, rank[target], target)
 
 
 @kernel
 def follow(data: ProblemData, timing: Timing, frontier: Frontier, rank: Reals, plan: Plan) -> None:
-    """Fill `plan.order` and `timing`, always placing the available operation of least rank.
+    """As `sort_by_rank`, but each operation is timed as it comes, and settles its choice.
 
-    UNRANKED operations go last, first come first served. One whose choice is NONE takes the
-    option that ends first.
+    UNRANKED operations go last, first come first served.
     """
+    adopt(data, timing, plan)
     clear(data, timing)
     reset_frontier(data, frontier)
-    heap, size = frontier.heap, 0
-    for index in range(len(data.jobs)):
-        if frontier.waiting_for[index] == 0:
-            size = _offer_job(data, timing, heap, size, rank, index)
-    for position in range(len(plan.order)):
-        op = plan.order[position] = heap[0].item
+    heap, size, count = frontier.heap, 0, 0
+    for op in range(len(data.ops)):
+        if frontier.waiting_for[op] == 0:
+            size = push(heap, size, _key(data, timing, rank, op), op)
+    while count < len(plan.order):
+        plan.order[count] = heap[0].item
         size = pop(heap, size)
-        if plan.choice[op] == NONE:
-            plan.choice[op] = earliest_option(data, timing, op)
-        append(data, timing, op, plan.choice[op])
-
-        index = data.ops[op].job
-        job = data.jobs[index]
-        frontier.unplaced[index] -= 1
-        if frontier.unplaced[index] == 0:
-            for link in range(job.first_after, job.end_after):
-                frontier.waiting_for[data.links[link]] -= 1
-                if frontier.waiting_for[data.links[link]] == 0:
-                    size = _offer_job(data, timing, heap, size, rank, data.links[link])
-        elif not job.is_open:
-            size = push(heap, size, _key(rank[op + 1], timing.slots[op].end), op + 1)
-
-
-@step
-def earliest_option(data: ProblemData, timing: Timing, op: int) -> int:
-    best, best_end = NONE, 0
-    for option in range(data.ops[op].first_option, data.ops[op].end_option):
-        probe(data, timing, op, option)
-        if best == NONE or timing.slots[op].end < best_end:
-            best, best_end = option, timing.slots[op].end
-    return best
+        place_entry(data, timing, plan.order[: count + 1], count, plan.choice)
+        for op in timing.placed[count : timing.status[0].placed]:
+            plan.order[count], plan.choice[op] = op, timing.slots[op].option
+            count += 1
+            for index in range(data.ops[op].first_out, data.ops[op].end_out):
+                target = data.arcs[data.out_arcs[index]].target
+                frontier.waiting_for[target] -= 1
+                if frontier.waiting_for[target] == 0 and not timing.slots[target].is_placed:
+                    size = push(heap, size, _key(data, timing, rank, target), target)
 
 
 @inline
-def _offer_job(
-    data: ProblemData, timing: Timing, heap: Records, size: int, rank: Reals, index: int
-) -> int:
-    job = data.jobs[index]
-    leaves_at = timing.slots[timing.last[job_lane(data, index)]].end
-    ready = max(job_released_at(data, timing, index), leaves_at)
-    for op in range(job.first_op, job.end_op if job.is_open else job.first_op + 1):
-        size = push(heap, size, _key(rank[op], ready), op)
-    return size
-
-
-@inline
-def _key(rank: float, ready: int) -> float:
-    return rank if rank < UNRANKED else UNRANKED + ready
+def _key(data: ProblemData, timing: Timing, rank: Reals, op: int) -> float:
+    if rank[op] < UNRANKED:
+        return float(rank[op])
+    operation = data.ops[op]
+    if operation.first_arc < operation.end_arc and data.arcs[operation.first_arc].max_lag < NEVER:
+        # What it must follow soon is settled, and cannot be pushed to wait for it.
+        return UNRANKED
+    site = data.options[operation.first_option].site
+    return UNRANKED + max(ready_at(data, timing, op, site), operation.not_before)

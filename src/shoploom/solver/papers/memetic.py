@@ -1,5 +1,6 @@
 """The job-order GA, with hill climbing on every new individual (Kaweegitbundit 2.3.4)."""
 
+from shoploom.solver.compiled.metrics import MAKESPAN
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.construct.dispatching.flow import Flow, run_flow
 from shoploom.solver.papers.genetic.elitist import Nursery
@@ -8,7 +9,7 @@ from shoploom.solver.papers.genetic.population import Fitness
 from shoploom.solver.papers.sequence_ga import SequenceGa, rank_by_order
 from shoploom.solver.runtime.jit import kernel
 from shoploom.solver.search.interface import Context, Search
-from shoploom.solver.timing.objective import MAKESPAN, is_better
+from shoploom.solver.timing.objective import is_better
 
 
 class Memetic(SequenceGa):

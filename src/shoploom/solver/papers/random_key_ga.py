@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from shoploom.solver.compiled.metrics import MAKESPAN
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.construct.dispatching.flow import Flow, new_flow, run_flow
 from shoploom.solver.papers.genetic.elitist import Elitist, breed_keys
@@ -9,7 +10,6 @@ from shoploom.solver.papers.genetic.operators import Keys
 from shoploom.solver.papers.genetic.population import Fitness
 from shoploom.solver.runtime.jit import kernel
 from shoploom.solver.search.interface import Context, Search
-from shoploom.solver.timing.objective import MAKESPAN
 from shoploom.solver.timing.plan import Candidate
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from shoploom.solver.compiled.metrics import MAKESPAN
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.construct.dispatch import plan_by
 from shoploom.solver.construct.dispatching.routing import NEUTRAL_GENE
@@ -18,7 +19,6 @@ from shoploom.solver.papers.genetic.population import Fitness
 from shoploom.solver.runtime.jit import kernel
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.interface import Context, Search
-from shoploom.solver.timing.objective import MAKESPAN
 from shoploom.solver.timing.plan import Candidate
 
 

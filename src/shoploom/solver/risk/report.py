@@ -10,6 +10,13 @@ from shoploom.domain.model import Instance, Job
 from shoploom.domain.rules import option_on
 from shoploom.schemas.metrics import METRICS
 from shoploom.schemas.request import Uncertainty
+from shoploom.solver.compiled.metrics import (
+    MEAN_FLOW_TIME,
+    METRIC_COUNT,
+    TOTAL_COST,
+    TOTAL_IDLE,
+    UNITS_PER_TICK,
+)
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.construct.builder import PlanBuilder
 from shoploom.solver.risk.disturbance import (
@@ -23,17 +30,9 @@ from shoploom.solver.runtime.arrays import Reals, Ticks
 from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.runtime.rng import Rng, new_rng
 from shoploom.solver.search.interface import ThreadTeam
-from shoploom.solver.timing.decoding import time_plan
-from shoploom.solver.timing.objective import (
-    MEAN_FLOW_TIME,
-    METRIC_COUNT,
-    TOTAL_COST,
-    TOTAL_IDLE,
-    UNITS_PER_TICK,
-    evaluate,
-)
-from shoploom.solver.timing.plan import Plan
-from shoploom.solver.timing.timing import Timing, completion, new_timing
+from shoploom.solver.timing.objective import evaluate
+from shoploom.solver.timing.plan import Plan, time_plan
+from shoploom.solver.timing.state import Timing, completion, new_timing
 
 RiskDocument = dict[str, Any]
 

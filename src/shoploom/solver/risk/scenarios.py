@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shoploom.solver.compiled.metrics import METRIC_COUNT
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.risk.disturbance import (
     SEARCH_STREAM,
@@ -15,10 +16,9 @@ from shoploom.solver.risk.disturbance import (
 from shoploom.solver.runtime.arrays import Reals, Records, table
 from shoploom.solver.runtime.jit import kernel, step
 from shoploom.solver.runtime.rng import new_rng
-from shoploom.solver.timing.decoding import time_plan
-from shoploom.solver.timing.objective import METRIC_COUNT, evaluate
-from shoploom.solver.timing.plan import Candidate, Plan
-from shoploom.solver.timing.timing import NOISE, Timing, new_timing
+from shoploom.solver.timing.objective import evaluate
+from shoploom.solver.timing.plan import Candidate, Plan, time_plan
+from shoploom.solver.timing.state import NOISE, Timing, new_timing
 
 _FEWEST = 8
 _MOST_PLACEMENTS = 200_000

@@ -3,12 +3,12 @@
 import math
 from dataclasses import replace
 
+from shoploom.solver.compiled.metrics import MAKESPAN
 from shoploom.solver.risk.scenarios import expected, new_scenarios
 from shoploom.solver.risk.walk import Walk, anneal, new_walk
 from shoploom.solver.runtime.jit import search_time
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.interface import Context, Search, Slice, meets
-from shoploom.solver.timing.objective import MAKESPAN
 from shoploom.solver.timing.plan import Candidate, assess
 
 _NOMINAL_SHARE = 0.4

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shoploom.solver.compiled.metrics import METRIC_COUNT
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.construct.serial import Frontier, follow, new_frontier
 from shoploom.solver.risk.scenarios import Scenarios, sample_score
 from shoploom.solver.runtime.arrays import NONE, Reals, Records, record
 from shoploom.solver.runtime.jit import inline, kernel, step
 from shoploom.solver.runtime.rng import Rng, below, exponential, uniform
-from shoploom.solver.timing.decoding import time_plan
-from shoploom.solver.timing.objective import INVALID, METRIC_COUNT, evaluate
-from shoploom.solver.timing.plan import Plan, new_plan
-from shoploom.solver.timing.timing import Timing, new_timing
+from shoploom.solver.timing.objective import INVALID, evaluate
+from shoploom.solver.timing.plan import Plan, new_plan, time_plan
+from shoploom.solver.timing.state import Timing, new_timing
 
 STANDING = record(reals="score best_score")
 

@@ -1,66 +1,159 @@
-"""Building a timing one operation at a time: the base of every decoder."""
+"""Timing a plan, one entry of its order after another.
 
-from shoploom.solver.compiled.model import ProblemData
+An entry brings along the oven load that it leads, and the operations that must follow it within a
+greatest lag. If one of those comes too late, the ones before it are pushed later and all are
+placed again.
+"""
+
+import math
+
+from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record
-from shoploom.solver.runtime.jit import inline, kernel
-from shoploom.solver.timing.rule import place
-from shoploom.solver.timing.timing import Timing, job_lane, resource_head, resource_lane
+from shoploom.solver.runtime.jit import inline, step
+from shoploom.solver.timing.lanes import append, find_place, give_back, link, undo_to
+from shoploom.solver.timing.ovens import form_load
+from shoploom.solver.timing.readiness import is_available, lag_of
+from shoploom.solver.timing.reservations import keeps_its_pin
+from shoploom.solver.timing.state import Timing
+from shoploom.solver.timing.working_time import setup_start_for, worked_by
+
+_MOST_PUSHES = 400
 
 
-@kernel
-def clear(data: ProblemData, timing: Timing) -> None:
-    """Empty every lane."""
-    for lane in range(len(data.machines) + len(data.jobs)):
-        head = len(data.ops) + lane
-        timing.last[lane] = head
-        timing.slots[head].machine_next = timing.slots[head].job_next = NONE
-    for resource in range(len(data.resources)):
-        timing.last[resource_lane(data, resource)] = resource_head(data, resource)
-        timing.holds[resource_head(data, resource)].next = NONE
-
-
-@inline
-def choose(data: ProblemData, slot: Record, option: int) -> None:
-    chosen = data.options[option]
-    slot.option, slot.machine = option, chosen.machine
-    slot.site, slot.kind = chosen.site, chosen.kind
-
-
-@inline
-def probe(data: ProblemData, timing: Timing, op: int, option: int) -> None:
-    """Fill the slot of an unplaced operation with the times that it would get if placed next."""
-    slot, operation = timing.slots[op], data.ops[op]
-    choose(data, slot, option)
-    slot.machine_prev = timing.last[slot.machine]
-    slot.job_prev = timing.last[job_lane(data, operation.job)]
-    for need in range(operation.first_need, operation.end_need):
-        timing.holds[need].prev = timing.last[resource_lane(data, data.needs[need].resource)]
-    place(data, timing, op)
+@step
+def place_entry(
+    data: ProblemData, timing: Timing, order: Indexes, position: int, choice: Indexes
+) -> None:
+    """Do nothing if it came along with an earlier one. A choice of NONE is left to `best_option`."""
+    op = order[position]
+    slot, option = timing.slots[op], choice[op]
+    if slot.is_placed:
+        return
+    slot.next_member, slot.pushed_to = NONE, 0
+    if data.ops[op].is_plain and not data.ops[op].waits_briefly:
+        _append_best(data, timing, op, option)
+        return
+    if option != NONE and data.machines[data.options[option].machine].batch_capacity:
+        form_load(data, timing, order, position, choice, option)
+    _place_with_followers(data, timing, op, choice)
 
 
 @inline
-def commit(data: ProblemData, timing: Timing, op: int) -> None:
-    """Place an operation as it was last probed; nothing may have been placed since."""
-    slot, operation = timing.slots[op], data.ops[op]
-    slot.machine_next = slot.job_next = NONE
-    timing.slots[slot.machine_prev].machine_next = timing.last[slot.machine] = op
-    timing.slots[slot.job_prev].job_next = timing.last[job_lane(data, operation.job)] = op
-    for need in range(operation.first_need, operation.end_need):
-        hold = timing.holds[need]
-        hold.next = NONE
-        timing.holds[hold.prev].next = need
-        timing.last[resource_lane(data, data.needs[need].resource)] = need
+def _append_best(data: ProblemData, timing: Timing, op: int, option: int) -> None:
+    if option == NONE:
+        _find_best_place(data, timing, op)
+        link(data, timing, op)
+    else:
+        append(data, timing, op, option)
 
 
 @inline
-def append(data: ProblemData, timing: Timing, op: int, option: int) -> None:
-    """Place an operation last in its lanes. All that must precede it is placed already."""
-    probe(data, timing, op, option)
-    commit(data, timing, op)
+def best_option(data: ProblemData, timing: Timing, op: int) -> int:
+    """The one that would end first, with a thought for the machine time that it takes."""
+    _find_best_place(data, timing, op)
+    give_back(data, timing, op)
+    return int(timing.slots[op].option)
 
 
-@kernel
-def time_plan(data: ProblemData, timing: Timing, order: Indexes, choice: Indexes) -> None:
-    clear(data, timing)
-    for op in order:
-        append(data, timing, op, choice[op])
+@step
+def _find_best_place(data: ProblemData, timing: Timing, op: int) -> None:
+    slot, operation, thrift = timing.slots[op], data.ops[op], timing.status[0].thrift
+    best, least, last = NONE, math.inf, operation.end_option - 1
+    for option in range(operation.first_option, last + 1):
+        find_place(data, timing, op, option)
+        value = slot.end + thrift * (slot.work * (slot.leader == op) + slot.setup)
+        if op > 0 and data.ops[op - 1].waits_briefly:
+            value += NEVER * _is_too_far(data, timing, op)
+        if value < least:
+            best, least = option, value
+            if option == last:
+                return
+        give_back(data, timing, op)
+    find_place(data, timing, op, best)
+
+
+@step
+def _place_with_followers(data: ProblemData, timing: Timing, first: int, choice: Indexes) -> None:
+    status = timing.status[0]
+    before = status.placed
+    _forget_pushes(data, timing, first)
+    for _ in range(_MOST_PUSHES):
+        if _place_chains(data, timing, first, choice, True):
+            if timing.slots[timing.placed[status.placed - 1]].end < NEVER:
+                return
+            break
+        undo_to(data, timing, before)
+    # No delay helps, so the waits are exceeded.
+    undo_to(data, timing, before)
+    _forget_pushes(data, timing, first)
+    _place_chains(data, timing, first, choice, False)
+
+
+@step
+def _forget_pushes(data: ProblemData, timing: Timing, member: int) -> None:
+    while member != NONE:
+        op = member
+        timing.slots[op].pushed_to = 0
+        while data.ops[op].waits_briefly:
+            op += 1
+            timing.slots[op].pushed_to, timing.slots[op].next_member = 0, NONE
+        member = timing.slots[member].next_member
+
+
+@step
+def _place_chains(
+    data: ProblemData, timing: Timing, member: int, choice: Indexes, may_push: bool
+) -> bool:
+    """Place a load and what must follow it soon; False if that ended in a push."""
+    _append_best(data, timing, member, choice[member])
+    while member != NONE:
+        op = member
+        while data.ops[op].waits_briefly and is_available(data, timing, op + 1):
+            op += 1
+            _append_best(data, timing, op, choice[op])
+            if may_push and _push_back(data, timing, member, op):
+                return False
+        member = timing.slots[member].next_member
+    return True
+
+
+@inline
+def _push_back(data: ProblemData, timing: Timing, first: int, op: int) -> bool:
+    """Delay the operations from `first` on as far as `op` needs; False if none can or need be."""
+    start = timing.slots[op].start
+    if start >= NEVER or _is_too_far(data, timing, op):
+        return False
+    has_pushed = False
+    while op > first and not keeps_its_pin(data, timing, op - 1):
+        end_from = start - _brief_arc(data, op).max_lag
+        op -= 1
+        slot = timing.slots[op]
+        if slot.end >= end_from:
+            break
+        start = slot.pushed_to = _start_to_end_by(data, slot, end_from)
+        has_pushed = True
+    return has_pushed
+
+
+@inline
+def _start_to_end_by(data: ProblemData, slot: Record, end: int) -> int:
+    """A later start, and none later than the first from which the work lasts until `end`."""
+    machine = data.machines[slot.machine]
+    start = setup_start_for(data, machine, end, slot.work)
+    if slot.end_hold > slot.first_hold:
+        # People's pauses lengthen it in ways that the machine's calendar does not show.
+        more = worked_by(data, machine, end) - worked_by(data, machine, slot.end)
+        start = min(start, slot.start + more)
+    return int(start if start > slot.start else slot.start + data.grain)
+
+
+@inline
+def _brief_arc(data: ProblemData, op: int) -> Record:
+    """The routing's arc is the first into an operation."""
+    return data.arcs[data.ops[op].first_arc]
+
+
+@inline
+def _is_too_far(data: ProblemData, timing: Timing, op: int) -> bool:
+    arc = _brief_arc(data, op)
+    return bool(lag_of(data, timing, arc, timing.slots[op].site) > arc.max_lag)

@@ -1,27 +1,33 @@
 """The metrics of a complete timing, and the score that searches minimise."""
 
 from shoploom.domain.ticks import TICKS_PER_UNIT
+from shoploom.solver.compiled.metrics import (
+    EXCEEDED,
+    FIRST_TIE,
+    MAKESPAN,
+    MAX_TARDINESS,
+    MEAN_FLOW_TIME,
+    MEAN_TARDINESS,
+    OVERDUE,
+    TARDY_JOBS,
+    TOTAL_COST,
+    TOTAL_IDLE,
+    TOTAL_SETUP,
+    WEIGHTED_EARLINESS,
+    WEIGHTED_TARDINESS,
+)
 from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.runtime.arrays import NONE, Reals, Record
 from shoploom.solver.runtime.jit import inline, kernel
-from shoploom.solver.timing.timing import Timing, completion
+from shoploom.solver.timing.readiness import excess_wait
+from shoploom.solver.timing.state import Timing, completion
 from shoploom.solver.timing.working_time import worked_by
-
-MAKESPAN = 0
-MEAN_TARDINESS = 1
-MAX_TARDINESS = 2
-TARDY_JOBS = 3
-WEIGHTED_TARDINESS = 4
-MEAN_FLOW_TIME = 5
-TOTAL_SETUP = 6
-TOTAL_COST = 7
-TOTAL_IDLE = 8
-WEIGHTED_EARLINESS = 9
-METRIC_COUNT = 10
 
 INVALID = 1e60
 """Every plan with work that cannot be done has metrics, and a score, of at least this."""
-UNITS_PER_TICK = 1.0 / TICKS_PER_UNIT
+
+EXCESS_FACTOR = 30.0
+"""How much more an exceeded wait costs than the same time past a deadline."""
 
 
 @inline
@@ -29,13 +35,14 @@ def capacity_until(data: ProblemData, moment: int) -> float:
     """The working time of all machines up to `moment`."""
     total = 0.0
     for site in range(data.site_count):
-        total += worked_by(data, data.machines[site], moment)
+        if not data.machines[site].is_unlimited:
+            total += worked_by(data, data.machines[site], moment)
     return total
 
 
 @inline
 def change_price(data: ProblemData, op: int, slot: Record) -> float:
-    """What it costs that an operation is not where an earlier plan promised."""
+    """What it costs that an operation is not where an earlier plan had it."""
     operation = data.ops[op]
     if operation.previous_site == NONE:
         return 0.0
@@ -43,23 +50,49 @@ def change_price(data: ProblemData, op: int, slot: Record) -> float:
     return float(price + (slot.site != operation.previous_site) * data.goal.reassign_price)
 
 
+@inline
+def busy_time(data: ProblemData, op: int, slot: Record) -> int:
+    """What an operation's processing takes off the idle time."""
+    return int(slot.work) if slot.leader == op and slot.machine < data.site_count else 0
+
+
+@inline
+def pin_lateness(data: ProblemData, op: int, slot: Record) -> int:
+    operation = data.ops[op]
+    return int(slot.start - operation.not_before) if operation.reservation != NONE else 0
+
+
+@inline
+def exceeded_wait(data: ProblemData, timing: Timing, op: int) -> int:
+    """Only the routing's arc, which is the first, can have a greatest lag."""
+    operation = data.ops[op]
+    if operation.first_arc == operation.end_arc:
+        return 0
+    return max(0, excess_wait(timing, data.arcs[operation.first_arc]))
+
+
 @kernel
 def evaluate(data: ProblemData, timing: Timing, metrics: Reals) -> float:
-    """Fill `metrics`, in the user's units, and return the objective plus the price of changes."""
-    for metric in range(METRIC_COUNT):
-        metrics[metric] = data.goal.settled[metric]
+    """Fill `metrics`, in the user's units. The score adds changes and overdue to the objective."""
+    goal = data.goal
+    for metric in range(len(metrics)):
+        metrics[metric] = goal.settled[metric]
     undone = _add_jobs(data, timing, metrics)
     score = _add_operations(data, timing, metrics)
-    metrics[TOTAL_IDLE] += capacity_until(data, int(metrics[MAKESPAN])) - metrics[TOTAL_SETUP]
-    metrics[MEAN_TARDINESS] /= data.goal.job_count
-    metrics[MEAN_FLOW_TIME] /= data.goal.job_count
-    for metric in range(METRIC_COUNT):
-        if undone:
+    if undone:
+        for metric in range(len(metrics)):
             metrics[metric] = undone * INVALID
-        elif metric not in (TARDY_JOBS, TOTAL_COST):
+        return undone * INVALID
+    metrics[TOTAL_IDLE] += capacity_until(data, int(metrics[MAKESPAN])) - metrics[TOTAL_SETUP]
+    metrics[MEAN_TARDINESS] /= goal.job_count
+    metrics[MEAN_FLOW_TIME] /= goal.job_count
+    for metric in range(FIRST_TIE):
+        if metric != TARDY_JOBS and metric != TOTAL_COST:
             metrics[metric] /= TICKS_PER_UNIT
-        score += data.goal.weights[metric] * metrics[metric]
-    return undone * INVALID if undone else score
+        score += goal.weights[metric] * metrics[metric]
+        for level in range(len(goal.later_weights)):
+            metrics[FIRST_TIE + level] += goal.later_weights[level, metric] * metrics[metric]
+    return score + goal.overdue_price * (metrics[OVERDUE] + EXCESS_FACTOR * metrics[EXCEEDED])
 
 
 @inline
@@ -74,23 +107,28 @@ def _add_jobs(data: ProblemData, timing: Timing, metrics: Reals) -> int:
         metrics[MAX_TARDINESS] = max(metrics[MAX_TARDINESS], tardiness)
         metrics[TARDY_JOBS] += tardiness > 0
         metrics[WEIGHTED_TARDINESS] += job.weight * tardiness
+        metrics[WEIGHTED_EARLINESS] += job.earliness_weight * max(0, job.due - end)
         metrics[MEAN_FLOW_TIME] += end - job.release
+        metrics[OVERDUE] += max(0, end - job.deadline)
     return undone
 
 
 @inline
 def _add_operations(data: ProblemData, timing: Timing, metrics: Reals) -> float:
-    setup, work, cost, changes = 0.0, 0.0, 0.0, 0.0
+    setup, busy, cost, changes, late, exceeded = 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
     for op in range(len(data.ops)):
         slot = timing.slots[op]
-        option = data.options[slot.option]
         setup += slot.setup
-        work += option.work * timing.noise[op].work if len(timing.noise) else option.work
-        cost += option.cost
+        busy += busy_time(data, op, slot)
+        cost += slot.cost
         changes += change_price(data, op, slot)
+        late += pin_lateness(data, op, slot)
+        exceeded += exceeded_wait(data, timing, op)
     metrics[TOTAL_SETUP] += setup
     metrics[TOTAL_COST] += cost
-    metrics[TOTAL_IDLE] -= work
+    metrics[TOTAL_IDLE] -= busy
+    metrics[OVERDUE] += late
+    metrics[EXCEEDED] += exceeded
     return changes
 
 

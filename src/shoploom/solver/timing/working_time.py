@@ -3,6 +3,7 @@
 A machine's stretches are consecutive and the last never ends, so every search below stops.
 """
 
+from shoploom.domain.ticks import FOREVER
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import Record
 from shoploom.solver.runtime.jit import inline
@@ -81,3 +82,12 @@ def earliest_run(
         _moment_of(stretches[index], worked),
         _moment_of(stretches[last], worked + work),
     )
+
+
+@inline
+def working_from(data: ProblemData, owner: Record, moment: int) -> tuple[int, int]:
+    """The next moment at which a machine or resource works, and the end of that stretch."""
+    if owner.always_works:
+        return moment, FOREVER
+    stretch = data.stretches[stretch_at(data, owner, moment)]
+    return max(moment, stretch.start), stretch.end

@@ -5,9 +5,9 @@ import pytest
 from shoploom.schemas.metrics import METRICS
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.annealing.improver import AnnealingImprover
-from shoploom.solver.search.annealing.prices import prices_of
+from shoploom.solver.timing.prices import prices_of
 from shoploom.solver.timing.plan import Plan, assess
-from shoploom.solver.timing.timing import new_timing
+from shoploom.solver.timing.state import new_timing
 from tests.random_problems import accepted_problem
 from tests.solving import workshop_of
 

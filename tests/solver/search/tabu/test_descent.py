@@ -6,7 +6,7 @@ import pytest
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.tabu.improver import TabuImprover, suits_tabu
 from shoploom.solver.timing.plan import Plan, assess
-from shoploom.solver.timing.timing import new_timing
+from shoploom.solver.timing.state import new_timing
 from tests.random_problems import FEATURES, accepted_problem
 from tests.solving import workshop_of
 

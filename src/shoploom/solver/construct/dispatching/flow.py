@@ -8,16 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shoploom.solver.compiled.metrics import METRIC_COUNT
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.construct.serial import earliest_option
 from shoploom.solver.runtime.arrays import Indexes, Reals, Records
 from shoploom.solver.runtime.heap import new_heap, pop, push
 from shoploom.solver.runtime.jit import inline, kernel
-from shoploom.solver.timing.decoding import append, clear
-from shoploom.solver.timing.objective import METRIC_COUNT, evaluate
+from shoploom.solver.timing.lanes import append, clear
+from shoploom.solver.timing.objective import evaluate
 from shoploom.solver.timing.plan import Candidate, Plan, new_plan
 from shoploom.solver.timing.rule import job_released_at
-from shoploom.solver.timing.timing import Timing, new_timing
+from shoploom.solver.timing.state import Timing, new_timing
 
 
 class Flow(NamedTuple):

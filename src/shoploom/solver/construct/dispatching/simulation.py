@@ -19,10 +19,10 @@ from shoploom.solver.papers.genetic.operators import Keys
 from shoploom.solver.runtime.arrays import NONE
 from shoploom.solver.runtime.intrinsics import prefetch
 from shoploom.solver.runtime.jit import inline, kernel
-from shoploom.solver.timing.decoding import clear, commit, probe
+from shoploom.solver.timing.lanes import clear, commit, probe
 from shoploom.solver.timing.objective import evaluate
 from shoploom.solver.timing.rule import job_released_at
-from shoploom.solver.timing.timing import job_lane
+from shoploom.solver.timing.state import job_lane
 from shoploom.solver.timing.working_time import stretch_at
 
 

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from shoploom.domain.ticks import TICKS_PER_UNIT
+from shoploom.solver.compiled.metrics import METRIC_COUNT
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.construct.dispatching.agenda import Agenda, new_agenda
 from shoploom.solver.runtime.arrays import Flags, Indexes, Reals, Records, record, table
 from shoploom.solver.runtime.heap import new_heap
 from shoploom.solver.runtime.rng import Rng
-from shoploom.solver.timing.objective import METRIC_COUNT
 from shoploom.solver.timing.plan import Plan, new_plan
-from shoploom.solver.timing.timing import Timing, new_timing
+from shoploom.solver.timing.state import Timing, new_timing
 
 
 class JobRule(IntEnum):

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shoploom.solver.compiled.metrics import MAKESPAN
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.papers.decoding.desk import Desk
 from shoploom.solver.papers.genetic.operators import copy_genes
@@ -11,7 +12,6 @@ from shoploom.solver.papers.genetic.population import Fitness, new_fitness, new_
 from shoploom.solver.runtime.arrays import Flags, Indexes, Reals
 from shoploom.solver.runtime.jit import inline
 from shoploom.solver.runtime.rng import Rng
-from shoploom.solver.timing.objective import MAKESPAN
 
 
 class Colony(NamedTuple):

@@ -1,5 +1,6 @@
 """Step 4: with the machine orders fixed, a genetic algorithm decides who waits in a clash."""
 
+from shoploom.solver.compiled.metrics import MAKESPAN
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.papers.ant_ga.colony import Colony, keep
 from shoploom.solver.papers.decoding.desk import Desk
@@ -8,7 +9,7 @@ from shoploom.solver.papers.genetic.operators import copy_genes, cut_points, two
 from shoploom.solver.runtime.arrays import Flags, Reals
 from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.runtime.rng import Rng, below, uniform
-from shoploom.solver.timing.objective import MAKESPAN, evaluate, is_better
+from shoploom.solver.timing.objective import evaluate, is_better
 
 _FOUNDERS = 2
 

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shoploom.solver.compiled.metrics import METRIC_COUNT
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.construct.serial import Frontier, reset_frontier
 from shoploom.solver.runtime.arrays import Indexes, Reals
 from shoploom.solver.runtime.heap import new_heap
 from shoploom.solver.runtime.jit import inline
-from shoploom.solver.timing.objective import METRIC_COUNT
 from shoploom.solver.timing.plan import Plan, new_plan
-from shoploom.solver.timing.timing import Timing, new_timing
+from shoploom.solver.timing.state import Timing, new_timing
 
 
 class Desk(NamedTuple):

@@ -13,9 +13,9 @@ from shoploom.solver.papers.decoding.desk import Desk, available_after, availabl
 from shoploom.solver.runtime.arrays import NONE, Indexes, Records, record
 from shoploom.solver.runtime.heap import pop, push
 from shoploom.solver.runtime.jit import inline, step
-from shoploom.solver.timing.decoding import clear, commit, probe
+from shoploom.solver.timing.lanes import clear, commit, probe
 from shoploom.solver.timing.rule import job_released_at
-from shoploom.solver.timing.timing import completion
+from shoploom.solver.timing.state import completion
 
 _WIDTH = 512
 """Operations beyond so many wait their turn, first come first served, so decoding stays linear."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shoploom.solver.compiled.metrics import MAKESPAN
 from shoploom.solver.papers.decoding.desk import Desk
 from shoploom.solver.papers.genetic.generational import Batch, Generational
 from shoploom.solver.papers.genetic.population import Fitness, affordable_size, new_rngs
@@ -13,7 +14,6 @@ from shoploom.solver.runtime.arrays import Indexes, Reals
 from shoploom.solver.runtime.jit import inline
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.search.interface import Context, meets
-from shoploom.solver.timing.objective import MAKESPAN
 from shoploom.solver.timing.plan import Candidate, Plan
 
 

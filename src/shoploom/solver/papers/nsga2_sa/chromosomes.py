@@ -13,9 +13,9 @@ from shoploom.solver.papers.decoding.desk import Desk, available_after, availabl
 from shoploom.solver.runtime.arrays import Indexes
 from shoploom.solver.runtime.heap import pop, push
 from shoploom.solver.runtime.jit import inline, kernel
-from shoploom.solver.timing.decoding import append, clear
+from shoploom.solver.timing.lanes import append, clear
 from shoploom.solver.timing.plan import Plan
-from shoploom.solver.timing.timing import completion, machine_free_at
+from shoploom.solver.timing.state import completion, machine_free_at
 
 _WAITING, _AVAILABLE, _PLACED = range(3)
 _OUT_OF_TURN = 2.0**62

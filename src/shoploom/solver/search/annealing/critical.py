@@ -7,8 +7,8 @@ from shoploom.solver.runtime.arrays import NONE, Indexes, Record
 from shoploom.solver.runtime.jit import inline, step
 from shoploom.solver.runtime.rng import Rng, below
 from shoploom.solver.search.annealing.draft import Draft
-from shoploom.solver.search.annealing.prices import Prices, job_hint, job_price
-from shoploom.solver.timing.timing import completion, job_lane
+from shoploom.solver.timing.prices import Prices, job_hint, job_price
+from shoploom.solver.timing.state import completion, job_lane
 
 
 @step

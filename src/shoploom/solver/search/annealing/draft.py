@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import NONE, Flags, Indexes, Records, record
 from shoploom.solver.runtime.jit import inline, step
-from shoploom.solver.timing.timing import Timing, job_lane, new_timing
+from shoploom.solver.timing.state import Timing, job_lane, new_timing
 
 EXTENT = record(indexes="touched first_moved end_moved")
 

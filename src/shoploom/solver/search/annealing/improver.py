@@ -2,11 +2,11 @@
 
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.rng import Rng
-from shoploom.solver.search.annealing.prices import Prices, typical_change
 from shoploom.solver.search.annealing.walk import anneal, begin, new_walk
 from shoploom.solver.search.population.cooling import Cooling
 from shoploom.solver.search.population.improver import Regimen, Style
 from shoploom.solver.timing.plan import Plan
+from shoploom.solver.timing.prices import Prices, typical_change
 
 _MOVES_PER_STEP = 10
 _SLACK = 0.3

@@ -4,7 +4,7 @@ from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import NONE
 from shoploom.solver.runtime.jit import inline
 from shoploom.solver.search.annealing.draft import Draft, touch
-from shoploom.solver.timing.timing import job_lane, resource_head
+from shoploom.solver.timing.state import job_lane, resource_head
 
 
 @inline

@@ -5,7 +5,7 @@ from shoploom.solver.runtime.arrays import NONE
 from shoploom.solver.runtime.jit import inline, step
 from shoploom.solver.search.annealing.draft import Draft
 from shoploom.solver.search.annealing.lanes import link, unlink
-from shoploom.solver.timing.decoding import choose
+from shoploom.solver.timing.rule import choose
 
 
 @step

@@ -2,20 +2,20 @@
 
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from shoploom.solver.compiled.metrics import MAKESPAN, MAX_TARDINESS
 from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.runtime.arrays import NONE, Record
 from shoploom.solver.runtime.jit import inline
 from shoploom.solver.search.annealing.draft import Draft, touch
-from shoploom.solver.search.annealing.prices import (
+from shoploom.solver.timing.prices import (
     Prices,
     job_hint,
     job_price,
     operation_price,
     peak_price,
 )
-from shoploom.solver.timing.objective import MAKESPAN, MAX_TARDINESS
 from shoploom.solver.timing.rule import place
-from shoploom.solver.timing.timing import completion, job_lane
+from shoploom.solver.timing.state import completion, job_lane
 
 HOPELESS = 1e300
 

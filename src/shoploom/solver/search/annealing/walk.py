@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shoploom.solver.compiled.metrics import MAKESPAN
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, record
 from shoploom.solver.runtime.jit import inline, kernel
@@ -11,11 +12,9 @@ from shoploom.solver.runtime.rng import Rng, below, exponential, uniform
 from shoploom.solver.search.annealing.critical import trace_critical
 from shoploom.solver.search.annealing.draft import Draft, new_draft, settle, sort_by_start
 from shoploom.solver.search.annealing.moves import try_move
-from shoploom.solver.search.annealing.prices import Prices
 from shoploom.solver.search.annealing.retiming import peaks, retime
-from shoploom.solver.timing.decoding import time_plan
-from shoploom.solver.timing.objective import MAKESPAN
-from shoploom.solver.timing.plan import Plan, new_plan
+from shoploom.solver.timing.plan import Plan, new_plan, time_plan
+from shoploom.solver.timing.prices import Prices
 
 STATUS = record(
     ticks="makespan max_tardiness best_makespan sort_in path_length path_uses",

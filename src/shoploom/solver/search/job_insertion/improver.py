@@ -5,14 +5,13 @@ import numpy as np
 from shoploom.solver.compiled.grain import time_grain
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.rng import Rng
-from shoploom.solver.search.annealing.prices import prices_of, typical_change
 from shoploom.solver.search.job_insertion.state import new_inserter
 from shoploom.solver.search.job_insertion.walk import anneal_jobs
 from shoploom.solver.search.population.cooling import Cooling
 from shoploom.solver.search.population.improver import Regimen, Style
-from shoploom.solver.timing.decoding import time_plan
-from shoploom.solver.timing.plan import Plan
-from shoploom.solver.timing.timing import new_timing
+from shoploom.solver.timing.plan import Plan, time_plan
+from shoploom.solver.timing.prices import prices_of, typical_change
+from shoploom.solver.timing.state import new_timing
 
 _HOT, _WARM, _COLD = 5.0, 2.0, 0.6
 _FEWEST_EPISODES = 4

@@ -12,7 +12,7 @@ from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import Indexes, Records, record, table
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.runtime.vectors import WIDTH, Floats, aligned
-from shoploom.solver.search.annealing.prices import Prices
+from shoploom.solver.timing.prices import Prices
 
 
 def _record(floats: str, indexes: str) -> np.dtype[np.void]:

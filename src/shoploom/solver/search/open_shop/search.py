@@ -3,13 +3,13 @@
 import numpy as np
 
 from shoploom.domain.ticks import TICKS_PER_UNIT
+from shoploom.solver.compiled.features import has_assemblies, has_changeovers
+from shoploom.solver.compiled.metrics import MAKESPAN
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.compiled.traits import has_assemblies, has_changeovers
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.interface import Context, Search, Slice
 from shoploom.solver.search.open_shop.rollouts import new_packing, roll_out
 from shoploom.solver.search.population.improver import Pace
-from shoploom.solver.timing.objective import MAKESPAN
 from shoploom.solver.timing.plan import Candidate, Plan, assess
 
 _MOST_LOOKS = 10_000_000

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from shoploom.solver.compiled.metrics import MAKESPAN
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import Indexes, Reals
 from shoploom.solver.runtime.jit import inline
 from shoploom.solver.search.pareto.geometry import ROUNDING, at_most, knee, most_crowded
-from shoploom.solver.timing.objective import MAKESPAN
 from shoploom.solver.timing.plan import Candidate
 
 _FEWEST_POINTS, _MOST_POINTS = 5, 200

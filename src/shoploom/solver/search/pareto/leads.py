@@ -6,13 +6,13 @@ schedule with no slack at all, which a walk that also changes machines seldom ho
 
 import numpy as np
 
+from shoploom.solver.compiled.metrics import MAKESPAN, METRIC_COUNT, TOTAL_COST, UNITS_PER_TICK
 from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.compiled.options import has_choice, other_option
 from shoploom.solver.runtime.arrays import Indexes, Reals, Records, record
 from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.runtime.rng import Rng, below
 from shoploom.solver.search.pareto.archive import Archive, is_covered
-from shoploom.solver.timing.objective import MAKESPAN, METRIC_COUNT, TOTAL_COST, UNITS_PER_TICK
 
 _LOAD = record(ticks="head work tail")
 _MOST_OPERATIONS = 100

@@ -6,21 +6,21 @@ every plan that a walk passes is held against the archive.
 
 import numpy as np
 
-from shoploom.solver.compiled.compiler import metric_vector
+from shoploom.solver.compiled.metrics import METRIC_COUNT, metric_vector
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import Indexes, Reals
 from shoploom.solver.runtime.jit import kernel
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.annealing.improver import AnnealingImprover
-from shoploom.solver.search.annealing.prices import Prices, prices_of, typical_change
 from shoploom.solver.search.annealing.walk import Walk, anneal
 from shoploom.solver.search.interface import Context, Search, Slice
 from shoploom.solver.search.pareto.archive import Archive, front_size, is_covered
 from shoploom.solver.search.pareto.leads import find_lead, has_leads, held_to
 from shoploom.solver.search.population.improver import Pace
 from shoploom.solver.search.population.starts import best_start
-from shoploom.solver.timing.objective import METRIC_COUNT, evaluate
+from shoploom.solver.timing.objective import evaluate
 from shoploom.solver.timing.plan import Candidate, Plan, assess
+from shoploom.solver.timing.prices import Prices, prices_of, typical_change
 
 _FEWEST_EPISODES = 12
 _SLIGHT = 1e-3

@@ -5,9 +5,8 @@ import numpy as np
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.construct.serial import follow, new_frontier
 from shoploom.solver.runtime.arrays import NONE, Reals
-from shoploom.solver.timing.decoding import time_plan
-from shoploom.solver.timing.plan import Plan, new_plan
-from shoploom.solver.timing.timing import new_timing
+from shoploom.solver.timing.plan import Plan, new_plan, time_plan
+from shoploom.solver.timing.state import new_timing
 
 SPREAD = 0.3
 """How far one job's lean towards a parent may differ from the child's."""

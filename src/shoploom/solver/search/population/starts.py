@@ -1,7 +1,7 @@
 """The plan that `auto` starts from: the best that a few dispatching rules build."""
 
+from shoploom.solver.compiled.features import minimises_makespan
 from shoploom.solver.compiled.model import NO_DUE
-from shoploom.solver.compiled.traits import minimises_makespan
 from shoploom.solver.construct.dispatch import dispatch_plan
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.interface import Context

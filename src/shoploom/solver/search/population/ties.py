@@ -2,17 +2,17 @@
 
 from dataclasses import replace
 
-from shoploom.solver.compiled.compiler import metric_vector
+from shoploom.solver.compiled.metrics import metric_vector
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.rng import Rng, new_rng
 from shoploom.solver.search.annealing.improver import AnnealingImprover
-from shoploom.solver.search.annealing.prices import prices_of, typical_change
 from shoploom.solver.search.interface import Context, Search, Slice, meets
 from shoploom.solver.search.population.improver import Regimen
 from shoploom.solver.search.population.relay import Relay
 from shoploom.solver.search.population.search import Memetic
 from shoploom.solver.timing import objective
 from shoploom.solver.timing.plan import Candidate
+from shoploom.solver.timing.prices import prices_of, typical_change
 
 _OFTEN_TIED = [objective.TARDY_JOBS, objective.TOTAL_SETUP, objective.TOTAL_COST]
 _PRIORITY = 1e5

@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from shoploom.solver.compiled.features import has_changeovers, is_a_graph
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.compiled.traits import has_changeovers, is_a_graph
 from shoploom.solver.runtime.rng import Rng
-from shoploom.solver.search.annealing.prices import prices_of, typical_change
 from shoploom.solver.search.population.cooling import Cooling
 from shoploom.solver.search.population.improver import Regimen, Style
 from shoploom.solver.search.sliding_window.state import begin, new_sweep
 from shoploom.solver.search.sliding_window.walk import MOVES_PER_WINDOW, anneal_windows
 from shoploom.solver.timing import objective
 from shoploom.solver.timing.plan import Plan
+from shoploom.solver.timing.prices import prices_of, typical_change
 
 _SUMS = [objective.MEAN_TARDINESS, objective.WEIGHTED_TARDINESS, objective.MEAN_FLOW_TIME]
 _MOST_JOBS = 200

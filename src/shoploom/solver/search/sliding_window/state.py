@@ -12,8 +12,8 @@ from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import Flags, Indexes, Records, record
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.runtime.vectors import WIDTH, Floats, aligned
-from shoploom.solver.search.annealing.prices import Prices
 from shoploom.solver.timing.plan import Plan, new_plan
+from shoploom.solver.timing.prices import Prices
 
 CELL = np.dtype(
     [(name, np.int32) for name in ("op", "option", "machine", "job", "job_row")]

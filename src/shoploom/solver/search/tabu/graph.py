@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shoploom.solver.compiled.features import has_changeovers
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.compiled.pairs import setup_time, transport_time
-from shoploom.solver.compiled.traits import has_changeovers
 from shoploom.solver.runtime.arrays import NONE, Indexes, Records, record
 from shoploom.solver.runtime.jit import inline
 from shoploom.solver.timing.plan import Plan

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from shoploom.solver.compiled.features import is_a_graph, minimises_makespan
 from shoploom.solver.compiled.grain import time_grain
 from shoploom.solver.compiled.model import NEVER, ProblemData
-from shoploom.solver.compiled.traits import is_a_graph, minimises_makespan
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.search.population.improver import Regimen, Style
 from shoploom.solver.search.tabu.descent import begin, descend

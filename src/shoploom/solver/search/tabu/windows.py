@@ -13,7 +13,7 @@ from shoploom.solver.search.interface import Context, Search, Slice
 from shoploom.solver.search.population.improver import Pace
 from shoploom.solver.search.tabu.improver import TabuImprover
 from shoploom.solver.timing.plan import Candidate, Plan, assess
-from shoploom.solver.timing.timing import new_timing
+from shoploom.solver.timing.state import new_timing
 
 LARGE = 3000
 WIDTH, EFFORT = 1500, 1.0

@@ -1,0 +1,87 @@
+"""Transfer batches. Pieces are made evenly over an operation's processing time.
+
+Between two pauses the batches follow a straight line, so only those next to a pause or an end are
+looked at, however many there are.
+"""
+
+import math
+
+from shoploom.solver.compiled.model import NEVER, ProblemData
+from shoploom.solver.runtime.arrays import NONE, Record
+from shoploom.solver.runtime.jit import inline, step
+from shoploom.solver.timing.state import Timing
+from shoploom.solver.timing.working_time import stretch_at, worked_by
+
+_DUST = 1e-3
+"""In ticks: an error of floating point, which must not round a time to the next tick."""
+
+
+@inline
+def batch_count(share: float) -> int:
+    return math.ceil(min(1.0 / share, 1e15) * (1 - 1e-14))
+
+
+@inline
+def batch_done_at(
+    data: ProblemData, timing: Timing, slot: Record, share: float, batch: int
+) -> tuple[int, int]:
+    """When a batch, counted from 1, is finished, and the work done by the end of that segment."""
+    done = math.ceil(slot.work * min(1.0, batch * share) - _DUST)
+    moment, by_then = _working_on(data, timing, slot, max(1, min(done, slot.work)) - 1)
+    return moment + 1, by_then
+
+
+@step
+def shortfall(
+    data: ProblemData, timing: Timing, source: Record, target: Record, share: float, lag: int
+) -> int:
+    """The most work that the target has done too early, on batches that have not arrived."""
+    if target.work == 0:
+        return int(source.end + lag - target.start)
+    count, batch, short = batch_count(share), 1, 0
+    while batch <= count:
+        arrives_at, made = batch_done_at(data, timing, source, share, batch)
+        before = min(math.floor(target.work * ((batch - 1) * share) + _DUST), target.work - 1)
+        begins_at, used = _working_on(data, timing, target, before)
+        if begins_at < arrives_at + lag:
+            short = max(short, _worked_by(data, timing, target, arrives_at + lag) - before)
+        # The last batch before either pauses, as near as floating point says; then the next few.
+        last = min(made / source.work / share, used / target.work / share + 1, count - 1.0)
+        batch = max(batch + 1, int(last) - 1)
+    return short
+
+
+@step
+def _working_on(data: ProblemData, timing: Timing, slot: Record, done: int) -> tuple[int, int]:
+    """When the tick after `done` is worked, and the work done by the end of that segment."""
+    worked = 0
+    for index in range(slot.first_hold, slot.end_hold):
+        segment = timing.holds[index]
+        if segment.resource == NONE:
+            worked += segment.end - segment.start
+            if worked > done:
+                return segment.end - (worked - done), worked
+    machine = data.machines[slot.machine]
+    if machine.always_works:
+        return slot.start + done, slot.work
+    index = stretch_at(data, machine, slot.start)
+    worked = data.stretches[index].end - slot.start
+    while worked <= done and data.stretches[index].end < NEVER:
+        index += 1
+        worked += data.stretches[index].end - data.stretches[index].start
+    return data.stretches[index].end - (worked - done), min(worked, slot.work)
+
+
+@inline
+def _worked_by(data: ProblemData, timing: Timing, slot: Record, moment: int) -> int:
+    """Past its end, the work is counted as if it went on whenever its machine works."""
+    if moment >= slot.end:
+        machine = data.machines[slot.machine]
+        beyond = worked_by(data, machine, moment) - worked_by(data, machine, slot.end)
+        return int(slot.work + beyond)
+    done = 0
+    while True:
+        begins_at, by_then = _working_on(data, timing, slot, done)
+        if moment <= begins_at + by_then - done:
+            return done + max(0, moment - begins_at)
+        done = by_then

@@ -1,0 +1,124 @@
+"""Work that needs people goes in stints. A stint ends where its machine stops or someone leaves."""
+
+from shoploom.solver.compiled.model import NEVER, RUN, SETUP, ProblemData
+from shoploom.solver.runtime.arrays import NONE, Record
+from shoploom.solver.runtime.jit import inline, step
+from shoploom.solver.timing.state import Timing
+from shoploom.solver.timing.timelines import book, cut_holds, least_free, release_to
+from shoploom.solver.timing.working_time import setup_start_for, working_from
+
+
+@inline
+def patience(data: ProblemData, timing: Timing) -> int:
+    """Each attempt passes a stretch or a hold, so work that needs more can never be done."""
+    return int(64 + 4 * (len(data.stretches) + len(data.levels) + timing.status[0].holds))
+
+
+@step
+def staff(
+    data: ProblemData,
+    timing: Timing,
+    machine: Record,
+    setup_from: int,
+    start_from: int,
+    setup: int,
+    work: int,
+    unbroken: int,
+) -> tuple[int, int, int]:
+    """As `earliest_run`, but with the attended demands in `wanted` met. It books the people."""
+    if setup == 0:
+        start, end, _ = _work(
+            data, timing, machine, RUN, max(setup_from, start_from), work, unbroken
+        )
+        return start, start, end
+    holds = timing.status[0].holds
+    begin = max(setup_from, setup_start_for(data, machine, start_from, setup))
+    early_begin = early_start = NONE
+    for _ in range(patience(data, timing)):
+        setup_start, set_up, stop = _work(data, timing, machine, SETUP, begin, setup, 0)
+        start, end, _ = _work(data, timing, machine, RUN, max(set_up, start_from), work, unbroken)
+        if end >= NEVER or begin == early_begin:
+            return setup_start, start, end
+        # Between the two, as anywhere, work may pause only where something stops or leaves.
+        is_sound = set_up == min(start, stop)
+        if early_begin != NONE:
+            if is_sound and start == early_start:
+                return setup_start, start, end
+            begin = early_begin
+        elif is_sound:
+            just_in_time = setup_start_for(data, machine, start, setup)
+            if just_in_time < set_up or set_up == start:
+                return setup_start, start, end
+            early_begin, early_start, begin = begin, start, just_in_time
+        else:
+            begin = setup_start + min(start, stop) - set_up
+        release_to(data, timing, holds)
+    return NEVER, NEVER, NEVER
+
+
+@step
+def _work(
+    data: ProblemData,
+    timing: Timing,
+    machine: Record,
+    phase: int,
+    now: int,
+    work: int,
+    unbroken: int,
+) -> tuple[int, int, int]:
+    """The start and end of one phase, and when its last stint would have had to stop."""
+    status = timing.status[0]
+    holds, start, end, done = status.holds, 0, 0, 0
+    for _ in range(patience(data, timing)):
+        now, stop = working_from(data, machine, now)
+        if now >= NEVER:
+            break
+        if 0 < done < unbroken and now > end:
+            release_to(data, timing, holds)
+            done = 0
+        before = status.holds
+        retry_at, stop = _book_stint(data, timing, phase, now, now + work - done, stop)
+        if retry_at > now:
+            release_to(data, timing, before)
+            now = retry_at
+            continue
+        end = min(now + work - done, stop)
+        cut_holds(data, timing, before, end)
+        if phase == RUN and not book(data, timing, 0, NONE, now, end, 0):
+            break
+        start = start if done else now
+        done += end - now
+        if done == work:
+            return start, end, stop
+        now = end
+    return NEVER, NEVER, NEVER
+
+
+@inline
+def _book_stint(
+    data: ProblemData, timing: Timing, phase: int, now: int, finish: int, stop: int
+) -> tuple[int, int]:
+    """`now` and the first stop if all is there; else when to try again."""
+    for want in range(timing.status[0].wanted):
+        demand = data.demands[timing.wanted[want].demand]
+        if not (demand.is_attended and demand.during & phase):
+            continue
+        missing, retry_at = demand.amount, NEVER
+        for resource in data.members[demand.first_member : demand.end_member]:
+            comes_at, leaves_at = working_from(data, data.resources[resource], now)
+            if comes_at > now:
+                retry_at = min(retry_at, comes_at)
+                continue
+            amount, until = missing, min(finish, stop, leaves_at)
+            if demand.is_staff:
+                free, more_at = least_free(data, timing, resource, now, until)
+                amount, retry_at = min(missing, free), min(retry_at, more_at)
+                if amount and not book(data, timing, want, resource, now, until, amount):
+                    return NEVER, stop
+            if amount:
+                missing, stop = missing - amount, min(stop, leaves_at)
+            if missing == 0:
+                break
+        if missing:
+            return retry_at, stop
+    return now, stop
