@@ -9,10 +9,12 @@ from shoploom.schemas.bulk import collector_paused
 from shoploom.schemas.metrics import objective_value
 from shoploom.schemas.problem import Problem
 from shoploom.solver.contract import ScheduleDocument
-from shoploom.solver.report.critical import critical_runs
-from shoploom.solver.report.measures import Load, machine_loads, measure
-from shoploom.solver.report.rows import RowWriter
+from shoploom.solver.report import summaries
+from shoploom.solver.report.critical import critical_rows
+from shoploom.solver.report.measures import machine_loads, measure
+from shoploom.solver.report.rows import operation_rows
 from shoploom.solver.report.timetable import Timetable
+from shoploom.solver.report.waits import Waits
 
 
 @collector_paused()
@@ -23,21 +25,31 @@ def build_schedule(
     weights: Mapping[str, float],
     lower_bound: float | None,
 ) -> ScheduleDocument:
-    """The rows of `operations` are in the order of `sorted(placements)`."""
+    """The instance has the problem's jobs, machines and resources, in the same positions.
+
+    Its `past` is added to the metrics, so it must hold only work that has no placement here.
+    The rows of `operations` are in the order of `sorted(placements)`.
+    """
     clock, table = Clock.of(problem), Timetable(instance, placements)
-    writer, loads = RowWriter(table, clock), machine_loads(table)
+    waits, loads = Waits(table), machine_loads(table)
     metrics = measure(table, loads)
-    critical = critical_runs(table, weights)
+    machines = summaries.machine_rows(problem, table, loads)
+    resources = summaries.resource_rows(problem, table)
     return {
         **verdict(objective_value(metrics, weights), lower_bound),
         "metrics": metrics,
-        "bottleneck": _bottleneck(instance, loads),
+        "bottleneck": summaries.bottleneck(machines),
+        "bottleneck_resource": summaries.bottleneck(resources),
         "time_unit": problem.time_unit,
         "start": clock.iso(0),
         "timezone": problem.timezone,
-        "jobs": [writer.job(index) for index in table.finished_jobs()],
-        "machines": [writer.machine(index, load) for index, load in enumerate(loads)],
-        "operations": [writer.operation(run, run in critical) for run in table.runs],
+        "jobs": summaries.job_rows(problem, table, waits, clock),
+        "machines": machines,
+        "resources": resources,
+        "operations": operation_rows(problem, table, clock, critical_rows(table, waits, weights)),
+        "missed_deadlines": summaries.missed_deadlines(table),
+        "released_pins": summaries.released_pins(table, clock),
+        "exceeded_waits": summaries.exceeded_waits(table, waits),
     }
 
 
@@ -48,9 +60,3 @@ def verdict(objective: float, lower_bound: float | None) -> dict[str, float | bo
     ):
         lower_bound = objective
     return {"objective": objective, "lower_bound": lower_bound, "optimal": lower_bound == objective}
-
-
-def _bottleneck(instance: Instance, loads: list[Load]) -> str | None:
-    """The machine with the least of its working time to spare."""
-    busiest = max(range(len(loads)), key=lambda m: (loads[m].utilization, loads[m].processing))
-    return instance.machines[busiest].id if loads[busiest].utilization else None

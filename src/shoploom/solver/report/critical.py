@@ -2,50 +2,68 @@
 
 from collections.abc import Mapping
 
-from shoploom.solver.report.timetable import Run, Timetable
+import numpy as np
+
+from shoploom.domain.ticks import FOREVER
+from shoploom.solver.report.hours import Column, column
+from shoploom.solver.report.timetable import NO_ROW, Timetable
+from shoploom.solver.report.waits import Edges, Waits
 
 _ABOUT_LATENESS = {"mean_tardiness", "max_tardiness", "tardy_jobs", "weighted_tardiness"}
 
 
-def critical_runs(table: Timetable, weights: Mapping[str, float]) -> set[Run]:
-    """Follows back what each run waited for, from the last end and, if they count, late jobs."""
+def critical_rows(table: Timetable, waits: Waits, weights: Mapping[str, float]) -> list[bool]:
+    """Follows back what each row waited for, from the last end and from the late jobs that count.
+
+    An oven load is critical as a whole.
+    """
     counts_lateness = not _ABOUT_LATENESS.isdisjoint(weights)
-    frontier = [
-        table.by_job[job][-1]
-        for job, completion in table.completions.items()
-        if completion == table.makespan or (counts_lateness and table.tardiness(job))
-    ]
-    critical = set(frontier)
+    deciding_ends = np.full(len(table.instance.jobs), -1)
+    for job, end in table.completions.items():
+        is_late = (counts_lateness and table.tardiness(job)) or table.past_deadline(job)
+        if is_late or end == table.makespan:
+            deciding_ends[job] = end
+    sources, targets = _blockers(table, waits)
+    order = np.argsort(targets, kind="stable")
+    blockers = sources[order].tolist()
+    firsts = np.searchsorted(targets[order], np.arange(len(table) + 1)).tolist()
+    frontier = table.leader[table.end == deciding_ends[table.job]].tolist()
+    is_critical = bytearray(len(table))
     while frontier:
-        for blocker in _blockers(table, frontier.pop()):
-            if blocker not in critical:
-                critical.add(blocker)
-                frontier.append(blocker)
-    return critical
+        if not is_critical[row := frontier.pop()]:
+            is_critical[row] = True
+            frontier += blockers[firsts[row] : firsts[row + 1]]
+    flags: list[bool] = np.frombuffer(is_critical, bool)[table.leader].tolist()
+    return flags
 
 
-def _blockers(table: Timetable, run: Run) -> list[Run]:
-    """Those of its predecessors that leave it the least slack. A pin waits for none."""
-    if run.operation.pin:
-        return []
-    instance, job = table.instance, table.instance.jobs[run.job]
-    needs_job_at = (
-        run.start if instance.machines[run.machine].setup.anticipatory else run.setup_start
-    )
-    gaps: list[tuple[Run | None, int, int]] = []
-    if run.job_previous:
-        gaps.append((run.job_previous, table.arrival(run.job_previous, run), needs_job_at))
-    else:
-        gaps.append((None, max(job.release, 0), needs_job_at))
-        lasts = [table.by_job[other][-1] for other in job.after if table.by_job[other]]
-        gaps += [(last, last.end, needs_job_at) for last in lasts]
-    if run.end > run.start:
-        for other in (run.machine_previous, *table.resource_previous(run)):
-            gaps.append((other, other.end if other else 0, run.setup_start))
-    time = table.times[run.machine]
-    slack = [
-        max(0, time.between(since, until) if run.end > run.start else until - since)
-        for _, since, until in gaps
+def _blockers(table: Timetable, waits: Waits) -> tuple[Column, Column]:
+    """For each row, the predecessors that leave it the least slack. A kept pin waits for none."""
+    instance, rows = table.instance, np.arange(len(table))
+    anticipates = np.array([machine.setup.anticipatory for machine in instance.machines])
+    needs_job_at = np.where(anticipates[table.machine], table.start, table.setup_start)
+    releases = column([max(job.release, 0) for job in instance.jobs])[table.job]
+    previous = table.machine_previous
+    kinds = [
+        (Edges(np.full(len(table), NO_ROW), rows, releases), needs_job_at),
+        (waits.arrivals, needs_job_at),
+        (waits.material, table.start),
+        (waits.max_waits, table.end),
+        (waits.resources, table.setup_start),
+        (Edges(previous, rows, table.end[previous]).where(previous != NO_ROW), table.setup_start),
     ]
-    least = min(slack)
-    return [gap[0] for gap, spare in zip(gaps, slack, strict=True) if gap[0] and spare == least]
+    sources, targets, ready = map(np.concatenate, zip(*(edges for edges, _ in kinds), strict=True))
+    until = np.concatenate([moments[edges.target] for edges, moments in kinds])
+    slack = np.maximum(until - ready, 0)
+    on_machine = np.flatnonzero((slack > 0) & (table.end > table.start)[targets])
+    slack[on_machine] = table.hours.between(
+        table.machine[targets[on_machine]], ready[on_machine], until[on_machine]
+    )
+    targets = table.leader[targets]
+    least = np.full(len(table), FOREVER)
+    np.minimum.at(least, targets, slack)
+    for row in table.pinned:
+        if (pin := table.operations[row].pin) and table.start[row] <= pin.start:
+            least[table.leader[row]] = -1
+    is_tight = (slack == least[targets]) & (sources != NO_ROW)
+    return table.leader[sources[is_tight]], targets[is_tight]

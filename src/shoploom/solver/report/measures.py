@@ -1,10 +1,17 @@
-"""The metrics of a timetable, and the load on each machine."""
+"""The metrics of a timetable, and the use of each machine and resource."""
 
-from typing import NamedTuple
+import math
+from typing import NamedTuple, cast
 
+import numpy as np
+
+from shoploom.domain.calendar import merged
 from shoploom.domain.clock import to_units
+from shoploom.domain.model import Resource
 from shoploom.domain.ticks import TICKS_PER_UNIT
-from shoploom.solver.report.timetable import Run, Timetable
+from shoploom.domain.working_time import WorkingTime
+from shoploom.solver.report.hours import Hours, column
+from shoploom.solver.report.timetable import Timetable
 
 # Sums of products are rounded here, which hides floating-point dust and nothing else.
 DIGITS = 9
@@ -26,28 +33,60 @@ class Load(NamedTuple):
 
 
 def machine_loads(table: Timetable) -> list[Load]:
+    """An oven load counts once. An unlimited machine processes whenever anything is on it."""
+    totals = np.zeros((2, len(table.times)), np.int64)
+    leaders = np.flatnonzero(table.leader == np.arange(len(table)))
+    for total, lengths in zip(totals, (table.processing, table.setup), strict=True):
+        np.add.at(total, table.machine[leaders], lengths[leaders])
+    for index, machine in enumerate(table.instance.machines):
+        if machine.unlimited:
+            rows = table.machine == index
+            busy = merged(zip(table.start[rows].tolist(), table.end[rows].tolist(), strict=True))
+            totals[:, index] = sum(table.times[index].between(*period) for period in busy), 0
     return [
-        Load(
-            available=time.between(0, table.makespan),
-            processing=sum(run.processing for run in runs),
-            setup=sum(run.setup for run in runs),
-        )
-        for time, runs in zip(table.times, table.by_machine, strict=True)
+        Load(time.between(0, table.makespan), processing, setup)
+        for time, (processing, setup) in zip(table.times, totals.T.tolist(), strict=True)
     ]
 
 
+def resource_time(resource: Resource) -> WorkingTime:
+    return cast(WorkingTime | None, resource.timeline) or WorkingTime()
+
+
+def resource_utilizations(table: Timetable) -> list[float]:
+    """The share of each one's capacity that is held while it is there, up to the makespan."""
+    resources, until = table.instance.resources, table.makespan
+    if not table.holds:
+        return [0.0] * len(resources)
+    times = [resource_time(resource) for resource in resources]
+    holds = [hold for listed in table.holds.values() for hold in listed]
+    owners = column([hold.resource for hold in holds])
+    starts, ends = column([hold.start for hold in holds]), column([hold.end for hold in holds])
+    amounts = np.array([hold.amount for hold in holds], float)
+    held = np.bincount(
+        owners, amounts * Hours(times, until).between(owners, starts, ends), len(times)
+    )
+    shares = []
+    for resource, time, used in zip(resources, times, held.tolist(), strict=True):
+        there = resource.capacity * time.between(0, until) - sum(
+            amount * time.between(min(start, until), min(end, until))
+            for start, end, amount in resource.outages
+        )
+        shares.append(min(1.0, round(used / there, 12)) if there > 0 else 0.0)
+    return shares
+
+
 def measure(table: Timetable, loads: list[Load]) -> dict[str, float]:
-    """Includes the floor's `past`. A job with work that is not placed counts as no job."""
-    jobs, past, finished = table.instance.jobs, table.instance.past, table.finished_jobs()
+    """Adds the instance's `past` to the rows. A job with work that is not placed counts as none."""
+    instance, finished = table.instance, table.finished_jobs
+    jobs, past = instance.jobs, instance.past
     tardiness = {job: table.tardiness(job) for job in finished}
     weighted = sum(jobs[job].weight * late for job, late in tardiness.items())
+    early = sum(jobs[job].earliness_weight * table.earliness(job) for job in finished)
     flow_time = sum(table.completions[job] - jobs[job].release for job in finished)
-    early = sum(
-        jobs[job].earliness_weight * max(0, due - table.completions[job])
-        for job in finished
-        if (due := jobs[job].due) is not None
-    )
     ticks_by_jobs = TICKS_PER_UNIT * max(len(finished), 1)
+    pairs = zip(instance.machines, loads, strict=True)
+    idle = sum(load.idle for machine, load in pairs if not machine.unlimited)
     return {
         "makespan": to_units(table.makespan),
         "mean_tardiness": sum(tardiness.values()) / ticks_by_jobs,
@@ -56,13 +95,28 @@ def measure(table: Timetable, loads: list[Load]) -> dict[str, float]:
         "weighted_tardiness": round(weighted / TICKS_PER_UNIT, DIGITS),
         "mean_flow_time": flow_time / ticks_by_jobs,
         "total_setup": to_units(past.setup + sum(load.setup for load in loads)),
-        "total_cost": round(past.cost + sum(_cost(table, run) for run in table.runs), DIGITS),
-        "total_idle": to_units(sum(load.idle for load in loads) - past.processing - past.setup),
+        "total_cost": round(past.cost + _work_cost(table) + _setup_cost(table), DIGITS),
+        "total_idle": to_units(idle - past.processing - past.setup),
         "weighted_earliness": round(early / TICKS_PER_UNIT, DIGITS),
     }
 
 
-def _cost(table: Timetable, run: Run) -> float:
-    stated_cost, stated_work = (run.option.cost, run.option.work) if run.option else (0.0, 0)
-    overrun = (run.processing - stated_work) / TICKS_PER_UNIT
-    return stated_cost + overrun * table.instance.machines[run.machine].cost_rate
+def _work_cost(table: Timetable) -> float:
+    """An option's cost includes its stated processing, except in an oven."""
+    cost = math.fsum([option.cost for option in table.options])
+    rates = np.array([machine.cost_rate for machine in table.instance.machines], float)
+    if not rates.any():
+        return cost
+    unpaid = table.processing - column([option.work for option in table.options])
+    ovens = table.in_ovens
+    unpaid[ovens] = table.processing[ovens] * (table.leader[ovens] == ovens)
+    return cost + math.fsum(unpaid * rates[table.machine]) / TICKS_PER_UNIT
+
+
+def _setup_cost(table: Timetable) -> float:
+    prices = [machine.setup.costs for machine in table.instance.machines]
+    is_priced = np.array([bool(each) for each in prices])
+    return math.fsum(
+        prices[table.machine[row]].get((table.family_before(row), table.options[row].family), 0)
+        for row in table.queued[is_priced[table.machine[table.queued]]].tolist()
+    )

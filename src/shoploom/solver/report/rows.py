@@ -1,90 +1,98 @@
-"""The rows of a schedule document: operations, jobs and machines."""
+"""The `operations` of a schedule document."""
 
-from functools import cache
+from itertools import islice
 from typing import Any
+
+import numpy as np
 
 from shoploom.domain.clock import Clock, to_units
 from shoploom.domain.model import NO_FAMILY
-from shoploom.solver.report.delays import delays
-from shoploom.solver.report.measures import Load
-from shoploom.solver.report.timetable import Run, Timetable
+from shoploom.schemas.problem import Problem
+from shoploom.solver.report.times import iso_texts, periods, units
+from shoploom.solver.report.timetable import UNLISTED, Timetable
 
 Row = dict[str, Any]
 
 
-class RowWriter:
-    def __init__(self, table: Timetable, clock: Clock) -> None:
-        self.table, self.instance = table, table.instance
-        self.has_dates = clock.origin is not None
-        # Most times come two or three times over, and most machines share a calendar.
-        self._iso = cache(clock.iso)
-        self._breaks: dict[object, list[list[float]]] = {}
+def operation_rows(
+    problem: Problem, table: Timetable, clock: Clock, critical: list[bool]
+) -> list[Row]:
+    rows = _plain_rows(table, clock, critical)
+    families = table.instance.families
+    for row, option in zip(rows, table.options, strict=True):
+        if option.family != NO_FAMILY:
+            row["family"] = families[option.family]
+        elif option is UNLISTED:
+            del row["option"]
+    for index in table.pinned:
+        rows[index]["pinned"] = True
+    for row, placement in zip(rows, table.placements, strict=True):
+        if attributes := problem.jobs[placement.job].operations[placement.operation].attributes:
+            row["attributes"] = attributes
+    _add_segments(rows, table, clock)
+    _add_resources(rows, table, clock)
+    _add_batches(rows, table)
+    return rows
 
-    def operation(self, run: Run, is_critical: bool) -> Row:
-        row: Row = {
-            "job": self.instance.jobs[run.job].id,
-            "operation": run.operation.id,
-            "machine": self.instance.machines[run.machine].id,
-            **self.times(run.setup_start, run.start, run.end),
+
+def _plain_rows(table: Timetable, clock: Clock, critical: list[bool]) -> list[Row]:
+    jobs = [job.id for job in table.instance.jobs]
+    machines = [machine.id for machine in table.instance.machines]
+    times = table.setup_start, table.start, table.end
+    rows: list[Row] = [
+        {
+            "job": jobs[placement.job],
+            "operation": operation.id,
+            "machine": machines[placement.machine],
+            "option": option.stated,
+            "setup_start": setup_start,
+            "start": start,
+            "end": end,
             "critical": is_critical,
         }
-        if run.option and run.option.family != NO_FAMILY:
-            row["family"] = self.instance.families[run.option.family]
-        if run.operation.pin:
-            row["pinned"] = True
-        if run.processing < run.end - run.start:
-            parts = self.table.times[run.machine].segments(run.start, run.end)
-            if len(parts) > 1:
-                row["segments"] = [self._segment(start, end) for start, end in parts]
-        return row
+        for placement, operation, option, is_critical, setup_start, start, end in zip(
+            *(table.placements, table.operations, table.options, critical, *map(units, times)),
+            strict=True,
+        )
+    ]
+    if clock.origin:
+        texts = iter(iso_texts(clock, np.column_stack(times).reshape(-1)))
+        for row, setup_start, start, end in zip(rows, texts, texts, texts, strict=True):
+            row["setup_start_at"], row["start_at"], row["end_at"] = setup_start, start, end
+    return rows
 
-    def times(self, setup_start: int, start: int, end: int) -> Row:
-        row: Row = {
-            "setup_start": to_units(setup_start),
-            "start": to_units(start),
-            "end": to_units(end),
-        }
-        if self.has_dates:
-            row["setup_start_at"] = self._iso(setup_start)
-            row["start_at"] = self._iso(start)
-            row["end_at"] = self._iso(end)
-        return row
 
-    def job(self, index: int) -> Row:
-        job, completion = self.instance.jobs[index], self.table.completions[index]
-        tardiness = self.table.tardiness(index)
-        row: Row = {
-            "id": job.id,
-            "completion": to_units(completion),
-            "tardiness": to_units(tardiness),
-            "release": to_units(job.release),
-            "due": None if job.due is None else to_units(job.due),
-            "flow_time": to_units(completion - job.release),
-        }
-        if self.has_dates:
-            row["completion_at"] = self._iso(completion)
-            row["due_at"] = None if job.due is None else self._iso(job.due)
-        if tardiness:
-            row["delays"] = delays(self.table, index)
-        return row
+def _add_segments(rows: list[Row], table: Timetable, clock: Clock) -> None:
+    paused = {}
+    for index in np.flatnonzero(table.processing < table.end - table.start).tolist():
+        _, _, machine, _, start, end, *_ = table.placements[index]
+        if stated := table.segments.get(index):
+            paused[index] = list(stated)
+        elif len(parts := table.times[machine].segments(start, end)) > 1:
+            paused[index] = parts
+    written = iter(periods(clock, [part for parts in paused.values() for part in parts]))
+    for index, parts in paused.items():
+        rows[index]["segments"] = list(islice(written, len(parts)))
 
-    def machine(self, index: int, load: Load) -> Row:
-        machine, time = self.instance.machines[index], self.table.times[index]
-        if time not in self._breaks:
-            breaks = time.breaks(0, self.table.makespan)
-            self._breaks[time] = [[to_units(start), to_units(end)] for start, end in breaks]
-        return {
-            "id": machine.id,
-            "utilization": load.utilization,
-            "work_center": machine.work_center,
-            "processing": to_units(load.processing),
-            "setup": to_units(load.setup),
-            "idle": to_units(load.idle),
-            "non_working": self._breaks[time],
-        }
 
-    def _segment(self, start: int, end: int) -> Row:
-        segment: Row = {"start": to_units(start), "end": to_units(end)}
-        if self.has_dates:
-            segment.update(start_at=self._iso(start), end_at=self._iso(end))
-        return segment
+def _add_resources(rows: list[Row], table: Timetable, clock: Clock) -> None:
+    resources = table.instance.resources
+    spans = [(hold.start, hold.end) for holds in table.holds.values() for hold in holds]
+    written = iter(periods(clock, spans))
+    for index, holds in table.holds.items():
+        rows[index]["resources"] = [
+            {
+                "id": resources[hold.resource].id,
+                **({} if hold.group is None else {"group": hold.group}),
+                "amount": to_units(hold.amount),
+                **next(written),
+            }
+            for hold in holds
+        ]
+
+
+def _add_batches(rows: list[Row], table: Timetable) -> None:
+    """Loads are numbered in order of time, over all ovens."""
+    names: dict[int, str] = {}
+    for index in table.in_ovens[np.argsort(table.start[table.in_ovens], kind="stable")].tolist():
+        rows[index]["batch"] = names.setdefault(table.leader[index], f"load-{len(names) + 1}")

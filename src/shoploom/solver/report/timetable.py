@@ -1,98 +1,148 @@
-"""Placements indexed by job, machine and resource, for the questions that a report asks.
+"""Placements as columns, one entry a row of the schedule, for the questions that a report asks.
 
 Lengths are measured on the placements and not taken from the problem, so that work which was
 reported from the floor counts as it really ran.
 """
 
-from bisect import bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass
-from operator import attrgetter
+from functools import cached_property
 
-from shoploom.domain.model import Instance, Operation, Option, Placement
-from shoploom.domain.rules import transport_time
+import numpy as np
+
+from shoploom.domain.model import NO_FAMILY, Hold, Instance, Operation, Option, Phase, Placement
+from shoploom.domain.rules import setup_time
 from shoploom.domain.working_time import working_times
+from shoploom.solver.report.hours import Column, Hours, column
 
-_BY_TIME = attrgetter("start", "end")
-_BY_END = attrgetter("end")
-
-
-@dataclass(slots=True, eq=False)
-class Run:
-    job: int
-    operation: Operation
-    machine: int
-    option: Option | None
-    """None where the floor reported a machine that the routing does not list."""
-    setup_start: int
-    start: int
-    end: int
-    setup: int
-    processing: int
-    job_previous: "Run | None" = None
-    machine_previous: "Run | None" = None
+NO_ROW = -1
+UNLISTED = Option(machine=-1, work=0, cost=0.0, family=NO_FAMILY, stated=-1)
+"""Stands for the option where the floor reported a machine that the routing does not list."""
 
 
 class Timetable:
     def __init__(self, instance: Instance, placements: Iterable[Placement]) -> None:
         self.instance = instance
-        self.times = working_times(instance)
-        self.runs = [self._run(placement) for placement in sorted(placements)]
+        self.placements = sorted(placements)
         """In the order of the problem's jobs and operations."""
-        self.by_job: list[list[Run]] = [[] for _ in instance.jobs]
-        self.by_machine: list[list[Run]] = [[] for _ in instance.machines]
-        self._by_resource: list[list[Run]] = [[] for _ in instance.resources]
-        for run in sorted(self.runs, key=_BY_TIME):
-            self._link(run)
-        for users in self._by_resource:
-            users.sort(key=_BY_END)
-        self.completions = {
-            index: max(map(_BY_END, runs)) for index, runs in enumerate(self.by_job) if runs
-        }
-        """Of the jobs that have any work placed."""
-        self.makespan = max([instance.past.makespan, *self.completions.values()])
+        fields = list(zip(*self.placements, strict=True)) or [()] * len(Placement._fields)
+        self.job, self.step, self.machine, self.setup_start, self.start, self.end = map(
+            column, fields[:6]
+        )
+        jobs = instance.jobs
+        self.operations = [jobs[j].operations[s] for j, s in zip(*fields[:2], strict=True)]
+        self.options = list(map(_chosen, self.operations, fields[2], fields[6]))
+        self.holds = self._holds() if instance.resources else {}
+        """By row, for the rows with needs."""
+        self.segments = {row: parts for row, parts in enumerate(fields[8]) if parts}
+        self._sum_up_jobs()
+        self.times = working_times(instance)
+        self.hours = Hours(self.times, self.makespan)
+        self._line_up_machines()
+        self.processing = self.hours.between(self.machine, self.start, self.end)
+        for row, parts in self.segments.items():
+            self.processing[row] = sum(end - start for start, end in parts)
+        self.setup = self.hours.between(self.machine, self.setup_start, self.start)
+        for row in self.holds:
+            if self.setup[row]:
+                self.setup[self.leader[row]] = self._setup_with_resources(row)
 
-    def finished_jobs(self) -> list[int]:
-        jobs = self.instance.jobs
-        return [
-            job for job in self.completions if len(self.by_job[job]) >= len(jobs[job].operations)
-        ]
+    def __len__(self) -> int:
+        return len(self.placements)
 
     def tardiness(self, job: int) -> int:
         due = self.instance.jobs[job].due
         return 0 if due is None else max(0, self.completions[job] - due)
 
-    def arrival(self, previous: Run, run: Run) -> int:
-        transport = transport_time(self.instance.transport, previous.machine, run.machine)
-        return previous.end + previous.operation.wait_after + transport
+    def earliness(self, job: int) -> int:
+        due = self.instance.jobs[job].due
+        return 0 if due is None else max(0, due - self.completions[job])
 
-    def resource_previous(self, run: Run) -> list[Run]:
-        """For each resource that a run holds, the run that last gave a unit back before it."""
-        found = []
-        for need in run.operation.needs:
-            users = self._by_resource[need]
-            if count := bisect_right(users, run.setup_start, key=_BY_END):
-                found.append(users[count - 1])
-        return found
+    def past_deadline(self, job: int) -> int:
+        deadline = self.instance.jobs[job].deadline
+        return 0 if deadline is None else max(0, self.completions[job] - deadline)
 
-    def _run(self, placement: Placement) -> Run:
-        job, step, machine, setup_start, start, end = placement[:6]
-        operation, time = self.instance.jobs[job].operations[step], self.times[machine]
-        chosen = None
-        for option in operation.options:
-            if option.machine == machine:
-                chosen = option
-                break
-        setup = time.between(setup_start, start) if setup_start < start else 0
-        processing = time.between(start, end)
-        return Run(job, operation, machine, chosen, setup_start, start, end, setup, processing)
+    def family_before(self, row: int) -> int:
+        if (previous := self.machine_previous[row]) == NO_ROW:
+            return self.instance.machines[self.machine[row]].family
+        return self.options[previous].family
 
-    def _link(self, run: Run) -> None:
-        of_job, on_machine = self.by_job[run.job], self.by_machine[run.machine]
-        run.job_previous = of_job[-1] if of_job else None
-        of_job.append(run)
-        if run.end > run.start:
-            run.machine_previous = on_machine[-1] if on_machine else None
-            on_machine.append(run)
-            for need in run.operation.needs:
-                self._by_resource[need].append(run)
+    @cached_property
+    def by_job(self) -> Column:
+        """The rows of each job together, in order of time."""
+        return np.lexsort((self.end, self.start, self.job))
+
+    @cached_property
+    def pinned(self) -> list[int]:
+        return [row for row, operation in enumerate(self.operations) if operation.pin]
+
+    def _sum_up_jobs(self) -> None:
+        jobs = self.instance.jobs
+        placed, firsts, counts = np.unique(self.job, return_index=True, return_counts=True)
+        ends = np.maximum.reduceat(self.end, firsts).tolist()
+        self.completions: dict[int, int] = dict(zip(placed.tolist(), ends, strict=True))
+        """Of the jobs that have any work placed."""
+        self.finished_jobs = [
+            job
+            for job, count in zip(self.completions, counts.tolist(), strict=True)
+            if count >= len(jobs[job].operations)
+        ]
+        self.makespan: int = max([self.instance.past.makespan, *ends])
+
+    def _line_up_machines(self) -> None:
+        machines = self.instance.machines
+        is_oven = np.array([machine.batch_capacity > 0 for machine in machines])
+        is_unlimited = np.array([machine.unlimited for machine in machines])
+        rows = np.lexsort((self.end, self.start, self.machine))
+        rows = rows[(self.end > self.start)[rows] & ~is_unlimited[self.machine[rows]]]
+        on = self.machine[rows]
+        leads = np.ones(len(rows), bool)
+        leads[:-1] = ~(is_oven[on[1:]] & (np.diff(on) == 0) & (np.diff(self.start[rows]) == 0))
+        self.queued = rows[leads]
+        """What has a machine to itself, one row a load, by machine and time."""
+        self.in_ovens = rows[is_oven[on]]
+        self.leader = np.arange(len(self))
+        """The row that stands for each row's oven load. Any other row stands for itself."""
+        self.leader[rows] = self.queued[np.cumsum(leads) - leads]
+        previous = np.full(len(self), NO_ROW)
+        follows = np.diff(self.machine[self.queued]) == 0
+        previous[self.queued[1:][follows]] = self.queued[:-1][follows]
+        self.machine_previous = previous[self.leader]
+
+    def _holds(self) -> dict[int, tuple[Hold, ...]]:
+        return {
+            row: placement.holds or self._named_tools(placement, option)
+            for row, (placement, option) in enumerate(
+                zip(self.placements, self.options, strict=True)
+            )
+            if placement.holds or option.demands
+        }
+
+    def _named_tools(self, placement: Placement, option: Option) -> tuple[Hold, ...]:
+        """What a placement that lists nothing holds for certain."""
+        holds = []
+        for members, amount, during, group in option.demands:
+            start = placement.setup_start if during & Phase.SETUP else placement.start
+            end = placement.end if during & Phase.RUN else placement.start
+            is_certain = group is None and not self.instance.resources[members[0]].is_person
+            if is_certain and start < end and placement.start < placement.end:
+                holds.append(Hold(members[0], amount, start, end))
+        return tuple(holds)
+
+    def _setup_with_resources(self, row: int) -> int:
+        """It may have waited for people or tools while its machine worked."""
+        measured, option = int(self.setup[self.leader[row]]), self.options[row]
+        if self.operations[row].fixed and self.start[row] < self.instance.now:
+            return measured
+        rule = self.instance.machines[self.machine[row]].setup
+        stated = setup_time(rule, self.family_before(row), option.family)
+        can_wait = any(self.instance.resources[hold.resource].timeline for hold in self.holds[row])
+        return min(measured, stated) if stated and can_wait else measured
+
+
+def _chosen(operation: Operation, machine: int, position: int) -> Option:
+    if position >= 0:
+        return operation.options[position]
+    for option in operation.options:
+        if option.machine == machine:
+            return option
+    return UNLISTED
