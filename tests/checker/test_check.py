@@ -43,6 +43,7 @@ def test_a_valid_schedule_and_its_metrics():
         "total_setup": 9,
         "total_cost": 10,
         "total_idle": 80 - 39 - 9,
+        "weighted_earliness": 0,
     }
 
 

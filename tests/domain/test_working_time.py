@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from shoploom.checker.hours import hours_by_machine
+from shoploom.checker.hours import Calendars
 from shoploom.domain.clock import Clock
 from shoploom.domain.model import TICKS_PER_UNIT as MINUTE
 from shoploom.domain.resolve import resolve
@@ -73,7 +73,8 @@ def test_arithmetic_agrees_with_counting_minutes(seed):
     data = random_machine(rng)
     problem, minutes = parse(Problem, data), working_minutes(data)
     time = resolve(problem).machines[0].timeline
-    hours = hours_by_machine(problem, Clock.of(problem), MINUTES * MINUTE)["saw"]
+    saw, calendars = problem.machines[0], Calendars(problem, Clock.of(problem), MINUTES * MINUTE)
+    hours = calendars.hours_of(saw.calendar, saw.downtime)
     for _ in range(40):
         start, work = rng.randrange(MINUTES // 2), rng.randint(1, 500)
         later = [minute for minute in minutes if minute >= start]

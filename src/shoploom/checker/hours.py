@@ -1,33 +1,21 @@
-"""The checker's own account of when a machine works."""
+"""The checker's own account of when a machine or a resource works."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
+from itertools import accumulate
 
+from shoploom.checker.periods import Period, at_least, union
 from shoploom.domain.clock import Clock
 from shoploom.schemas import iso
-from shoploom.schemas.problem import WEEKDAYS, Calendar, Machine, Problem
-
-Period = tuple[int, int]
+from shoploom.schemas.problem import WEEKDAYS, Calendar, Downtime, Problem
 
 
 class Hours:
-    """Working time between 0 and a horizon: in some open period, and in no closed one."""
-
-    def __init__(self, opened: list[Period], closed: list[Period], horizon: int) -> None:
-        self.starts: list[int] = []
-        self.ends: list[int] = []
-        self.totals = [0]
-        edges = [edge for start, end in opened for edge in ((start, 1, 0), (end, -1, 0))]
-        edges += [edge for start, end in closed for edge in ((start, 0, 1), (end, 0, -1))]
-        shifts = stoppages = since = 0
-        for moment, opens, closes in sorted(edges):
-            moment = min(max(moment, 0), horizon)
-            if shifts > 0 and stoppages == 0 and moment > since:
-                self.starts.append(since)
-                self.ends.append(moment)
-                self.totals.append(self.totals[-1] + moment - since)
-            shifts, stoppages, since = shifts + opens, stoppages + closes, moment
+    def __init__(self, periods: list[Period]) -> None:
+        self.starts = [start for start, _ in periods]
+        self.ends = [end for _, end in periods]
+        self.totals = list(accumulate((end - start for start, end in periods), initial=0))
 
     def before(self, moment: int) -> int:
         begun = bisect_left(self.starts, moment)
@@ -35,6 +23,16 @@ class Hours:
 
     def within(self, start: int, end: int) -> int:
         return self.before(end) - self.before(start)
+
+    def cover(self, start: int, end: int) -> bool:
+        begun = bisect_right(self.starts, start)
+        return begun > 0 and end <= self.ends[begun - 1]
+
+    def periods(self, start: int, end: int) -> list[Period]:
+        indexes = range(bisect_right(self.ends, start), bisect_left(self.starts, end))
+        return [
+            (max(self.starts[i], start), min(self.ends[i], end)) for i in indexes if start < end
+        ]
 
     def latest_start(self, work: int, end: int) -> int:
         """From when `work` fills the working time up to `end`; 0 if there is too little."""
@@ -47,28 +45,33 @@ class Hours:
         return self.starts[period] + spare - self.totals[period]
 
 
-def hours_by_machine(problem: Problem, clock: Clock, horizon: int) -> dict[str, Hours]:
-    named = {machine.calendar for machine in problem.machines}
-    opened: dict[str | None, list[Period]] = {None: [(0, horizon)]}
-    for calendar in problem.calendars:
-        if calendar.id in named:
+class Calendars:
+    """A problem's calendars, laid out from time 0 to a horizon."""
+
+    def __init__(self, problem: Problem, clock: Clock, horizon: int) -> None:
+        self.horizon = horizon
+        self._clock = clock
+        self._calendars = {calendar.id: calendar for calendar in problem.calendars}
+        self._undisturbed: dict[str | None, Hours] = {None: Hours([(0, horizon)])}
+
+    def hours_of(self, calendar: str | None, downtime: list[Downtime]) -> Hours:
+        hours, time = self._hours(calendar), self._clock.time
+        if not downtime:
+            return hours
+        opened = [(start, end, 1) for start, end in hours.periods(0, self.horizon)]
+        closed = [
+            (time(period.start), self.horizon if period.end is None else time(period.end), -1)
+            for period in downtime
+        ]
+        return Hours(at_least([*opened, *closed], 1))
+
+    def _hours(self, name: str | None) -> Hours:
+        if name is not None and name not in self._undisturbed:
+            calendar, clock = self._calendars[name], self._clock
             overtime = [(clock.time(at.start), clock.time(at.end)) for at in calendar.overtime]
-            opened[calendar.id] = [*_shifts(calendar, clock, horizon), *overtime]
-    undisturbed = {name: Hours(periods, [], horizon) for name, periods in opened.items()}
-    return {
-        machine.id: Hours(opened[machine.calendar], _downtime(machine, clock, horizon), horizon)
-        if machine.downtime
-        else undisturbed[machine.calendar]
-        for machine in problem.machines
-    }
-
-
-def _downtime(machine: Machine, clock: Clock, horizon: int) -> list[Period]:
-    periods = [
-        (clock.time(period.start), horizon if period.end is None else clock.time(period.end))
-        for period in machine.downtime
-    ]
-    return [(start, end) for start, end in periods if start < end]
+            opened = Hours(union([*_shifts(calendar, clock, self.horizon), *overtime]))
+            self._undisturbed[name] = Hours(opened.periods(0, self.horizon))
+        return self._undisturbed[name]
 
 
 def _shifts(calendar: Calendar, clock: Clock, horizon: int) -> Iterator[Period]:

@@ -1,114 +1,129 @@
-"""What a job requires of a schedule: no operation begins before the job is ready for it."""
+"""What a job requires of a schedule: each operation begins once it is ready, and soon enough."""
 
 from collections.abc import Iterator
-from itertools import groupby, permutations
+from functools import cached_property
+from itertools import pairwise
 
-from shoploom.checker.sheet import Entry, Sheet
-from shoploom.schemas.problem import Transport
+from shoploom.checker.entry import Entry
+from shoploom.checker.open_routes import open_route
+from shoploom.checker.sheet import Sheet
+from shoploom.checker.shop import Key, Order
+from shoploom.checker.transfers import Progress, tightest_batch, transfer_share
 from shoploom.schemas.schedule import Violation
-
-_MOST_TIES_TO_PERMUTE = 6
 
 
 def job_violations(sheet: Sheet) -> Iterator[Violation]:
-    travel = _Travel(sheet)
-    completions = {
-        name: max(entry.end for entry in entries)
-        for name, entries in sheet.by_job.items()
-        if entries
-    }
-    for job in sheet.problem.jobs:
-        entries = sheet.by_job[job.id]
-        route = _open_route(entries, travel) if job.routing == "open" else entries
-        release = sheet.clock.time(job.release)
-        waits_for = [(completions[name], name) for name in job.after if name in completions]
-        previous = None
-        for entry in route:
-            if previous is None:
-                yield from _too_early(entry, release, "release", "its release", sheet)
-                for end, name in waits_for:
-                    yield from _too_early(entry, end, "after", f"job '{name}' finishes", sheet)
-            elif not travel.allows(previous, entry):
-                cause = f"the job arrives from operation '{previous.id}'"
-                arrival = travel.arrival(previous, entry)
-                yield from _too_early(entry, arrival, "precedence", cause, sheet)
-            previous = entry
+    rules = _JobRules(sheet)
+    for order in sheet.shop.orders:
+        entries, routing = sheet.by_job[order.job.id], order.job.routing
+        if planned := [entry for entry in entries if not entry.has_begun]:
+            yield from rules.opening(order, planned)
+            if routing != "graph":
+                route = open_route(entries, rules.allows) if routing == "open" else entries
+                yield from rules.route(route)
+            if routing == "fixed" and len(entries) < len(order.tasks):
+                yield from rules.gaps(order)
+            for entry in planned:
+                if entry.task.operation.after:
+                    yield from rules.links(entry)
 
 
-def _job_needed_at(entry: Entry) -> int:
-    rule = entry.machine.setup
-    return entry.setup_start if entry.setup and rule and not rule.anticipatory else entry.start
-
-
-def _too_early(
-    entry: Entry, ready: int, kind: str, cause: str, sheet: Sheet
-) -> Iterator[Violation]:
-    if not sheet.is_before(_job_needed_at(entry), ready):
-        return
-    at = sheet.clock.describe
-    if sheet.is_before(entry.start, ready):
-        yield entry.breaks(kind, f"it starts at {at(entry.start)}, before {cause} at {at(ready)}.")
-    else:
-        begins = f"its setup is not anticipatory, but starts at {at(entry.setup_start)}"
-        yield entry.breaks("setup", f"{begins}, before {cause} at {at(ready)}.")
-
-
-class _Travel:
+class _JobRules:
     def __init__(self, sheet: Sheet) -> None:
-        transport, duration = sheet.problem.transport or Transport(), sheet.clock.duration
-        self.sheet = sheet
-        self.default = duration(transport.default)
-        self.listed = {(row.from_, row.to): duration(row.duration) for row in transport.between}
+        self.sheet, self.at = sheet, sheet.clock.describe
+        self.transport = sheet.shop.transport
+        self.unfinished = {job for job, _ in sheet.terms.unscheduled}
 
-    def wait(self, entry: Entry) -> int:
-        return self.sheet.clock.duration(entry.operation.wait_after)
+    @cached_property
+    def entries(self) -> dict[Key, Entry]:
+        return {entry.task.key: entry for entry in self.sheet.entries}
 
     def arrival(self, previous: Entry, entry: Entry) -> int:
-        origin, destination = previous.machine.id, entry.machine.id
-        moving = (
-            0 if origin == destination else self.listed.get((origin, destination), self.default)
-        )
-        return previous.end + self.wait(previous) + moving
+        return previous.end + previous.task.wait + self.transport(previous.machine, entry.machine)
 
     def allows(self, previous: Entry, entry: Entry) -> bool:
-        return not self.sheet.is_before(_job_needed_at(entry), self.arrival(previous, entry))
+        return not self.sheet.is_before(entry.needs_job_at, self.arrival(previous, entry))
 
+    def opening(self, order: Order, planned: list[Entry]) -> Iterator[Violation]:
+        first = planned[0]
+        if order.job.routing != "fixed":
+            first = min(planned, key=lambda entry: entry.needs_job_at)
+        if first.setup_start < order.release:
+            yield from self._too_early(first, order.release, "release", "its release")
+        for name in order.job.after:
+            yield from self._after_job(first, name, 0)
 
-def _open_route(entries: list[Entry], travel: _Travel) -> list[Entry]:
-    """An open job's operations in order of time.
+    def route(self, route: list[Entry]) -> Iterator[Violation]:
+        previous = route[0]
+        for entry in route[1:]:
+            if not entry.has_begun:
+                operation = previous.task.operation
+                if entry.setup_start < (arrival := self.arrival(previous, entry)):
+                    if operation.transfer_batch:
+                        yield from self._overlap(previous, entry, arrival - previous.end)
+                    else:
+                        yield from self._after_operation(previous, entry, arrival, "precedence")
+                if operation.max_wait_after is not None:
+                    yield from self._too_late(previous, entry, operation.max_wait_after)
+            previous = entry
 
-    Zero-length ones at one instant could have come in any order, so this finds one that is valid.
-    """
-    by_time = sorted(entries, key=lambda entry: (entry.start, entry.end, travel.wait(entry)))
-    ties = [list(tie) for _, tie in groupby(by_time, key=lambda entry: (entry.start, entry.end))]
-    if len(ties) == len(by_time):
-        return by_time
-    # For each tie: by its last entry, a valid order of it and the entry that came before.
-    stages: list[dict[Entry, tuple[Entry | None, tuple[Entry, ...]]]] = []
-    for tie in ties:
-        lasts: list[Entry | None] = [*stages[-1]] if stages else [None]
-        stages.append({})
-        for order in _orders(tie):
-            if order[-1] not in stages[-1] and all(map(travel.allows, order, order[1:])):
-                for last in lasts:
-                    if last is None or travel.allows(last, order[0]):
-                        stages[-1][order[-1]] = last, order
-        if not stages[-1]:
-            return by_time
-    backwards: list[Entry] = []
-    last = next(iter(stages[-1]))
-    while last is not None:
-        last, order = stages.pop()[last]
-        backwards += reversed(order)
-    return backwards[::-1]
+    def gaps(self, order: Order) -> Iterator[Violation]:
+        for before, task in pairwise(order.tasks):
+            entry = self.entries.get(task.key)
+            if entry and not entry.has_begun and before.key in self.sheet.terms.unscheduled:
+                yield entry.breaks("precedence", "it follows work that is unscheduled.")
 
+    def links(self, entry: Entry) -> Iterator[Violation]:
+        for link in entry.task.operation.after:
+            job, wait = link.job or entry.task.job.id, self.sheet.shop.duration(link.wait)
+            if link.operation is None:
+                yield from self._after_job(entry, job, wait)
+            elif source := self.entries.get((job, link.operation)):
+                arrival = self.arrival(source, entry) + wait
+                yield from self._after_operation(source, entry, arrival, "after")
+            elif (job, link.operation) in self.sheet.terms.unscheduled:
+                yield entry.breaks("after", "it follows work that is unscheduled.")
 
-def _orders(tie: list[Entry]) -> Iterator[tuple[Entry, ...]]:
-    """All orders of a small tie; of a large one, those that start and end with a few choices."""
-    if len(tie) <= _MOST_TIES_TO_PERMUTE:
-        yield from permutations(tie)
-        return
-    one_a_machine = {entry.machine.id: entry for entry in tie}
-    yield tuple(tie)
-    for first, last in permutations(list(one_a_machine.values())[-_MOST_TIES_TO_PERMUTE:], 2):
-        yield first, *(entry for entry in tie if entry not in (first, last)), last
+    def _after_job(self, entry: Entry, name: str, wait: int) -> Iterator[Violation]:
+        if name in self.unfinished:
+            yield entry.breaks("after", f"it follows job '{name}', which cannot be finished.")
+        elif (completion := self.sheet.completions.get(name)) is not None:
+            cause = f"the wait after job '{name}' ends" if wait else f"job '{name}' finishes"
+            yield from self._too_early(entry, completion + wait, "after", cause)
+
+    def _after_operation(
+        self, source: Entry, entry: Entry, arrival: int, kind: str
+    ) -> Iterator[Violation]:
+        if self.sheet.is_before(entry.needs_job_at, arrival):
+            is_own = source.task.job is entry.task.job
+            name = f"operation '{source.task.key[1]}'" if is_own else source.name
+            yield from self._too_early(entry, arrival, kind, f"the job arrives from {name}")
+
+    def _overlap(self, source: Entry, entry: Entry, lag: int) -> Iterator[Violation]:
+        share, origin = transfer_share(source), f"arrives from operation '{source.task.key[1]}'"
+        if source.has_begun:
+            source.parts = self.sheet.segments(source) or None
+        first = Progress(source).reaches(share) + lag
+        if self.sheet.is_before(entry.needs_job_at, first):
+            yield from self._too_early(entry, first, "precedence", f"its first batch {origin}")
+            return
+        number, made, begun = tightest_batch(source, entry, share)
+        if self.sheet.is_before(begun, made + lag):
+            text = f"it begins batch {number} at {self.at(begun)}, before that {origin}"
+            yield entry.breaks("precedence", f"{text} at {self.at(made + lag)}.")
+
+    def _too_late(self, previous: Entry, entry: Entry, limit: float | str) -> Iterator[Violation]:
+        waited, longest = entry.start - previous.end, self.sheet.shop.duration(limit)
+        is_excused = previous.task.key in self.sheet.terms.exceeded_waits
+        if self.sheet.is_before(longest, waited) and not is_excused:
+            took, allowed = map(self.sheet.clock.describe_length, (waited, longest))
+            text = f"it starts {took} after operation '{previous.task.key[1]}' ends"
+            yield entry.breaks("max_wait", f"{text}, which may wait {allowed} at most.")
+
+    def _too_early(self, entry: Entry, ready: int, kind: str, cause: str) -> Iterator[Violation]:
+        if self.sheet.is_before(entry.start, ready):
+            begins = f"it starts at {self.at(entry.start)}"
+            yield entry.breaks(kind, f"{begins}, before {cause} at {self.at(ready)}.")
+        elif self.sheet.is_before(entry.needs_job_at, ready):
+            begins = f"its setup is not anticipatory, but starts at {self.at(entry.setup_start)}"
+            yield entry.breaks("setup", f"{begins}, before {cause} at {self.at(ready)}.")

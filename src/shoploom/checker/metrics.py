@@ -1,34 +1,66 @@
-"""The checker's own reckoning of a complete schedule's metrics."""
+"""The checker's own reckoning of a schedule's metrics."""
 
+import math
+from collections.abc import Iterator
+
+from shoploom.checker.lanes import Lanes
 from shoploom.checker.sheet import Sheet
+from shoploom.checker.shop import Order
 from shoploom.domain.clock import to_units
 from shoploom.domain.ticks import TICKS_PER_UNIT
 
 
-def measure(sheet: Sheet) -> dict[str, float]:
-    clock, jobs, entries = sheet.clock, sheet.problem.jobs, sheet.entries
+def job_metrics(sheet: Sheet) -> dict[str, float]:
+    """Over the jobs that have a row for every operation."""
     lateness: list[int] = []
-    flow_time, weighted, early = 0, 0.0, 0.0
-    for job in jobs:
-        completion = max(entry.end for entry in sheet.by_job[job.id])
-        flow_time += completion - clock.time(job.release)
-        if job.due is not None and (late := completion - clock.time(job.due, is_due=True)) > 0:
-            lateness.append(late)
-            weighted += job.weight * late
-        elif job.due is not None:
-            early -= job.earliness_weight * late
-    setups = sum(entry.setup for entry in entries)
-    available = sum(hours.before(sheet.last_end) for hours in sheet.hours.values())
-    running_cost = sum(entry.work * entry.machine.cost_rate for entry in entries) / TICKS_PER_UNIT
+    count = flow_time = 0
+    weighted = early = 0.0
+    for order, completion in _finished(sheet):
+        count += 1
+        flow_time += completion - order.release
+        if order.due is not None and completion > order.due:
+            lateness.append(completion - order.due)
+            weighted += order.job.weight * lateness[-1]
+        elif order.due is not None:
+            early += order.job.earliness_weight * (order.due - completion)
+    ticks_by_jobs = TICKS_PER_UNIT * max(count, 1)
     return {
         "makespan": to_units(sheet.last_end),
-        "mean_tardiness": sum(lateness) / (TICKS_PER_UNIT * max(len(jobs), 1)),
+        "mean_tardiness": sum(lateness) / ticks_by_jobs,
         "max_tardiness": to_units(max(lateness, default=0)),
         "tardy_jobs": len(lateness),
         "weighted_tardiness": round(weighted / TICKS_PER_UNIT, 9),
-        "mean_flow_time": flow_time / (TICKS_PER_UNIT * max(len(jobs), 1)),
-        "total_setup": to_units(setups),
-        "total_cost": round(running_cost + sum(entry.option.cost for entry in entries), 9),
-        "total_idle": to_units(available - setups - sum(entry.work for entry in entries)),
+        "mean_flow_time": flow_time / ticks_by_jobs,
         "weighted_earliness": round(early / TICKS_PER_UNIT, 9),
     }
+
+
+def machine_metrics(sheet: Sheet, lanes: Lanes) -> dict[str, float]:
+    """For a schedule in which nothing has begun."""
+    setups = idle = 0
+    costs = [lanes.setup_cost, *(entry.option.cost for entry in sheet.entries)]
+    for machine, lane in lanes.by_machine.items():
+        work, setup = sum([entry.work for entry in lane]), sum([entry.setup for entry in lane])
+        setups += setup
+        costs.append(work * machine.stated.cost_rate / TICKS_PER_UNIT)
+        if not machine.stated.unlimited:
+            idle += machine.hours.before(sheet.last_end) - work - setup
+    return {
+        "total_setup": to_units(setups),
+        "total_cost": round(math.fsum(costs), 9),
+        "total_idle": to_units(idle),
+    }
+
+
+def missed_deadlines(sheet: Sheet) -> dict[str, int]:
+    return {
+        order.job.id: completion - order.deadline
+        for order, completion in _finished(sheet)
+        if order.deadline is not None and completion > order.deadline
+    }
+
+
+def _finished(sheet: Sheet) -> Iterator[tuple[Order, int]]:
+    for order in sheet.shop.orders:
+        if len(sheet.by_job[order.job.id]) == len(order.tasks):
+            yield order, sheet.completions[order.job.id]

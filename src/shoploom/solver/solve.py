@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from shoploom.checker import check
+from shoploom.checker import Checker
 from shoploom.domain.resolve import resolve
 from shoploom.domain.safe_start import safe_start
 from shoploom.schemas.bulk import collector_paused
@@ -39,6 +39,7 @@ class _Solve:
         self.axes = [METRICS.index(name) for name in request.front_metrics()]
         self.optimizes_risk = bool(request.uncertainty and request.uncertainty.optimize)
         self.instance = resolve(request.problem)
+        self.checker = Checker(request.problem)
         self.builder = PlanBuilder(
             self.instance, self.weights, safe_start=safe_start(self.instance)
         )
@@ -120,6 +121,5 @@ class _Solve:
         return [schedule | {"risk": risk} for schedule, risk in zip(schedules, risks, strict=True)]
 
     def _verify(self, schedule: ScheduleDocument) -> None:
-        report = check(self.request.problem, schedule["operations"])
-        if not report.valid:
-            raise SolveError(f"The schedule failed its check: {report.violations[0].message}")
+        if violations := self.checker.verify(schedule):
+            raise SolveError(f"The schedule failed its check: {violations[0].message}")

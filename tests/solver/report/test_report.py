@@ -47,6 +47,8 @@ def test_each_cause_of_delay_gets_its_own_time():
         "transport_and_waits": 3,
         "resources": 4,
         "pins": 0,
+        "material": 0,
+        "batching": 0,
     }
 
 

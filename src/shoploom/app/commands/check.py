@@ -54,4 +54,4 @@ def _report(problem: Path, schedule: Path | None, options: "ImportOptions") -> "
         request = validate_check({"problem": draft.problem, "operations": rows}, limits)
     except InvalidInput as error:
         raise draft.located(error) from None
-    return checker.check(request.problem, [row.model_dump() for row in request.operations])
+    return checker.check_request(request)

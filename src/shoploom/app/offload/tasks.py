@@ -11,7 +11,7 @@ from pydantic_core import to_json
 from shoploom.app.download import Download
 from shoploom.app.exporting import export_schedule
 from shoploom.app.importing import ImportOptions, import_problem
-from shoploom.checker import check
+from shoploom.checker import check_request
 from shoploom.domain.revision import revise
 from shoploom.domain.validation import Accepted, validate_check, validate_problem, validate_request
 from shoploom.schemas.bulk import collector_paused
@@ -67,7 +67,7 @@ def import_file(
 
 def check_schedule(body: bytes, limits: Limits) -> bytes:
     request = validate_check(load_json(body, limits), limits)
-    return to_json(check(request.problem, [row.model_dump() for row in request.operations]))
+    return to_json(check_request(request))
 
 
 def stored_problem(request: bytes) -> bytes:

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -74,7 +74,7 @@ def _open_job_arcs(table: Timetable) -> list[Arc]:
     places = table.placements
     return [
         Arc(*places[before][:2], *places[after][:2], table.operations[before].wait_after)
-        for before, after in zip(rows, rows[1:], strict=False)
+        for before, after in pairwise(rows)
         if places[before].job == places[after].job
     ]
 
