@@ -125,6 +125,12 @@ class RedisServer(Process):
         with suppress(redis.ConnectionError):
             return self.client.ping()
 
+    def url_for_user(self, *rights):
+        """A user with these rights to Shoploom's keys, and none to channels."""
+        rules = ["reset", "on", ">p/ss", "~shoploom:*", "resetchannels", *rights]
+        self.client.execute_command("ACL SETUSER", "planner", *rules)
+        return self.url.replace("//", "//planner:p%2Fss@")
+
     def key_names(self):
         return sorted(key.decode() for key in self.client.scan_iter())
 

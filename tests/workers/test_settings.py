@@ -58,7 +58,7 @@ def test_webhooks_go_only_to_listed_hosts(url, is_allowed):
     settings = Settings(
         webhook_hosts="mes.example,erp.example:8080,[::1]", webhook_secret="c2VjcmV0"
     )
-    assert (settings.webhook_refusal(url) is None) == is_allowed
+    assert (settings.webhook_refusal(url, "ann") is None) == is_allowed
 
 
 def test_the_operations_page_names_every_setting():

@@ -48,6 +48,8 @@ class Solve(_Answer):
     error: str | None = Field(None, description="Why it failed.")
     labels: dict[str, str] = {}
     parent: str | None = Field(None, description="The solve that this one reschedules.")
+    root: str = Field(description="The first solve of its chain; for that one, its own id.")
+    what_if: bool = Field(False, description="A what-if, or built on one, and not adopted.")
     outline: Outline = Outline()
     attempts: int = Field(0, description="How often a worker has taken it up.")
     seed: int | None = Field(None, description="The seed used, once the search has ended.")

@@ -1,19 +1,21 @@
 """Every `SHOPLOOM_*` setting. docs/operations.md describes them."""
 
-import base64
 import hashlib
 import hmac
 import ipaddress
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
-from urllib.parse import urlsplit
 
 import httpx
 from pydantic import BeforeValidator, Field, SecretStr, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from shoploom.schemas.limits import Limits
+from shoploom.workers.redis_url import read_redis_url
+from shoploom.workers.webhook_secrets import WebhookSecrets
 
+DEFAULT_PORT = 8000
 DEFAULT_OWNER = "default"
 """Owns the solves of a service that has no API keys."""
 
@@ -54,11 +56,14 @@ class Settings(BaseSettings):
     )
 
     redis_url: str | None = Field(None, repr=False)
+    redis_replicas: int = Field(0, ge=0)
+    redis_memory_bytes: int | None = Field(None, ge=2**23)
     data_dir: Path = Path("shoploom-data")
     retention_days: float = Field(30, gt=0)
 
     host: str = "127.0.0.1"
-    port: int = Field(8000, ge=0, le=65535)
+    port: int = Field(DEFAULT_PORT, ge=0, le=65535)
+    root_path: str = ""
     api_keys: ApiKeys = []
     allow_anonymous: bool = False
     allowed_hosts: Names = []
@@ -76,7 +81,7 @@ class Settings(BaseSettings):
     webhook_hosts: Names = []
     webhook_secret: SecretStr | None = None
     webhook_retry_seconds: float = Field(5, gt=0)
-    webhook_tries: int = Field(12, ge=1, le=100)
+    webhook_tries: int = Field(20, ge=1, le=100)
 
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "json", "text"] = "auto"
@@ -86,11 +91,25 @@ class Settings(BaseSettings):
     def _any_case(cls, value: Any) -> Any:
         return value.lower() if isinstance(value, str) else value
 
+    @field_validator("port", mode="before")
+    @classmethod
+    def _not_a_service_link(cls, port: Any) -> Any:
+        """Kubernetes sets SHOPLOOM_PORT=tcp://… wherever a service is named shoploom."""
+        return DEFAULT_PORT if str(port).startswith(("tcp://", "udp://", "sctp://")) else port
+
+    @field_validator("root_path")
+    @classmethod
+    def _a_plain_path(cls, path: str) -> str:
+        path = f"/{path.strip('/')}".rstrip("/")
+        if not re.fullmatch(r"(/(?!\.\.?(/|$))[\w.~-]+)*", path, re.ASCII):
+            raise ValueError("must be a path such as /planning, of letters, digits and . _ ~ -")
+        return path
+
     @field_validator("redis_url")
     @classmethod
-    def _known_scheme(cls, url: str | None) -> str | None:
-        if url is not None and urlsplit(url).scheme not in ("redis", "rediss", "unix"):
-            raise ValueError("must begin with redis://, rediss:// or unix://")
+    def _a_usable_url(cls, url: str | None) -> str | None:
+        if url is not None:
+            read_redis_url(url)
         return url
 
     @field_validator("api_keys")
@@ -106,8 +125,21 @@ class Settings(BaseSettings):
     @model_validator(mode="after")
     def _webhooks_can_be_signed(self) -> Self:
         if self.webhook_hosts:
-            self.webhook_key()
+            WebhookSecrets(self._webhook_secret_text)
         return self
+
+    @property
+    def owners(self) -> set[str]:
+        return {owner for owner, _ in self.api_keys} or {DEFAULT_OWNER}
+
+    @property
+    def _webhook_secret_text(self) -> str:
+        return self.webhook_secret.get_secret_value() if self.webhook_secret else ""
+
+    @property
+    def webhook_secrets(self) -> WebhookSecrets:
+        """Only where there are `webhook_hosts`."""
+        return WebhookSecrets(self._webhook_secret_text)
 
     def owner_of(self, key: str) -> str | None:
         """Whose key this is. The time taken says nothing about any key, its length included."""
@@ -119,22 +151,8 @@ class Settings(BaseSettings):
                 found = owner
         return found
 
-    def webhook_key(self) -> bytes:
-        """The bytes that sign webhooks."""
-        secret = self.webhook_secret.get_secret_value() if self.webhook_secret else ""
-        try:
-            key = base64.b64decode(secret.removeprefix("whsec_"), validate=True)
-        except ValueError:
-            key = b""
-        if not key:
-            raise ValueError(
-                "webhooks need SHOPLOOM_WEBHOOK_SECRET in base64, "
-                "such as `whsec_` followed by the output of `openssl rand -base64 32`"
-            )
-        return key
-
-    def webhook_refusal(self, url: str) -> str | None:
-        """Why no webhook may go to this address, or None where it may."""
+    def webhook_refusal(self, url: str, owner: str) -> str | None:
+        """Why no webhook of this owner may go to this address, or None where it may."""
         try:
             # The parser of the client that sends it, so that the two cannot disagree on the host.
             address = httpx.URL(url)
@@ -147,6 +165,8 @@ class Settings(BaseSettings):
         port = address.port or (443 if address.scheme == "https" else 80)
         if not {host, f"{host}:{port}"} & {listed.lower() for listed in self.webhook_hosts}:
             return f"the webhook's host {host} is not listed in SHOPLOOM_WEBHOOK_HOSTS"
+        if not self.webhook_secrets.keys_of(owner):
+            return "SHOPLOOM_WEBHOOK_SECRET has no secret for the owner of this API key"
         return None
 
 

@@ -5,9 +5,11 @@ import base64
 import hmac
 import logging
 import random
-import time
 from contextlib import suppress
+from dataclasses import dataclass
+from email.utils import mktime_tz, parsedate_tz
 from functools import cached_property
+from http.cookiejar import CookieJar, DefaultCookiePolicy
 
 import httpx
 import orjson
@@ -15,37 +17,59 @@ import orjson
 from shoploom.schemas.solve import Solve
 from shoploom.workers.settings import Settings
 from shoploom.workers.store import StoreUnavailable
+from shoploom.workers.store.records import digest
 from shoploom.workers.store.worker_side import Delivery, WorkerStore
 
 log = logging.getLogger("shoploom.webhooks")
 
 TIMEOUT_SECONDS = 10
-LONGEST_DELAY_SECONDS = 3600
+LONGEST_DELAY_SECONDS = 12 * 3600
 AT_ONCE = 16
 POLL_SECONDS = 0.25
 
 
-def signed_message(solve: Solve, key: bytes, sent_at: int) -> tuple[dict[str, str], bytes]:
+@dataclass(frozen=True)
+class Failure:
+    cause: str
+    """The URL may hold a secret, so it is never part of this."""
+    is_final: bool = False
+    retry_after: float = 0
+
+
+def retry_after(headers: httpx.Headers, now: float) -> float:
+    """The seconds that an answer asks us to wait. It may name a date instead."""
+    text = headers.get("retry-after", "").strip()
+    with suppress(ValueError, OverflowError):
+        if date := parsedate_tz(text):
+            return max(mktime_tz(date) - now, 0)
+        return float(max(int(text), 0))
+    return 0
+
+
+def signed_message(solve: Solve, keys: list[bytes], sent_at: int) -> tuple[dict[str, str], bytes]:
     """Headers and body. Id and body are the same on every try, so receivers can drop repeats."""
     data = solve.model_dump(mode="json", exclude={"webhook_status"})
     event = {"type": f"solve.{solve.status}", "timestamp": data["finished_at"], "data": data}
     message_id, body = f"msg_{solve.id}", orjson.dumps(event)
-    signature = hmac.digest(key, f"{message_id}.{sent_at}.".encode() + body, "sha256")
+    signed = f"{message_id}.{sent_at}.".encode() + body
+    signatures = [base64.b64encode(hmac.digest(key, signed, "sha256")).decode() for key in keys]
     headers = {
         "content-type": "application/json",
         "webhook-id": message_id,
         "webhook-timestamp": str(sent_at),
-        "webhook-signature": "v1," + base64.b64encode(signature).decode(),
+        "webhook-signature": " ".join(f"v1,{signature}" for signature in signatures),
     }
     return headers, body
 
 
-class Courier:
+class WebhookSender:
     """Sends what is due. The store holds all state, so deliveries go on after any restart."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._store = WorkerStore(settings)
+        named = settings.webhook_secrets.named_owners if settings.webhook_hosts else set()
+        self._owners = {digest(owner): owner for owner in named}
 
     def run(self) -> None:
         asyncio.run(self._serve())
@@ -53,7 +77,11 @@ class Courier:
     @cached_property
     def _client(self) -> httpx.AsyncClient:
         return httpx.AsyncClient(
-            follow_redirects=False, timeout=None, headers={"user-agent": "shoploom"}
+            follow_redirects=False,
+            timeout=None,
+            headers={"user-agent": "shoploom"},
+            # All owners share this client, so it accepts no cookie.
+            cookies=CookieJar(DefaultCookiePolicy(allowed_domains=[])),
         )
 
     async def _serve(self) -> None:
@@ -70,36 +98,41 @@ class Courier:
         return await asyncio.to_thread(self._store.claim_webhook, TIMEOUT_SECONDS + 2)
 
     async def _deliver(self, delivery: Delivery) -> None:
-        # Checked again here, because the list may have changed since the solve was accepted.
-        fault = self._settings.webhook_refusal(delivery.url) or await self._post(delivery)
+        failure = await self._post(delivery)
         with suppress(StoreUnavailable):
-            await asyncio.to_thread(self._settle, delivery, fault)
+            await asyncio.to_thread(self._settle, delivery, failure)
 
-    async def _post(self, delivery: Delivery) -> str | None:
-        """What went wrong, if anything. The URL may hold a secret, so it is never part of that."""
-        key = self._settings.webhook_key()
-        headers, body = signed_message(delivery.solve, key, int(time.time()))
+    async def _post(self, delivery: Delivery) -> Failure | None:
+        owner = self._owners.get(delivery.owner_digest, "")
+        # Checked again here, because the settings may have changed since the solve was accepted.
+        if refusal := self._settings.webhook_refusal(delivery.url, owner):
+            return Failure(refusal)
+        keys = self._settings.webhook_secrets.keys_of(owner)
+        headers, body = signed_message(delivery.solve, keys, delivery.claimed_at)
         try:
             # Streamed, so that the answer's body is never read, however large or slow it is.
             async with (
                 asyncio.timeout(TIMEOUT_SECONDS),
                 self._client.stream("POST", delivery.url, headers=headers, content=body) as answer,
             ):
-                return None if answer.is_success else f"status {answer.status_code}"
+                status, wait = answer.status_code, retry_after(answer.headers, delivery.claimed_at)
         except Exception as error:
-            return type(error).__name__
+            return Failure(type(error).__name__)
+        return None if answer.is_success else Failure(f"status {status}", status == 410, wait)
 
-    def _settle(self, delivery: Delivery, fault: str | None) -> None:
+    def _settle(self, delivery: Delivery, failure: Failure | None) -> None:
         solve_id, tries = delivery.solve.id, delivery.earlier_tries + 1
         fields = {"solve_id": solve_id, "tries": tries}
-        if fault is None:
+        if failure is None:
             self._store.settle_webhook(solve_id, "delivered")
             log.info("webhook delivered", extra=fields)
-        elif tries >= self._settings.webhook_tries or fault == "status 410":
+        elif failure.is_final or tries >= self._settings.webhook_tries:
             self._store.settle_webhook(solve_id, "failed")
-            log.error("webhook given up: %s", fault, extra=fields)
+            log.error("webhook given up: %s", failure.cause, extra=fields)
         else:
-            delay = self._settings.webhook_retry_seconds * 2 ** (tries - 1)
-            delay = min(delay, LONGEST_DELAY_SECONDS) * random.uniform(0.9, 1.1)
+            delay = max(
+                self._settings.webhook_retry_seconds * 2 ** (tries - 1), failure.retry_after
+            )
+            delay = min(delay, LONGEST_DELAY_SECONDS) * random.uniform(1, 1.1)
             self._store.settle_webhook(solve_id, "retried", delay)
-            log.warning("webhook to be retried: %s", fault, extra=fields)
+            log.warning("webhook to be retried: %s", failure.cause, extra=fields)

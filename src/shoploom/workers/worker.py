@@ -16,14 +16,14 @@ from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
 
 import psutil
-from celery.utils.sysinfo import cpu_budget
 
-from shoploom.workers.keeper import Keeper
+from shoploom.solver.runtime.machine import available_cores
+from shoploom.workers.heartbeat import Heartbeat
 from shoploom.workers.processes import Restarts, StopRequest, describe_exit, die_with_parent
 from shoploom.workers.settings import Settings
 from shoploom.workers.slot import Slot
 from shoploom.workers.warming import warm
-from shoploom.workers.webhooks import Courier
+from shoploom.workers.webhooks import WebhookSender
 
 log = logging.getLogger("shoploom.worker")
 
@@ -37,11 +37,11 @@ class Child:
         self._restarts = Restarts()
         self.process: BaseProcess | None = None
 
-    def tend(self, keeper: Keeper) -> None:
+    def tend(self, heartbeat: Heartbeat) -> None:
         """Notice that it has died, and start it when it is due."""
         if self.process and (code := self.process.exitcode) is not None:
             log.warning("child process %s", describe_exit(code), extra={"child": self.process.pid})
-            self._bury(keeper, describe_exit(code) if code else None)
+            self._bury(heartbeat, describe_exit(code) if code else None)
         if self.process is None and self._restarts.is_due():
             context = multiprocessing.get_context("fork")
             self.process = context.Process(target=self._live, args=(os.getpid(),))
@@ -57,19 +57,19 @@ class Child:
                 return None if frozen else self._slot.holder
         return None
 
-    def dismiss(self, keeper: Keeper, deadline: float) -> None:
+    def dismiss(self, heartbeat: Heartbeat, deadline: float) -> None:
         if self.process:
             self.process.join(max(deadline - time.monotonic(), 0))
             self.process.kill()
             self.process.join()
-            self._bury(keeper, None)
+            self._bury(heartbeat, None)
 
-    def _bury(self, keeper: Keeper, crash: str | None) -> None:
+    def _bury(self, heartbeat: Heartbeat, crash: str | None) -> None:
         if self._slot and (holder := self._slot.holder):
             if crash:
-                keeper.note_crash(holder, crash)
+                heartbeat.note_crash(holder, crash)
             else:
-                keeper.note_dismissal(holder)
+                heartbeat.note_dismissal(holder)
             self._slot.forget_holder()
         self.process = None
         self._restarts.note_exit()
@@ -88,34 +88,42 @@ def run_worker(settings: Settings) -> None:
     # Children then share these pages, and their collections stay short.
     gc.freeze()
     stop = StopRequest()
-    children, keeper = _children(settings), Keeper(settings)
+    slots, heartbeat = _slots(settings), Heartbeat(settings)
+    children = [*(Child(slot.run, slot) for slot in slots), Child(WebhookSender(settings).run)]
     try:
         while not stop:
-            for child in children:
-                child.tend(keeper)
-            keeper.make_round([holder for child in children if (holder := child.working_holder())])
-            wait([child.process.sentinel for child in children if child.process], keeper.interval)
+            _make_round(children, slots, heartbeat)
     finally:
-        _leave(children, keeper, (stop.at or time.monotonic()) + HAND_BACK_SECONDS)
+        _leave(children, heartbeat, (stop.at or time.monotonic()) + HAND_BACK_SECONDS)
 
 
-def _children(settings: Settings) -> list[Child]:
-    cores = cpu_budget(use_cgroup_quota=True).count
-    share = min(max(cores // settings.workers, 1), settings.limits.threads)
+def _make_round(children: list[Child], slots: list[Slot], heartbeat: Heartbeat) -> None:
+    for child in children:
+        child.tend(heartbeat)
+    is_starting = not heartbeat.has_been_ready
+    ready = {slot.lane for slot in slots if slot.takes_work} == {slot.lane for slot in slots}
+    heartbeat.beat([name for child in children if (name := child.working_holder())], ready=ready)
+    if is_starting and heartbeat.has_been_ready:
+        solves = sum(slot.lane == "solve" for slot in slots)
+        fields = {"solves": solves, "reschedules": len(slots) - solves, "threads": slots[0].threads}
+        log.info("worker ready", extra=fields)
+    pause = heartbeat.interval if ready else min(heartbeat.interval, 0.15)
+    wait([child.process.sentinel for child in children if child.process], pause)
+
+
+def _slots(settings: Settings) -> list[Slot]:
+    share = min(max(available_cores() // settings.workers, 1), settings.limits.threads)
     threads = settings.threads or share
     reserved = settings.reschedule_workers or max(settings.workers, 2)
     slots = [Slot(settings, "solve", threads) for _ in range(settings.workers)]
-    slots += [Slot(settings, "reschedule", threads) for _ in range(reserved)]
-    fields = {"solves": settings.workers, "reschedules": reserved, "threads": threads}
-    log.info("worker ready", extra=fields)
-    return [*(Child(slot.run, slot) for slot in slots), Child(Courier(settings).run)]
+    return slots + [Slot(settings, "reschedule", threads) for _ in range(reserved)]
 
 
-def _leave(children: list[Child], keeper: Keeper, deadline: float) -> None:
+def _leave(children: list[Child], heartbeat: Heartbeat, deadline: float) -> None:
     for child in children:
         if child.process:
             child.process.terminate()
     for child in children:
-        child.dismiss(keeper, deadline)
-    keeper.make_round(ready=False)
+        child.dismiss(heartbeat, deadline)
+    heartbeat.beat(ready=False)
     log.info("worker stopped")

@@ -36,7 +36,7 @@ def test_the_schedule_and_problem_that_are_served_pass_the_check(client, solved)
     assert len(Schedule.model_validate(schedule).operations) == 4
     body = {"problem": problem, "operations": schedule["operations"]}
     report = client.post("/v1/schedules/check", json=body).json()
-    assert report == {"valid": True, "violations": [], "metrics": schedule["metrics"]}
+    assert (report["valid"], report["metrics"]) == (True, schedule["metrics"])
 
 
 def test_history_ends_at_the_schedules_objective(client, solved):

@@ -5,6 +5,7 @@ import pytest
 
 from shoploom.schemas.request import SolveRequest
 from shoploom.workers.store import (
+    Filters,
     Idempotency,
     IdempotencyConflict,
     QueueFull,
@@ -21,13 +22,14 @@ def test_a_solve_comes_back_as_it_was_stored(bench):
     solve_id = bench.create(fields={"labels": labels})
     solve = bench.get(solve_id)
     assert (solve.status, solve.labels, solve.outline.operations) == ("queued", labels, 1)
-    stored = read_request(bench.run(bench.store.request("ann", solve_id)), is_revision=False)
+    stored = read_request(bench.run(bench.store.request("ann", solve_id)))
     assert stored == SolveRequest.model_validate(TINY | {"labels": labels})
     assert bench.run(bench.store.schedule("ann", solve_id)) is None
 
 
 @pytest.mark.parametrize(
-    "method", ["get", "latest", "request", "schedule", "front", "history", "stop", "delete"]
+    "method",
+    ["get", "latest", "request", "schedule", "front", "history", "stop", "delete", "adopt"],
 )
 def test_another_owners_solve_is_not_there(bench, method):
     solve_id = bench.create()
@@ -58,7 +60,9 @@ def test_pages_give_every_match_once_newest_first(bench):
     def every_page(**filters):
         ids, cursor = [], None
         while True:
-            page, cursor = bench.run(bench.store.find("ann", limit=4, cursor=cursor, **filters))
+            page, cursor = bench.run(
+                bench.store.find("ann", Filters(**filters), limit=4, cursor=cursor)
+            )
             ids += [solve.id for solve in page]
             if cursor is None:
                 return ids[::-1]
@@ -153,7 +157,7 @@ def test_the_first_call_after_redis_restarts_works(bench, redis_server):
 
 def test_a_record_of_a_later_format_is_neither_misread_nor_taken(bench, redis_server):
     solve_id = bench.create()
-    redis_server.client.hset(f"shoploom:solve:{solve_id}", "format", 2)
-    with pytest.raises(StoreUnavailable, match="format 2"):
+    redis_server.client.hset(f"shoploom:solve:{solve_id}", "format", 3)
+    with pytest.raises(StoreUnavailable, match="format 3"):
         bench.get(solve_id)
     assert bench.worker.claim("solve", "holder") is None

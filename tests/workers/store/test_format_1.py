@@ -7,6 +7,8 @@ import base64
 import json
 from pathlib import Path
 
+from tests.harness import eventually
+
 SAMPLE = json.loads(Path(__file__).with_name("format-1.json").read_text())
 
 
@@ -32,6 +34,7 @@ def test_stored_solves_can_be_read_finished_and_rescheduled(start_service):
     listed = client.get("/v1/solves", params={"labels": "line=north"}).json()["items"]
     queued, revision, first = (solve["id"] for solve in listed)
     assert [solve["parent"] for solve in listed] == [revision, first, None]
+    assert {(solve["root"], solve["what_if"]) for solve in listed} == {(first, False)}
     assert client.get(f"/v1/solves/{first}/problem").json()["name"] == "Sample of format 1"
     assert client.schedule(first)["objective"] == 0
     # M0 is down from 10 to 210, so WO-1 ends at 220 and WO-2 at 221, for due dates of 30 and 40.
@@ -44,3 +47,9 @@ def test_stored_solves_can_be_read_finished_and_rescheduled(start_service):
     call = {"now": 25, "solver": {"iterations": 100}}
     newest = client.ended(client.submit(call, f"/v1/solves/{first}/reschedule?latest=true"))
     assert (newest["status"], newest["parent"]) == ("completed", queued)
+
+    def ids(**filters):
+        return [solve["id"] for solve in client.get("/v1/solves", params=filters).json()["items"]]
+
+    eventually(lambda: ids(root=first) == [newest["id"], queued, revision, first])
+    assert (ids(parent=first), ids(latest=True)) == ([revision], [newest["id"]])

@@ -19,7 +19,7 @@ def test_a_lapsed_lease_passes_on_with_its_checkpoint_and_the_old_holder_is_fenc
     solve_id, _ = bench.create(), bench.create()
     old = bench.worker.claim("solve", "old")
     bench.publish(old, 0.1 + 0.2)
-    assert eventually(lambda: bench.worker.keep("w", reap=True)) == [
+    assert eventually(lambda: bench.worker.heartbeat("w", reap=True)) == [
         [solve_id, "queued", "lease_lapsed"]
     ]
     new = bench.worker.claim("solve", "new")
@@ -34,7 +34,7 @@ def test_the_third_crash_fails_a_solve_and_handing_back_costs_no_try(bench):
     for status in ["queued", "queued", "failed"]:
         bench.publish(bench.worker.claim("solve", "leaving"), 20, "hand_back")
         bench.worker.claim("solve", "dying")
-        bench.worker.keep("w", crashed={"dying": "ran out of memory"})
+        bench.worker.heartbeat("w", crashed={"dying": "ran out of memory"})
         assert bench.get(solve_id).status == status
     assert "3 tries" in bench.get(solve_id).error
     assert "ran out of memory" in bench.get(solve_id).error
@@ -51,7 +51,7 @@ def test_stopping_cancels_what_has_no_schedule_and_keeps_what_has(bench):
     assert bench.publish(first, 20) == "lost"
     bench.run(bench.store.stop("ann", planned))
     assert bench.publish(second, 19) == "stop"
-    bench.worker.keep("w", crashed={"b": "died"})
+    bench.worker.heartbeat("w", crashed={"b": "died"})
     assert (bench.get(planned).status, bench.get(planned).stop_reason) == ("completed", "stopped")
 
 
@@ -60,7 +60,7 @@ def test_the_sweep_leaves_one_message_for_each_queued_solve(bench, redis_server)
     message = redis_server.client.lindex(WAKE, 0)
     for upset in [lambda redis: redis.delete(WAKE), lambda redis: redis.lpush(WAKE, message)]:
         upset(redis_server.client)
-        bench.worker.keep("w")
+        bench.worker.heartbeat("w")
         assert redis_server.client.llen(WAKE) == 2
 
 
@@ -78,7 +78,7 @@ def test_a_reschedule_with_a_plan_gives_way_to_one_without(bench):
 def test_an_interrupted_solve_gets_the_slot_of_the_newest_that_overtook_it(bench):
     interrupted, *_ = (bench.create() for _ in range(4))
     _, older, newest = (bench.worker.claim("solve", holder) for holder in "abc")
-    bench.worker.keep("w", crashed={"a": "died"})
+    bench.worker.heartbeat("w", crashed={"a": "died"})
     eventually(lambda: bench.publish(newest, 20, takes_turns=True) == "give_way")
     assert bench.publish(older, 20, takes_turns=True) == "go_on"
     bench.publish(newest, 20, "hand_back")
@@ -92,17 +92,17 @@ def test_expiry_leaves_no_key_of_a_solve(make_bench, redis_server):
     for lane in ["solve", "reschedule", "reschedule"]:
         bench.complete(lane)
     time.sleep(0.01)
-    bench.worker.keep("w", ready=False)
+    bench.worker.heartbeat("w", ready=False)
     assert redis_server.key_names() == ["shoploom:counters"]
 
 
 def test_nothing_expires_before_its_time_or_its_webhook(make_bench):
     plain, hooked = (bench := make_bench()).create(), bench.create(fields={"webhook": "http://a/"})
     bench.complete(), bench.complete()
-    bench.worker.keep("w")
+    bench.worker.heartbeat("w")
     assert bench.get(plain).status == "completed"
-    make_bench(retention_days=1e-12).worker.keep("w")
-    assert [solve.id for solve in bench.run(bench.store.find("ann"))[0]] == [hooked]
+    make_bench(retention_days=1e-12).worker.heartbeat("w")
+    assert bench.listed() == [hooked]
 
 
 def test_a_front_is_replaced_whole_and_comes_back_on_resuming(bench):
@@ -132,7 +132,7 @@ def test_a_lease_is_kept_for_a_holder_too_busy_to_report(make_bench):
     bench = make_bench(lease_seconds=0.5)
     busy, gone = bench.create(), bench.create()
     bench.worker.claim("solve", "busy"), bench.worker.claim("solve", "gone")
-    eventually(lambda: bench.worker.keep("w", reap=True, alive=["busy"]))
+    eventually(lambda: bench.worker.heartbeat("w", reap=True, alive=["busy"]))
     assert (bench.get(busy).status, bench.get(gone).status) == ("running", "queued")
 
 
@@ -140,14 +140,6 @@ def test_a_record_removed_by_hand_holds_nothing_up(bench, redis_server):
     running, queued, other = (bench.create() for _ in range(3))
     bench.worker.claim("solve", "a")
     redis_server.client.delete(f"shoploom:solve:{running}", f"shoploom:solve:{queued}")
-    bench.worker.keep("w")
+    bench.worker.heartbeat("w")
     assert bench.worker.claim("solve", "b").solve.id == other
-    assert [solve.id for solve in bench.run(bench.store.find("ann"))[0]] == [other]
-
-
-def test_a_server_that_may_evict_solves_is_noticed(bench, redis_server):
-    assert bench.worker.server_flaws() == []
-    redis_server.client.config_set("maxmemory-policy", "allkeys-lru")
-    flaws = bench.worker.server_flaws()
-    redis_server.client.config_set("maxmemory-policy", "noeviction")
-    assert ["noeviction" in flaw for flaw in flaws] == [True]
+    assert bench.listed() == [other]

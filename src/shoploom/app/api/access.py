@@ -8,6 +8,7 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from shoploom.app.api.errors import ApiError
+from shoploom.app.api.root_path import route_path
 from shoploom.workers.settings import DEFAULT_OWNER, Settings
 
 _PROBES = ("/healthz", "/readyz")
@@ -41,11 +42,12 @@ class BrowserGuard:
         self._app = app
         self._names = {_host_name(host) for host in ["localhost", *settings.allowed_hosts]}
         self._names.add(settings.host.lower())
+        self._listed = {host.lower() for host in settings.allowed_hosts}
         self._on_a_network = settings.allow_anonymous
         self._accepts = lru_cache(maxsize=64)(lambda host: self._is_ours(_host_name(host)))
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        is_guarded = scope["type"] == "http" and scope["path"] not in _PROBES
+        is_guarded = scope["type"] == "http" and route_path(scope) not in _PROBES
         refusal = self._refusal(scope) if is_guarded else None
         answer = ApiError(403, refusal).response() if refusal else self._app
         await answer(scope, receive, send)
@@ -58,9 +60,24 @@ class BrowserGuard:
                 f"This service has no API key, so it does not answer to the name {host!r}. "
                 "List the name in SHOPLOOM_ALLOWED_HOSTS, or set SHOPLOOM_API_KEYS."
             )
-        if _is_from_foreign_page(headers, host) and not _follows_link(scope["method"], headers):
-            return "This service has no API key, so pages from other origins may not call it."
+        if self._is_from_foreign_page(headers) and not _follows_link(scope["method"], headers):
+            return (
+                "This service has no API key, so pages from other origins may not call it. "
+                "Behind a proxy, list its public name in SHOPLOOM_ALLOWED_HOSTS."
+            )
         return None
+
+    def _is_from_foreign_page(self, headers: Headers) -> bool:
+        if site := headers.get("sec-fetch-site"):
+            return site not in ("same-origin", "none")
+        # Older browsers, and any on plain HTTP beyond loopback, send only the origin.
+        if "origin" not in headers:
+            return False
+        origin = headers["origin"].partition("://")[2].lower()
+        # A proxy may have put our own address in `Host`. No foreign page can set either header.
+        forwarded = headers.get("x-forwarded-host", "").partition(",")[0].strip()
+        hosts = {headers.get("host", "localhost").lower(), forwarded.lower(), *self._listed}
+        return not (origin and origin in hosts and self._accepts(origin))
 
     def _is_ours(self, name: str) -> bool:
         """A page can point its own DNS name at us (rebinding), but not any of these."""
@@ -79,14 +96,6 @@ def _host_name(host: str) -> str:
         return urlsplit(f"//{host}").hostname or ""
     except ValueError:
         return ""
-
-
-def _is_from_foreign_page(headers: Headers, host: str) -> bool:
-    if site := headers.get("sec-fetch-site"):
-        return site not in ("same-origin", "none")
-    # Older browsers, and any on plain HTTP beyond loopback, send only the origin.
-    origin = headers.get("origin")
-    return origin is not None and origin.partition("://")[2].lower() != host.lower()
 
 
 def _follows_link(method: str, headers: Headers) -> bool:

@@ -12,6 +12,7 @@ from shoploom.app.api.envelope import Envelope
 from shoploom.app.api.errors import EXCEPTION_HANDLERS
 from shoploom.app.api.openapi import DocumentedApi
 from shoploom.app.api.polling import PlainPoll
+from shoploom.app.api.root_path import RootPath
 from shoploom.app.api.routes import catalogue, health, pages, problems, results, solves, submitting
 from shoploom.app.download import XLSX_MEDIA_TYPE
 from shoploom.workers.settings import Settings
@@ -25,7 +26,7 @@ def create_app(settings: Settings) -> FastAPI:
         yield
         await service.store.close()
 
-    app = DocumentedApi(needs_key=bool(settings.api_keys), lifespan=lifespan)
+    app = DocumentedApi(settings, lifespan)
     app.state.service = service
     app.exception_handlers.update(EXCEPTION_HANDLERS)
     for module in (submitting, solves, results, problems, catalogue, health, pages):
@@ -43,4 +44,6 @@ def create_app(settings: Settings) -> FastAPI:
     if not settings.api_keys:
         app.add_middleware(BrowserGuard, settings=settings)
     app.add_middleware(Envelope, metrics=service.metrics)
+    if settings.root_path:
+        app.add_middleware(RootPath, prefix=settings.root_path)
     return app

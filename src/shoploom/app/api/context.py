@@ -10,6 +10,7 @@ from shoploom.app.api.access import owner_of
 from shoploom.app.api.bodies import Body, spooled_body
 from shoploom.app.api.metrics import Metrics
 from shoploom.app.offload.pool import Pool
+from shoploom.app.offload.tasks import Caller
 from shoploom.workers.settings import Settings
 from shoploom.workers.store import Store
 
@@ -33,6 +34,12 @@ class Call:
     settings: Settings
     store: Store
     pool: Pool
+
+    async def caller(self) -> Caller:
+        return Caller(self.settings, self.owner, await self.store.time())
+
+    def address(self, route: str) -> str:
+        return self.settings.root_path + route
 
     def body(self) -> AbstractAsyncContextManager[Body]:
         return spooled_body(self.request, self.settings.limits.body_bytes)

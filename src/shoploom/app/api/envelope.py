@@ -4,6 +4,7 @@ import asyncio
 import logging
 import time
 
+from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from shoploom.app.api.errors import RETRY_SOON, ApiError, explain
@@ -23,6 +24,11 @@ _DEFAULT_HEADERS = {
 }
 
 
+def add_header(request: Request, name: str, value: str) -> None:
+    """For the answer to this request, whichever code makes it."""
+    request.scope["added_headers"][name.lower().encode()] = value.encode()
+
+
 class Envelope:
     def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
         self._app = app
@@ -34,12 +40,13 @@ class Envelope:
             return
         began = time.perf_counter()
         has_answered = False
+        headers = scope["added_headers"] = dict(_DEFAULT_HEADERS)
 
         async def send_enveloped(message: Message) -> None:
             nonlocal has_answered
             if message["type"] == "http.response.start":
                 has_answered = True
-                message["headers"] = list((_DEFAULT_HEADERS | dict(message["headers"])).items())
+                message["headers"] = list((headers | dict(message["headers"])).items())
                 self._record(scope, message["status"], time.perf_counter() - began)
             await send(message)
 

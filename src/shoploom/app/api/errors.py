@@ -12,7 +12,13 @@ from starlette.requests import ClientDisconnect
 
 from shoploom.app.offload.pool import OutOfMemory
 from shoploom.schemas.errors import Fault, InvalidInput, pointer_to
-from shoploom.workers.store import IdempotencyConflict, QueueFull, SolveNotFound, StoreUnavailable
+from shoploom.workers.store import (
+    IdempotencyConflict,
+    NotAdoptable,
+    QueueFull,
+    SolveNotFound,
+    StoreUnavailable,
+)
 
 MEDIA_TYPE = "application/problem+json"
 RETRY_SOON = {"Retry-After": "2"}
@@ -70,6 +76,8 @@ def explain(error: Exception) -> ApiError:
             return _invalid([Fault("/header/Idempotency-Key", message)])
         case SolveNotFound():
             return ApiError(404, "There is no such solve. It may have been deleted, or expired.")
+        case NotAdoptable():
+            return ApiError(409, str(error))
         case QueueFull():
             detail = "The queue is at its limit (SHOPLOOM_MAX_QUEUED). Try again shortly."
             return ApiError(429, detail, headers={"Retry-After": "5"})
@@ -116,6 +124,7 @@ _FORESEEN = (
     ClientDisconnect,
     IdempotencyConflict,
     InvalidInput,
+    NotAdoptable,
     OutOfMemory,
     QueueFull,
     RequestValidationError,

@@ -16,6 +16,7 @@ from shoploom.app.api.errors import MEDIA_TYPE, InvalidInputDetails, ProblemDeta
 from shoploom.domain.revision import RescheduleRequest
 from shoploom.schemas.problem import Problem
 from shoploom.schemas.request import CheckRequest, GivenRow, SolveRequest
+from shoploom.workers.settings import Settings
 
 Responses = dict[int | str, dict[str, Any]]
 
@@ -45,7 +46,7 @@ _MEANINGS = {
     401: "The API key is missing or wrong.",
     403: "No key is set, and the call came from a foreign page or under an unknown host name.",
     404: "It does not exist, or belongs to another key's owner.",
-    409: "The solve has no such result, or none yet.",
+    409: "The solve has no such result, or none yet; or a what-if cannot be adopted.",
     413: "The body is too large.",
     415: "The body has a Content-Encoding other than gzip.",
     422: "The input has faults; `errors` locates each.",
@@ -97,17 +98,19 @@ def _refusal(status: int) -> dict[str, Any]:
 
 
 class DocumentedApi(FastAPI):
-    def __init__(self, *, needs_key: bool, lifespan: Lifespan[FastAPI]) -> None:
+    def __init__(self, settings: Settings, lifespan: Lifespan[FastAPI]) -> None:
         super().__init__(
             title="Shoploom",
             version=_version(),
             description=_DESCRIPTION,
+            servers=[{"url": settings.root_path}] if settings.root_path else None,
+            root_path_in_servers=False,
             docs_url=None,
             redoc_url=None,
             generate_unique_id_function=lambda route: route.name,
             lifespan=lifespan,
         )
-        self._needs_key = needs_key
+        self._needs_key = bool(settings.api_keys)
 
     def openapi(self) -> dict[str, Any]:
         if self.openapi_schema is None:

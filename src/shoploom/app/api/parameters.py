@@ -1,12 +1,13 @@
 """Parameters that several routes share."""
 
-from collections.abc import Collection
 from typing import Annotated
 
-from fastapi import Path, Query, Request
+from fastapi import Depends, Path, Query
 from pydantic import AfterValidator
 
-from shoploom.schemas.errors import Fault, InvalidInput, pointer_to, suggestion
+from shoploom.app.api.context import TheCall
+from shoploom.app.api.envelope import add_header
+from shoploom.app.api.root_path import route_path
 
 LONGEST_WAIT = 3600
 
@@ -21,14 +22,18 @@ Wait = Annotated[
     AfterValidator(lambda seconds: min(seconds, LONGEST_WAIT)),
 ]
 Point = Annotated[int | None, Query(ge=0, description="An `index` on the solve's front.")]
+Latest = Annotated[bool, Query(description="Take the newest revision that descends from `id`.")]
 
 
-def refuse_unknown_parameters(request: Request, known: Collection[str]) -> None:
-    """For routes where a misspelt name would quietly change the meaning of the call."""
-    faults = [
-        Fault(pointer_to("query", name), f"Unknown parameter '{name}'.{suggestion(name, known)}")
-        for name in request.query_params
-        if name not in known
-    ]
-    if faults:
-        raise InvalidInput(faults)
+async def _solve_to_read(call: TheCall, solve_id: SolveId, latest: Latest = False) -> str:
+    if not latest:
+        return solve_id
+    newest = (await call.store.latest(call.owner, solve_id)).id
+    route = route_path(call.request.scope).replace(solve_id, newest)
+    query = call.request.url.remove_query_params("latest").query
+    add_header(call.request, "Content-Location", call.address(f"{route}?{query}".rstrip("?")))
+    return newest
+
+
+ReadId = Annotated[str, Depends(_solve_to_read)]
+"""The id in the path or, with `?latest=true`, that of its newest revision."""

@@ -13,6 +13,7 @@ from shoploom.app.api.access import owner_of
 from shoploom.app.api.answers import JsonText
 from shoploom.app.api.context import Service
 from shoploom.app.api.errors import ApiError, explain
+from shoploom.app.api.root_path import route_path
 from shoploom.workers.store import SolveNotFound, StoreUnavailable
 
 
@@ -25,7 +26,7 @@ class PlainPoll:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         answer: ASGIApp = self._app
         is_plain_get = scope.get("method") == "GET" and not scope["query_string"]
-        if is_plain_get and (found := self._route.path_regex.fullmatch(scope["path"])):
+        if is_plain_get and (found := self._route.path_regex.fullmatch(route_path(scope))):
             scope.update(route=self._route, path_params=found.groupdict())  # for logs and metrics
             answer = await self._poll(Headers(scope=scope), found["id"])
         await answer(scope, receive, send)

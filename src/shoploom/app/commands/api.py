@@ -7,14 +7,14 @@ def api(host: Host = None, port: Port = None) -> None:
 
     from shoploom.app.serve.startup import (
         free_port,
+        prepare_role,
         require_guarded_host,
-        require_redis_url,
         starting,
     )
 
     with starting(host=host, port=port) as settings:
         require_guarded_host(settings)
-        require_redis_url(settings)
+        prepare_role(settings)
         port = free_port(settings)
 
     from shoploom.app.api import create_app
@@ -23,6 +23,7 @@ def api(host: Host = None, port: Port = None) -> None:
         create_app(settings),
         host=settings.host,
         port=port,
+        workers=1,  # by default it would be WEB_CONCURRENCY, which many platforms set
         log_config=None,
         access_log=False,
         server_header=False,

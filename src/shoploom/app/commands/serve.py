@@ -7,6 +7,9 @@ Host = Annotated[
     str | None, typer.Option(help="The address to listen on.", show_default="127.0.0.1")
 ]
 Port = Annotated[int | None, typer.Option(help="The port to listen on.", show_default="8000")]
+DataDir = Annotated[
+    Path | None, typer.Option(help="Where solves are kept.", show_default="shoploom-data")
+]
 Workers = Annotated[
     int | None,
     typer.Option(help="How many solves run at once, sharing the cores.", show_default="1"),
@@ -16,9 +19,7 @@ Workers = Annotated[
 def serve(
     host: Host = None,
     port: Port = None,
-    data_dir: Annotated[
-        Path | None, typer.Option(help="Where solves are kept.", show_default="shoploom-data")
-    ] = None,
+    data_dir: DataDir = None,
     workers: Workers = None,
     demo: Annotated[bool, typer.Option("--demo", help="Submit an example plant.")] = False,
 ) -> None:

@@ -10,10 +10,10 @@ def worker(workers: Workers = None) -> None:
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: os._exit(0))
 
-    from shoploom.app.serve.startup import require_redis_url, starting
+    from shoploom.app.serve.startup import prepare_role, starting
 
     with starting(workers=workers) as settings:
-        require_redis_url(settings)
+        prepare_role(settings)
 
     from shoploom.workers.worker import run_worker
 

@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from datetime import UTC, datetime
+from dataclasses import dataclass
+from datetime import datetime
 from typing import Any, Literal
 
 import orjson
@@ -12,8 +13,8 @@ from shoploom.app.download import Download
 from shoploom.app.exporting import export_schedule
 from shoploom.app.importing import ImportOptions, import_problem
 from shoploom.checker import check_request
-from shoploom.domain.revision import revise
-from shoploom.domain.validation import Accepted, validate_check, validate_problem, validate_request
+from shoploom.domain.revision import accept_solve, revise
+from shoploom.domain.validation import Accepted, validate_check, validate_problem
 from shoploom.schemas.bulk import collector_paused
 from shoploom.schemas.errors import Fault, InvalidInput
 from shoploom.schemas.limits import Limits
@@ -23,6 +24,14 @@ from shoploom.workers.settings import Settings
 from shoploom.workers.store import Submission, read_request
 
 
+@dataclass(frozen=True)
+class Caller:
+    settings: Settings
+    owner: str
+    at: datetime
+    """The present."""
+
+
 def fingerprint(route: str, body: bytes, limits: Limits) -> str:
     """Equal for the same JSON sent to the same route, whatever its spacing and order of fields."""
     canonical = json.dumps([route, load_json(body, limits)], sort_keys=True)
@@ -30,32 +39,34 @@ def fingerprint(route: str, body: bytes, limits: Limits) -> str:
 
 
 @collector_paused()
-def accept_request(body: bytes, settings: Settings) -> Submission:
-    return Submission.of(_accepted(load_json(body, settings.limits), settings).request)
+def accept_request(body: bytes, caller: Caller) -> Submission:
+    return Submission.of(_accepted(load_json(body, caller.settings.limits), caller).request)
 
 
 def accept_revision(
-    body: bytes, parent: bytes, schedule: bytes | None, settings: Settings, *, is_revision: bool
+    body: bytes, parent: bytes, schedule: bytes | None, caller: Caller, *, parent_is_what_if: bool
 ) -> Submission:
-    """`parent` is the stored request of the solve to revise, and `is_revision` its kind."""
+    """`parent` is the stored request of the solve to revise."""
+    limits = caller.settings.limits
     revision = revise(
-        read_request(parent, is_revision=is_revision),
+        read_request(parent),
         orjson.loads(schedule) if schedule else None,
-        load_json(body, settings.limits),
-        settings.limits,
-        at=datetime.now(UTC),
+        load_json(body, limits),
+        limits,
+        at=caller.at,
+        parent_is_what_if=parent_is_what_if,
     )
-    if faults := _webhook_faults(revision.webhook, settings):
+    if faults := _webhook_faults(revision.webhook, caller):
         raise InvalidInput(faults)
-    return Submission.of(revision)
+    return Submission.of(revision, parent_is_what_if=parent_is_what_if)
 
 
-def validate(body: bytes, settings: Settings) -> bytes:
-    data = load_json(body, settings.limits)
+def validate(body: bytes, caller: Caller) -> bytes:
+    data = load_json(body, caller.settings.limits)
     if isinstance(data, dict) and "problem" in data:
-        accepted = _accepted(data, settings)
+        accepted = _accepted(data, caller)
     else:
-        accepted = validate_problem(data, settings.limits)
+        accepted = validate_problem(data, caller.settings.limits)
     return to_json({"valid": True, "summary": accepted.summary, "warnings": accepted.warnings})
 
 
@@ -79,11 +90,11 @@ def export(schedule: bytes, request: bytes, file_format: Literal["csv", "xlsx", 
     return export_schedule(orjson.loads(schedule), problem, file_format)
 
 
-def _accepted(data: Any, settings: Settings) -> Accepted:
+def _accepted(data: Any, caller: Caller) -> Accepted:
     """Validates a request, and lists a refused webhook together with its other faults."""
-    refused = _webhook_faults(data.get("webhook") if isinstance(data, dict) else None, settings)
+    refused = _webhook_faults(data.get("webhook") if isinstance(data, dict) else None, caller)
     try:
-        accepted = validate_request(data, settings.limits)
+        accepted = accept_solve(data, caller.settings.limits, at=caller.at)
     except InvalidInput as error:
         if any(fault.pointer == "/webhook" for fault in error.faults):
             raise
@@ -93,6 +104,6 @@ def _accepted(data: Any, settings: Settings) -> Accepted:
     return accepted
 
 
-def _webhook_faults(url: object, settings: Settings) -> list[Fault]:
-    refusal = settings.webhook_refusal(url) if isinstance(url, str) else None
+def _webhook_faults(url: object, caller: Caller) -> list[Fault]:
+    refusal = caller.settings.webhook_refusal(url, caller.owner) if isinstance(url, str) else None
     return [Fault("/webhook", f"Refused: {refusal}.")] if refusal else []

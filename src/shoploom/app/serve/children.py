@@ -11,6 +11,7 @@ from pathlib import Path
 
 from shoploom.app.serve.data_folder import DataFolder
 from shoploom.app.serve.startup import CannotStart
+from shoploom.solver.runtime.machine import available_memory
 from shoploom.workers.processes import Restarts, describe_exit, die_with_parent
 from shoploom.workers.settings import Settings
 
@@ -78,7 +79,7 @@ def role(name: str, settings: Settings) -> Child:
     return Child(name, [sys.executable, "-P", "-m", "shoploom", name], environment)
 
 
-def embedded_server(folder: DataFolder) -> Child:
+def embedded_server(folder: DataFolder, settings: Settings) -> Child:
     log_file = folder.path / "valkey.log"
     options = {
         "dir": str(folder.path),
@@ -91,6 +92,8 @@ def embedded_server(folder: DataFolder) -> Child:
         "appendonly": "yes",
         "appendfsync": "always",
         "save": "",
+        # The rest is for the workers, and for the fork that rewrites the journal.
+        "maxmemory": str(settings.redis_memory_bytes or available_memory() // 3),
         "maxmemory-policy": "noeviction",
     }
     arguments = [word for name, value in options.items() for word in (f"--{name}", value)]

@@ -17,6 +17,10 @@ _USABLE_SOCKET_PATH = re.compile(r"[\w./-]{1,100}", re.ASCII)
 """Short enough for a unix socket, and with nothing that a URL would have to escape."""
 
 
+class FolderInUse(CannotStart):
+    pass
+
+
 class DataFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -29,6 +33,12 @@ class DataFolder:
         note = {"folder": self._identity(), "socket": str(self.socket), "children": children}
         with suppress(OSError):  # A full disk must not keep children from being restarted.
             self._note.write_text(json.dumps(note))
+
+    def socket_in_use(self) -> Path:
+        """That of the `serve` which has the folder."""
+        with suppress(OSError, ValueError, LookupError):
+            return Path(json.loads(self._note.read_text())["socket"])
+        return self.socket
 
     def choose_socket(self) -> None:
         if not _USABLE_SOCKET_PATH.fullmatch(str(self.socket)):
@@ -71,7 +81,7 @@ def occupy(path: Path) -> Iterator[DataFolder]:
             # The system drops this lock when the process ends, however it ends.
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise CannotStart(
+            raise FolderInUse(
                 f"the data folder {folder.path} is in use by another `shoploom serve`; "
                 "stop that one, or choose another folder with --data-dir"
             ) from None

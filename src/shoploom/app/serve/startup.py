@@ -1,5 +1,6 @@
 """The checks that come before a role starts, each with a message for the operator."""
 
+import logging
 import socket
 import sys
 from collections.abc import Iterator
@@ -10,6 +11,11 @@ from pydantic import ValidationError
 
 from shoploom.workers.logs import configure_logs
 from shoploom.workers.settings import Settings, is_loopback
+from shoploom.workers.store.errors import StoreUnavailable, UnfitServer
+from shoploom.workers.store.links import Link
+from shoploom.workers.store.vetting import server_flaws
+
+log = logging.getLogger("shoploom.serve")
 
 
 class CannotStart(Exception):
@@ -42,12 +48,32 @@ def _load(options: dict[str, Any]) -> Settings:
         raise CannotStart(str(error)) from None
 
 
-def require_redis_url(settings: Settings) -> None:
+def _require_redis_url(settings: Settings) -> None:
     if settings.redis_url is None:
         raise CannotStart(
             "set SHOPLOOM_REDIS_URL, for example to redis://localhost:6379/0, "
             "or run `shoploom serve`, which brings its own server"
         )
+
+
+def vet_server(settings: Settings) -> list[str]:
+    """Its lesser flaws. A server that is only away stops nothing: every role waits for it."""
+    try:
+        return server_flaws(Link(settings, timeout=2))
+    except UnfitServer as error:
+        raise CannotStart(str(error)) from None
+    except StoreUnavailable:
+        return []
+
+
+def prepare_role(settings: Settings) -> None:
+    """What the API and a worker both check. Whatever is unwise, but works, is logged."""
+    _require_redis_url(settings)
+    flaws = vet_server(settings)
+    if settings.webhook_hosts:
+        flaws += settings.webhook_secrets.weaknesses(settings.owners)
+    for flaw in flaws:
+        log.warning(flaw)
 
 
 def require_guarded_host(settings: Settings) -> None:

@@ -8,7 +8,7 @@ import httpx
 
 from shoploom.app.serve.children import Child, embedded_server, role
 from shoploom.app.serve.data_folder import DataFolder, occupy
-from shoploom.app.serve.startup import CannotStart, free_port, require_guarded_host
+from shoploom.app.serve.startup import CannotStart, free_port, require_guarded_host, vet_server
 from shoploom.workers.processes import StopRequest
 from shoploom.workers.settings import Settings
 
@@ -18,6 +18,8 @@ FAILED_STARTS = 3
 
 def run_all(settings: Settings, *, demo: bool) -> None:
     require_guarded_host(settings)
+    if settings.redis_url:
+        vet_server(settings)
     stop = StopRequest()
     with ExitStack() as stack:
         folder = None if settings.redis_url else stack.enter_context(occupy(settings.data_dir))
@@ -38,7 +40,7 @@ def run_all(settings: Settings, *, demo: bool) -> None:
 class Supervisor:
     def __init__(self, settings: Settings, folder: DataFolder | None) -> None:
         self._folder = folder
-        self._servers = [embedded_server(folder)] if folder else []
+        self._servers = [embedded_server(folder, settings)] if folder else []
         self._roles = [role("worker", settings), role("api", settings)]
         self._children = self._servers + self._roles
 
@@ -75,7 +77,7 @@ def _client(settings: Settings) -> httpx.Client:
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)
     keys = [key.get_secret_value() for _, key in settings.api_keys]
     return httpx.Client(
-        base_url=httpx.URL(scheme="http", host=host, port=settings.port),
+        base_url=httpx.URL(scheme="http", host=host, port=settings.port, path=settings.root_path),
         headers={b"authorization": f"Bearer {keys[0]}".encode()} if keys else {},
         trust_env=False,
     )

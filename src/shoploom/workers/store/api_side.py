@@ -2,30 +2,31 @@
 
 import asyncio
 import logging
+import math
 import uuid
-from collections.abc import AsyncGenerator, Mapping, Sequence
+from collections.abc import AsyncGenerator
 from contextlib import suppress
+from datetime import UTC, datetime
 from functools import cache
 from typing import Any
 
 import orjson
-from redis import exceptions
-from redis.asyncio import BlockingConnectionPool, Redis
-from redis.asyncio.retry import Retry
-from redis.backoff import NoBackoff
 
-from shoploom.schemas.solve import Solve, Status
+from shoploom.schemas.solve import Solve
 from shoploom.workers.settings import Settings
-from shoploom.workers.store import records, scripts
+from shoploom.workers.store import records
 from shoploom.workers.store.batching import BatchedReader
 from shoploom.workers.store.changes import Changes
 from shoploom.workers.store.errors import (
     IdempotencyConflict,
+    NotAdoptable,
     QueueFull,
     SolveNotFound,
+    StoreUnavailable,
     Superseded,
-    reporting_outages,
 )
+from shoploom.workers.store.filters import Filters
+from shoploom.workers.store.links import AsyncLink
 from shoploom.workers.store.records import Idempotency, Record, Submission, digest, read_solve
 from shoploom.workers.store.stats import Stats
 
@@ -37,6 +38,13 @@ _REFUSALS = {
     b"missing": SolveNotFound,
     b"superseded": Superseded,
 }
+_NOT_ADOPTABLE = {
+    b"not_a_what_if": "This solve is not a what-if.",
+    b"no_schedule": "This what-if ended with no schedule.",
+    b"base_gone": "The plan that this what-if was built on has been deleted, or has expired.",
+    b"moved_on": "The chain has moved on to {} since this what-if. Ask again from the latest.",
+    b"adopted_before": "This what-if was adopted, and the chain has since moved on to {}.",
+}
 _RECHECK_SECONDS = 1.0
 """How long a waiter trusts silence. Notifications are lost while Redis restarts."""
 
@@ -45,27 +53,21 @@ class Store:
     """Connects on first use. Every method raises StoreUnavailable while Redis is away."""
 
     def __init__(self, settings: Settings) -> None:
-        pool = BlockingConnectionPool.from_url(
-            str(settings.redis_url),
-            max_connections=64,
-            timeout=5,
-            socket_timeout=5,
-            socket_connect_timeout=2,
-            # One more try replaces a connection that a restart broke. Scripts are safe to repeat.
-            retry=Retry(NoBackoff(), 1, (exceptions.ConnectionError,)),
-        )
-        self._redis = Redis.from_pool(pool)
-        self._script = cache(lambda name: self._redis.register_script(scripts.source(name)))
-        self._poll_connection = pool.make_connection()
+        self._link = AsyncLink(settings)
+        self._run = self._link.run
         self._reader = BatchedReader(self._read_records)
-        self._changes = Changes(self._redis)
+        self._changes = Changes(self._link)
         self._max_queued = settings.max_queued
+        self._share = math.ceil(settings.max_queued / len(settings.owners))
+        self._replicas = settings.redis_replicas
         self._owner_digest = cache(digest)
 
     async def close(self) -> None:
         await self._changes.close()
-        await self._poll_connection.disconnect()
-        await self._redis.aclose()
+        await self._link.close()
+
+    async def time(self) -> datetime:
+        return datetime.fromtimestamp(float(await self._run("time")), UTC)
 
     async def create(
         self,
@@ -89,13 +91,14 @@ class Store:
             parent=parent,
             latest_of=latest_of,
             max_queued=self._max_queued,
+            share=self._share,
         )
         if outcome in _REFUSALS:
             raise _REFUSALS[outcome]
         solve = read_solve(orjson.loads(stored[0]))
         if solve.id == record["id"]:
             log.info("solve accepted", extra={"solve_id": solve.id, "owner": owner})
-        return solve
+        return await self._replicated(solve)
 
     async def replay(self, owner: str, idempotency: Idempotency) -> Solve | None:
         """The solve that this key made before, if any."""
@@ -105,7 +108,7 @@ class Store:
         record = orjson.loads(stored)
         if record["fingerprint"] != idempotency.fingerprint:
             raise IdempotencyConflict
-        return read_solve(record)
+        return await self._replicated(read_solve(record))
 
     async def get(self, owner: str, solve_id: str) -> Solve:
         record = await self._reader.read(solve_id) if records.is_id(solve_id) else None
@@ -135,31 +138,32 @@ class Store:
                 await _next_change(changed, _RECHECK_SECONDS)
 
     async def find(
-        self,
-        owner: str,
-        *,
-        statuses: Sequence[Status] = (),
-        labels: Mapping[str, str] | None = None,
-        limit: int = 50,
-        cursor: int | None = None,
+        self, owner: str, filters: Filters, *, limit: int = 50, cursor: int | None = None
     ) -> tuple[list[Solve], int | None]:
-        """Solves with any of the statuses and all the labels, newest first, and the next cursor."""
-        labelled = [records.label_index(owner, *label) for label in (labels or {}).items()]
-        searches = [
-            [records.status_index(owner, status), *labelled] for status in set(statuses) or ["all"]
-        ]
+        """The solves that pass, newest first, and the next cursor."""
+        if filters.needs_format_2 and not await self._run("is_indexed"):
+            step = "0"
+            while (step := (await self._run("reindex", cursor=step))[0].decode()) != "0":
+                pass
         before = "+inf" if cursor is None else f"({min(max(cursor, 0), 2**53)}"
-        stored = await self._run("list", searches=searches, before=before, count=limit + 1)
+        stored = await self._run("list", **filters.search(owner), before=before, count=limit + 1)
         found = sorted(map(orjson.loads, stored), key=lambda record: -int(record["sequence"]))
         next_cursor = int(found[limit - 1]["sequence"]) if len(found) > limit else None
         return [read_solve(record) for record in found[:limit]], next_cursor
+
+    async def adopt(self, owner: str, solve_id: str) -> Solve:
+        """Make a what-if the latest of its chain, or raise NotAdoptable."""
+        outcome, *details = await self._run_on("adopt", owner, solve_id)
+        if outcome in _NOT_ADOPTABLE:
+            raise NotAdoptable(_NOT_ADOPTABLE[outcome].format(*map(bytes.decode, details)))
+        return await self._replicated(read_solve(orjson.loads(details[0])))
 
     async def latest(self, owner: str, solve_id: str) -> Solve:
         """The newest revision that descends from a solve, or the solve itself."""
         return read_solve(orjson.loads(await self._run_on("latest", owner, solve_id)))
 
     async def request(self, owner: str, solve_id: str) -> bytes:
-        """The JSON of a SolveRequest or, where the solve has a parent, of a Revision."""
+        """The JSON of a SolveRequest or of a Revision."""
         return await self._document(owner, solve_id, None) or b""
 
     async def schedule(self, owner: str, solve_id: str, point: int | None = None) -> bytes | None:
@@ -195,16 +199,13 @@ class Store:
         return await asyncio.to_thread(records.unpack, packed)
 
     async def _read_records(self, ids: list[str]) -> dict[str, Record]:
-        """On a connection of its own, without the pool's work: one batch is sent at a time."""
-        call = ("EVALSHA", self._script("read").sha, 0, scripts.arguments({"ids": ids}))
-        with reporting_outages():
-            try:
-                await self._poll_connection.send_command(*call)
-                stored = await self._poll_connection.read_response()
-            except (exceptions.ConnectionError, exceptions.NoScriptError):
-                # Redis has restarted. The usual way reconnects and loads the script.
-                stored = await self._run("read", ids=ids)
-        return dict(orjson.loads(stored))
+        return dict(orjson.loads(await self._link.poll("read", ids=ids)))
+
+    async def _replicated(self, solve: Solve) -> Solve:
+        """Replication lags, so without this a failover could take back what was accepted."""
+        if self._replicas and not await self._link.is_replicated(solve.id, self._replicas):
+            raise StoreUnavailable("fewer replicas than SHOPLOOM_REDIS_REPLICAS have the change")
+        return solve
 
     async def _run_on(self, script: str, owner: str, solve_id: str, **values: Any) -> Any:
         if records.is_id(solve_id):
@@ -212,10 +213,6 @@ class Store:
             if answer:
                 return answer
         raise SolveNotFound
-
-    async def _run(self, script: str, *large: bytes, **values: Any) -> Any:
-        with reporting_outages():
-            return await self._script(script)(args=[scripts.arguments(values), *large])
 
 
 async def _next_change(changed: asyncio.Event, seconds: float) -> None:

@@ -5,14 +5,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from redis import RedisError
-from redis.asyncio import Redis
 
+from shoploom.workers.store.links import AsyncLink
 from shoploom.workers.store.scripts import CHANGES_CHANNEL
+
+_POLL_SECONDS = 0.1
+_POLLS_BETWEEN_TRIES = 20
 
 
 class Changes:
-    def __init__(self, redis: Redis) -> None:
-        self._redis = redis
+    def __init__(self, link: AsyncLink) -> None:
+        self._link = link
         self._watchers: dict[str, set[asyncio.Event]] = {}
         self._listener: asyncio.Task[None] | None = None
 
@@ -39,12 +42,16 @@ class Changes:
     async def _listen(self) -> None:
         while True:
             with suppress(RedisError, OSError):
-                async with self._redis.pubsub() as subscription:
+                redis = self._link.redis
+                async with redis.pubsub() as subscription:
                     await subscription.subscribe(CHANGES_CHANNEL)
-                    while True:
-                        if message := await subscription.get_message(timeout=3):
+                    while redis is self._link.redis:
+                        if message := await subscription.get_message(timeout=1):
                             self._notify(message["type"], message["data"])
-            await asyncio.sleep(0.25)
+            # Redis is away, or its user has no right to channels. Waiters poll meanwhile.
+            for _ in range(_POLLS_BETWEEN_TRIES):
+                await asyncio.sleep(_POLL_SECONDS)
+                self._notify("poll", b"")
 
     def _notify(self, kind: str, data: bytes) -> None:
         # Anything may have changed before a subscription began.

@@ -9,14 +9,17 @@ from typing import Any, Self
 
 import orjson
 
-from shoploom.domain.revision import Revision
+from shoploom.domain.revision import Revision, load_request
 from shoploom.schemas.bulk import collector_paused
 from shoploom.schemas.request import SolveRequest
 from shoploom.schemas.solve import Outline, Solve
 from shoploom.workers.store.errors import UnknownFormat
 
-FORMAT = 1
-"""Raise this, and keep reading the old one, when anything stored changes its meaning."""
+FORMAT = 2
+"""Raise this, and keep reading the old ones, when anything stored changes its meaning.
+
+A record keeps the format in which it was made, so older processes can finish their work.
+"""
 
 Record = dict[str, str]
 """The fields of a solve's hash."""
@@ -41,11 +44,11 @@ def is_id(text: str) -> bool:
 
 
 def label_index(owner: str, name: str, value: str) -> str:
-    return f"shoploom:index:{digest(owner)}:label:{digest(name, value)}"
+    return index(owner, f"label:{digest(name, value)}")
 
 
-def status_index(owner: str, status: str) -> str:
-    return f"shoploom:index:{digest(owner)}:{status}"
+def index(owner: str, name: str) -> str:
+    return f"shoploom:index:{digest(owner)}:{name}"
 
 
 @dataclass(frozen=True)
@@ -66,11 +69,15 @@ class Submission:
     outline: Outline
     labels: dict[str, str]
     webhook: str | None
+    what_if: bool
 
     @classmethod
-    def of(cls, request: SolveRequest) -> Self:
-        document = request.model_dump_json(by_alias=True, exclude_unset=True)
-        return cls(pack(document.encode()), _outline(request), request.labels, request.webhook)
+    def of(cls, request: SolveRequest, *, parent_is_what_if: bool = False) -> Self:
+        document = request.__pydantic_serializer__.to_json(
+            request, by_alias=True, exclude_unset=True
+        )
+        what_if = parent_is_what_if or (isinstance(request, Revision) and request.what_if)
+        return cls(pack(document), _outline(request), request.labels, request.webhook, what_if)
 
 
 def _outline(request: SolveRequest) -> Outline:
@@ -98,26 +105,28 @@ def new_record(
         "owner": digest(owner),
         "labels": json.dumps(submission.labels),
         "outline": submission.outline.model_dump_json(),
-        "indexes": json.dumps([status_index(owner, "all"), *labelled]),
+        "indexes": json.dumps([index(owner, "all"), *labelled]),
     }
     if submission.webhook:
         record |= {"webhook": submission.webhook, "webhook_status": "pending"}
+    if submission.what_if:
+        record["what_if"] = "1"
     if idempotency:
         record["idempotency"] = idempotency.redis_key(owner)
         record["fingerprint"] = idempotency.fingerprint
     return record
 
 
-def read_request(document: bytes, *, is_revision: bool) -> SolveRequest:
+def read_request(document: bytes) -> SolveRequest:
     with collector_paused():
-        return (Revision if is_revision else SolveRequest).model_validate(orjson.loads(document))
+        return load_request(orjson.loads(document))
 
 
 def check_format(record: Record) -> None:
-    if record["format"] != str(FORMAT):
+    if int(record["format"]) > FORMAT:
         raise UnknownFormat(
             f"solve {record['id']} is stored in format {record['format']}, "
-            f"and this release reads format {FORMAT}"
+            f"and this release reads formats up to {FORMAT}"
         )
 
 

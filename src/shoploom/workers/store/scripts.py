@@ -1,15 +1,27 @@
 """Loads the Lua scripts. Each takes its arguments as one JSON object, then any large values."""
 
+import hashlib
+from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from typing import Any, Literal
 
 import orjson
 
+from shoploom.workers.store.records import FORMAT
+
 Lane = Literal["solve", "reschedule"]
 
 TASK = "shoploom.solve_next"
 CHANGES_CHANNEL = "shoploom:changes"
+
+_SHARED = ("keys", "writes", "family", "lifecycle", "fairness")
+
+
+@dataclass(frozen=True)
+class Script:
+    source: str
+    sha: str
 
 
 def wake_queue(lane: str) -> str:
@@ -17,12 +29,19 @@ def wake_queue(lane: str) -> str:
 
 
 @cache
-def source(name: str) -> str:
-    """A script, with what all have in common put in after its first line, which sets its flags."""
-    folder = files(__package__) / "lua"
-    flags, body = (folder / f"{name}.lua").read_text("utf-8").split("\n", 1)
-    message = f"local WAKE_MESSAGE = [==[{_wake_message()}]==]"
-    return "\n".join([flags, message, (folder / "common.lua").read_text("utf-8"), body])
+def script(name: str) -> Script:
+    """Its first line sets its flags. The rest runs after `lua/shared/`, and is then committed."""
+    flags, body = _lua(name).split("\n", 1)
+    constants = f"local FORMAT, WAKE_MESSAGE = {FORMAT}, [==[{_wake_message()}]==]"
+    shared = [_lua(f"shared/{part}") for part in _SHARED]
+    guard = "require_primary()" if "no-writes" in flags else ""
+    main = [guard, "local answer = (function()", body, "end)()", "commit()", "return answer"]
+    source = "\n".join([flags, constants, *shared, *main])
+    return Script(source, hashlib.sha1(source.encode(), usedforsecurity=False).hexdigest())
+
+
+def _lua(name: str) -> str:
+    return files(__package__).joinpath(f"lua/{name}.lua").read_text("utf-8")
 
 
 def arguments(values: dict[str, Any]) -> bytes:

@@ -7,7 +7,7 @@ from typing import Any, Self
 from shoploom.schemas.solve import FINAL_STATUSES
 
 _BUCKETS = ("0.025", "0.1", "0.5", "2", "5", "15", "60", "300", "900", "3600", "+Inf")
-"""As `observe` in lua/common.lua counts them."""
+"""As `observe` in lua/shared/writes.lua counts them."""
 
 
 @dataclass(frozen=True)

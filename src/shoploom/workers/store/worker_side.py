@@ -2,18 +2,16 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, Literal
+from typing import Literal
 
 import orjson
-from redis import Redis, ResponseError
 
 from shoploom.schemas.request import SolveRequest
 from shoploom.schemas.solve import Solve
 from shoploom.workers.settings import Settings
-from shoploom.workers.store import records, scripts
+from shoploom.workers.store import records
 from shoploom.workers.store.checkpoint import Checkpoint
-from shoploom.workers.store.errors import reporting_outages
+from shoploom.workers.store.links import Link
 from shoploom.workers.store.scripts import Lane
 
 Outcome = Literal["completed", "failed", "hand_back"]
@@ -23,15 +21,15 @@ Order = Literal["go_on", "stop", "give_way", "lost"]
 
 @dataclass(frozen=True)
 class Lease:
-    """The right to work on a solve, for as long as its epoch is the record's."""
+    """The right to work on a solve, for as long as its epoch and holder are the record's."""
 
     solve: Solve
+    holder: str
     packed_request: bytes
     packed_checkpoint: dict[bytes, bytes]
 
     def request(self) -> SolveRequest:
-        document = records.unpack(self.packed_request)
-        return records.read_request(document, is_revision=self.solve.parent is not None)
+        return records.read_request(records.unpack(self.packed_request))
 
     def checkpoint(self) -> Checkpoint | None:
         if not self.packed_checkpoint:
@@ -43,45 +41,27 @@ class Lease:
 class Delivery:
     solve: Solve
     url: str
+    owner_digest: str
     earlier_tries: int
+    claimed_at: int
+    """Seconds since 1970, by Redis's clock."""
 
 
 class WorkerStore:
     """Every method raises StoreUnavailable while Redis is away."""
 
-    def __init__(self, settings: Settings, timeout: float = 30) -> None:
-        self._redis = redis = Redis.from_url(
-            str(settings.redis_url), socket_timeout=timeout, socket_connect_timeout=min(timeout, 2)
-        )
-        self._script = cache(lambda name: redis.register_script(scripts.source(name)))
+    def __init__(self, settings: Settings, timeout: float = 5) -> None:
+        self._run = Link(settings, timeout).run
         self._lease = settings.lease_seconds
         self._retention = settings.retention_days * 86_400
 
-    def server_flaws(self) -> list[str]:
-        """What about the server could lose an accepted solve, as far as it will tell."""
-        try:
-            with reporting_outages():
-                info: Any = self._redis.info()
-        except ResponseError:
-            return []
-        flaws = []
-        if int(str(info.get("redis_version", 7)).split(".")[0]) < 7:
-            flaws.append("this Redis is too old: version 7.0 or later is needed")
-        if not info.get("aof_enabled", True):
-            flaws.append("Redis has `appendonly no`, so a crash of it loses accepted solves")
-        if info.get("maxmemory_policy", "").startswith("allkeys"):
-            flaws.append("Redis may evict solves when full: set `maxmemory-policy noeviction`")
-        return flaws
-
     def claim(self, lane: Lane, holder: str) -> Lease | None:
-        claimed = self._run(
-            "claim", lane=lane, holder=holder, lease=self._lease, format=str(records.FORMAT)
-        )
+        claimed = self._run("claim", lane=lane, holder=holder, lease=self._lease)
         if claimed is None:
             return None
         record, request, parts = claimed
         checkpoint = dict(zip(parts[::2], parts[1::2], strict=True))
-        return Lease(records.read_solve(orjson.loads(record)), request, checkpoint)
+        return Lease(records.read_solve(orjson.loads(record)), holder, request, checkpoint)
 
     def report(
         self,
@@ -101,6 +81,7 @@ class WorkerStore:
             *(checkpoint.parts() if checkpoint else ()),
             id=lease.solve.id,
             epoch=str(lease.solve.attempts),
+            holder=lease.holder,
             # As text, because Lua would round numbers to 14 digits.
             fields={name: str(value) for name, value in fields.items()},
             outcome=outcome,
@@ -109,7 +90,7 @@ class WorkerStore:
         ).decode()
         return order
 
-    def keep(
+    def heartbeat(
         self,
         worker: str,
         *,
@@ -124,7 +105,7 @@ class WorkerStore:
         Gives the id, the new status and the reason for each solve that was taken back.
         """
         events = self._run(
-            "keep",
+            "heartbeat",
             worker=worker,
             ready=ready,
             reap=reap,
@@ -136,19 +117,20 @@ class WorkerStore:
         )
         return [[word.decode() for word in event] for event in events]
 
+    def reindex(self, cursor: str) -> tuple[str, list[str]]:
+        """One step of a pass that begins and ends at "0": the next cursor, and what was stuck."""
+        following, restarted = self._run("reindex", cursor=cursor)
+        return following.decode(), [solve_id.decode() for solve_id in restarted]
+
     def claim_webhook(self, hold: float) -> Delivery | None:
-        stored = self._run("claim_webhook", hold=hold)
-        if stored is None:
+        claimed = self._run("claim_webhook", hold=hold)
+        if claimed is None:
             return None
-        record = orjson.loads(stored)
-        tries = int(record.get("webhook_tries", 0))
-        return Delivery(records.read_solve(record), record["webhook"], tries)
+        record = orjson.loads(claimed[0])
+        solve, tries = records.read_solve(record), int(record.get("webhook_tries", 0))
+        return Delivery(solve, record["webhook"], record["owner"], tries, int(claimed[1]))
 
     def settle_webhook(
         self, solve_id: str, outcome: Literal["delivered", "retried", "failed"], delay: float = 0
     ) -> None:
         self._run("settle_webhook", id=solve_id, outcome=outcome, delay=delay)
-
-    def _run(self, script: str, *large: str | bytes, **values: Any) -> Any:
-        with reporting_outages():
-            return self._script(script)(args=[scripts.arguments(values), *large])

@@ -1,6 +1,7 @@
 """Work on documents that stores nothing: validating, importing and checking."""
 
 import math
+from datetime import UTC, datetime
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Response
@@ -64,7 +65,9 @@ def _as_text(option: dict[str, Any]) -> dict[str, Any]:
 async def validate_problem(call: TheCall) -> Response:
     """Find every fault in a problem or a whole request, without solving it."""
     async with call.body() as body, call.pool.lane(body.size) as lane:
-        return JsonText(await lane.run(tasks.validate, body.read(), call.settings))
+        # Nothing is stored, so this machine's clock will do, and Redis is not needed.
+        caller = tasks.Caller(call.settings, call.owner, datetime.now(UTC))
+        return JsonText(await lane.run(tasks.validate, body.read(), caller))
 
 
 @router.post(

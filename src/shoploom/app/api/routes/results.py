@@ -8,14 +8,20 @@ from shoploom.app.api.answers import Front, History, JsonText
 from shoploom.app.api.context import Call, TheCall
 from shoploom.app.api.errors import ApiError
 from shoploom.app.api.openapi import BINARY, json_answer, refusals
-from shoploom.app.api.parameters import Point, SolveId
+from shoploom.app.api.parameters import Point, ReadId
+from shoploom.app.api.queries import NO_UNKNOWN_SELECTORS
 from shoploom.app.download import XLSX_MEDIA_TYPE, Download
 from shoploom.app.offload import tasks
 from shoploom.schemas.problem import Problem
 from shoploom.schemas.schedule import Schedule
 from shoploom.schemas.solve import Solve
 
-router = APIRouter(prefix="/v1/solves/{id}", tags=["Results"], responses=refusals(404, 422, 503))
+router = APIRouter(
+    prefix="/v1/solves/{id}",
+    tags=["Results"],
+    responses=refusals(404, 422, 503),
+    dependencies=[NO_UNKNOWN_SELECTORS],
+)
 
 _FILES = dict.fromkeys(("text/csv", XLSX_MEDIA_TYPE, "image/svg+xml"), BINARY)
 
@@ -25,7 +31,7 @@ _FILES = dict.fromkeys(("text/csv", XLSX_MEDIA_TYPE, "image/svg+xml"), BINARY)
 )
 async def get_schedule(
     call: TheCall,
-    solve_id: SolveId,
+    solve_id: ReadId,
     file_format: Annotated[Literal["json", "csv", "xlsx", "svg"], Query(alias="format")] = "json",
     point: Point = None,
 ) -> Response:
@@ -40,7 +46,7 @@ async def get_schedule(
 
 
 @router.get("/front", responses=refusals(409))
-async def get_front(call: TheCall, solve_id: SolveId) -> Front:
+async def get_front(call: TheCall, solve_id: ReadId) -> Front:
     """The trade-offs found so far by a solve that asked for `pareto`."""
     solve = await call.store.get(call.owner, solve_id)
     if not solve.outline.pareto:
@@ -52,13 +58,13 @@ async def get_front(call: TheCall, solve_id: SolveId) -> Front:
 
 
 @router.get("/history")
-async def get_history(call: TheCall, solve_id: SolveId) -> History:
+async def get_history(call: TheCall, solve_id: ReadId) -> History:
     """How the objective fell during the search."""
     return History.model_validate({"points": await call.store.history(call.owner, solve_id)})
 
 
 @router.get("/problem", responses=json_answer(Problem))
-async def get_problem(call: TheCall, solve_id: SolveId) -> Response:
+async def get_problem(call: TheCall, solve_id: ReadId) -> Response:
     """The problem as it was sent or, for a revision, as its events have left it."""
     request = await call.store.request(call.owner, solve_id)
     async with call.pool.lane(len(request)) as lane:

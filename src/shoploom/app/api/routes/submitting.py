@@ -7,14 +7,15 @@ from functools import partial
 from typing import Annotated
 from weakref import WeakValueDictionary
 
-from fastapi import APIRouter, Header, Query, Response
+from fastapi import APIRouter, Header, Response
 
 from shoploom.app.api import samples
 from shoploom.app.api.answers import JsonText
 from shoploom.app.api.bodies import Body
 from shoploom.app.api.context import Call, TheCall
 from shoploom.app.api.openapi import BODY_REFUSALS, Responses, json_body, reference, refusals
-from shoploom.app.api.parameters import Point, SolveId, Wait, refuse_unknown_parameters
+from shoploom.app.api.parameters import Latest, Point, SolveId, Wait
+from shoploom.app.api.queries import NO_UNKNOWN_PARAMETERS
 from shoploom.app.api.routes.results import stored_schedule
 from shoploom.app.offload import tasks
 from shoploom.domain.revision import RescheduleRequest
@@ -46,7 +47,6 @@ IdempotencyKey = Annotated[
         description="Makes the call safe to repeat: the same key and body give the same solve.",
     ),
 ]
-Latest = Annotated[bool, Query(description="Revise the newest revision that descends from `id`.")]
 Create = Callable[[Body, Idempotency | None], Awaitable[Solve]]
 
 _turns: WeakValueDictionary[tuple[str, str], asyncio.Lock] = WeakValueDictionary()
@@ -64,6 +64,7 @@ async def submit_solve(call: TheCall, wait: Wait = 0, key: IdempotencyKey = None
     "/{id}/reschedule",
     status_code=202,
     responses=refusals(409),
+    dependencies=[NO_UNKNOWN_PARAMETERS],
     openapi_extra=json_body(reference(RescheduleRequest), samples.RESCHEDULES),
 )
 async def reschedule_solve(
@@ -78,7 +79,6 @@ async def reschedule_solve(
 
     The examples fit the shop in the examples of `POST /v1/solves`.
     """
-    refuse_unknown_parameters(call.request, ("latest", "point", "wait"))
     create = partial(_revise_latest if latest else _revise, call, solve_id, point)
     solve = await _create_once(call, key, f"reschedule {solve_id} {latest} {point}", create)
     return await _answer(call, solve, wait)
@@ -104,7 +104,7 @@ async def _create_once(call: Call, key: str | None, route: str, create: Create) 
 
 async def _submit(call: Call, body: Body, idempotency: Idempotency | None) -> Solve:
     async with call.pool.lane(body.size) as lane:
-        submission = await lane.run(tasks.accept_request, body.read(), call.settings)
+        submission = await lane.run(tasks.accept_request, body.read(), await call.caller())
     return await call.store.create(call.owner, submission, idempotency=idempotency)
 
 
@@ -134,8 +134,7 @@ async def _revise_latest(
 
 
 async def _revision(call: Call, parent: Solve, point: int | None, body: Body) -> Submission:
-    is_revision = parent.parent is not None
-    if is_revision and point is None:
+    if parent.parent is not None and point is None:
         # A revision carries the plan that it repairs, so it need not have a schedule yet.
         schedule = await call.store.schedule(call.owner, parent.id)
     else:
@@ -147,8 +146,8 @@ async def _revision(call: Call, parent: Solve, point: int | None, body: Body) ->
             body.read(),
             request,
             schedule,
-            call.settings,
-            is_revision=is_revision,
+            await call.caller(),
+            parent_is_what_if=parent.what_if,
         )
 
 
@@ -157,6 +156,6 @@ async def _answer(call: Call, solve: Solve, wait: float) -> Response:
         # The solve is stored. Whatever cuts the wait short, the caller must learn its id.
         with suppress(StoreUnavailable, asyncio.CancelledError):
             solve = await call.store.wait(call.owner, solve.id, wait)
-    location = f"{call.request.scope.get('root_path', '')}{router.prefix}/{solve.id}"
+    location = call.address(f"{router.prefix}/{solve.id}")
     status = 200 if wait and solve.ended else 202
     return JsonText(solve.model_dump_json(), status, {"Location": location})

@@ -1,11 +1,12 @@
 #!lua flags=no-writes
--- For each list of indexes, the newest records before the cursor that are in every one of them.
+-- For each list of indexes, the newest records before the cursor that are in every one of them,
+-- and not in the index `without`.
 
 local function in_all(indexes, id)
   for i = 2, #indexes do
     if not call('ZSCORE', indexes[i], id) then return false end
   end
-  return true
+  return not (args.without and call('ZSCORE', args.without, id))
 end
 
 local records = {}

@@ -1,5 +1,5 @@
 #!lua flags=no-writes
 -- The record that an idempotency key made, if any.
 
-local id = call('GET', args.key)
-return id and cjson.encode(load(id))
+local solve = load(call('GET', args.key))
+return solve and cjson.encode(solve)

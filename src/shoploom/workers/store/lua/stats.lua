@@ -1,6 +1,7 @@
 #!lua flags=no-writes
 -- What is going on now, and the totals so far.
 
+require_all_rights()
 local counters, fields = {}, call('HGETALL', COUNTERS)
 for i = 1, #fields, 2 do counters[fields[i]] = tonumber(fields[i + 1]) end
 return cjson.encode({

@@ -1,5 +1,5 @@
 #!lua flags=allow-oom
--- A worker's round: its heartbeats, and the sweep that any worker does for all.
+-- A worker's heartbeat, for itself and its leases, and the sweep that any worker does for all.
 
 local TRIES = 3
 local events = {}
@@ -22,7 +22,7 @@ end
 local function keep_leases()
   for _, solve in ipairs(load_range(LEASES, 0, -1)) do
     if args.alive[solve.holder] then
-      call('ZADD', LEASES, now + args.lease, solve.id)
+      write('ZADD', LEASES, now + args.lease, solve.id)
     elseif args.dismissed[solve.holder] then
       take_back(solve, 'handed_back')
     elseif args.crashed[solve.holder] then
@@ -37,19 +37,21 @@ end
 local function match_messages(lane)
   local missing = call('ZCARD', queue_key(lane)) - call('LLEN', wake_key(lane))
   for _ = 1, missing do wake(lane) end
-  if missing < 0 then call('LPOP', wake_key(lane), -missing) end
+  if missing < 0 then write('LPOP', wake_key(lane), -missing) end
 end
 
 local function expire()
   local oldest = load_range(ENDED, '-inf', now - args.retention, 'BYSCORE', 'LIMIT', 0, 200)
   for _, solve in ipairs(oldest) do
-    if not call('ZSCORE', WEBHOOKS, solve.id) then remove(solve) end
+    if is_readable(solve.format) and not call('ZSCORE', WEBHOOKS, solve.id) then remove(solve) end
   end
 end
 
-call('ZADD', WORKERS, args.ready and now + args.lease or 0, args.worker)
-call('ZREMRANGEBYSCORE', WORKERS, '-inf', now)
+require_all_rights()
+write('ZADD', WORKERS, args.ready and now + args.lease or 0, args.worker)
+write('ZREMRANGEBYSCORE', WORKERS, '-inf', now)
 keep_leases()
+commit()
 match_messages('solve')
 match_messages('reschedule')
 expire()

@@ -1,0 +1,17 @@
+#!lua flags=allow-oom
+-- One step of a pass over all records, which makes the entries that they lack. So the records of
+-- an older format join the newer indexes, and work that fell out of its queue is found again.
+-- Gives the next cursor, and the ids of such work.
+
+local page = call('SCAN', args.cursor, 'MATCH', record_key(('?'):rep(32)), 'COUNT', 200)
+local restarted = {}
+for _, key in ipairs(page[2]) do
+  local solve = load(key:sub(-32))
+  if solve.status and is_readable(solve.format) and file_away(solve) then
+    table.insert(restarted, solve.id)
+  end
+end
+if page[1] == '0' and call('HGET', COUNTERS, 'indexed') ~= tostring(FORMAT) then
+  write('HSET', COUNTERS, 'indexed', FORMAT)
+end
+return {page[1], restarted}
