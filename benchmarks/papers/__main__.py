@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.papers.running import Scale
-from shoploom.solver.engine import available_cores
+from shoploom.solver.runtime.machine import available_cores
 
 EXPERIMENTS = ("makespans", "flow_shops", "rule_pairs", "codings", "evolve_modes", "due_date_rules")
 THESIS_SCALE = {"instances": 30, "population": 400, "generations": 1000}

@@ -2,7 +2,6 @@
 
 import importlib
 import math
-import os
 import secrets
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -15,6 +14,7 @@ from shoploom.solver.bounds import metric_bounds
 from shoploom.solver.construct.builder import PlanBuilder
 from shoploom.solver.contract import Monitor, StopReason
 from shoploom.solver.runtime.jit import search_time
+from shoploom.solver.runtime.machine import available_cores
 from shoploom.solver.search.interface import Context, Search, Slice, ThreadTeam, meets
 from shoploom.solver.timing.objective import MAKESPAN
 from shoploom.solver.timing.plan import Candidate
@@ -84,12 +84,6 @@ class Engine:
             run = _Run(self, context, _start(settings.algorithm, context))
             reason = run.until_stopped()
         return Outcome(run.standing(), reason, seed, team.size, run.search.iterations)
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class _NothingToPlan(Search):

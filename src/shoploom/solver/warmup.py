@@ -1,5 +1,7 @@
 """Compiling the kernels of `auto` and `dispatch` ahead of the first solve."""
 
+import os
+from contextlib import suppress
 from typing import Any
 
 from shoploom.schemas.request import SolveRequest
@@ -15,7 +17,7 @@ _SEARCHES = (("makespan", "fixed"), ("makespan", "open"), ("mean_tardiness", "fi
 
 def is_compiled() -> bool:
     """Whether `warm_up` will find the kernels in the cache."""
-    return (cache_folder(__name__) / _STAMP).exists()
+    return os.access(cache_folder(__name__) / _STAMP, os.F_OK)
 
 
 def warm_up() -> None:
@@ -25,8 +27,9 @@ def warm_up() -> None:
         request = {"problem": _tiny_shop(routing), "objective": objective, "solver": solver}
         solve(SolveRequest.model_validate(request))
     folder = cache_folder(__name__)
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / _STAMP).touch()
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / _STAMP).touch()
 
 
 def _tiny_shop(routing: str) -> dict[str, Any]:

@@ -6,7 +6,6 @@ folder is named by a hash of the toolchain and of every source that its imports 
 
 import ast
 import hashlib
-import os
 import sys
 from collections.abc import Iterator
 from functools import cache
@@ -15,7 +14,9 @@ from typing import Any
 
 import llvmlite.binding
 import numba
-from numba.core.caching import UserProvidedCacheLocator
+from numba.core.caching import FunctionCache, UserProvidedCacheLocator
+
+from shoploom.solver.runtime.cache_location import report_unusable, usable_folder
 
 _SOURCE_ROOT = Path(__file__).parents[3]
 # Kernels take the constants of `ticks`, and nothing else from outside the solver.
@@ -26,8 +27,7 @@ def cache_folder(module: str) -> Path:
     digest = hashlib.sha256(_toolchain().encode())
     for name in sorted(reached_from(module)):
         digest.update(_source_of(name).encode())
-    home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    return Path(os.environ.get("SHOPLOOM_CACHE_DIR") or home / "shoploom") / digest.hexdigest()[:20]
+    return usable_folder(digest.hexdigest()[:20])
 
 
 def reached_from(module: str) -> set[str]:
@@ -55,9 +55,25 @@ def enable_caching(dispatcher: Any) -> None:
     usual = numba.config.CACHE_LOCATOR_CLASSES
     numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{_Locator.__name__}"
     try:
-        dispatcher.enable_caching()
+        dispatcher._cache = _OptionalCache(dispatcher.py_func)
     finally:
         numba.config.CACHE_LOCATOR_CLASSES = usual
+
+
+class _OptionalCache(FunctionCache):  # type: ignore[misc]
+    """numba's own would fail the call, after the work of compiling is done."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except OSError:
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except OSError as error:
+            report_unusable(error.strerror)
 
 
 class _Locator(UserProvidedCacheLocator):  # type: ignore[misc]
