@@ -1,7 +1,8 @@
 """Seeded random problems that mix any of the format's features, for property tests.
 
-Every problem is well formed. With "pins", "closing" or "unpausable", some are impossible and are
-refused; `accepted_problem` draws until one is accepted.
+`FEATURES` are those of the classic job shop, and `ALL_FEATURES` adds the rest of the plant. Every
+problem is well formed, but some are impossible and are refused; `accepted_problem` draws until one
+is accepted.
 """
 
 from shoploom.domain.clock import to_ticks, to_units
@@ -11,6 +12,7 @@ from shoploom.domain.validation import validate_problem
 from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.parsing import parse
 from shoploom.schemas.problem import WEEKDAYS, Problem
+from tests.random_plants import PLANT_FEATURES, PlantDraw
 
 FEATURES = frozenset(
     {
@@ -35,6 +37,7 @@ FEATURES = frozenset(
         "pins",
     }
 )
+ALL_FEATURES = FEATURES | set(PLANT_FEATURES)
 FAMILIES = ("red", "green", "blue")
 # The first two are just before the clocks change.
 STARTS = (
@@ -45,18 +48,35 @@ STARTS = (
 )
 
 
+def some_features(rng, among=ALL_FEATURES):
+    """From a few to most of them."""
+    odds = rng.choice([0.15, 0.3, 0.5, 0.8])
+    return {feature for feature in sorted(among) if rng.random() < odds}
+
+
 def random_problem(rng, features=None, size=5, *, machines=None, most_operations=4):
-    """`size` jobs with the given `features`; by default each feature is in with even odds."""
+    """`size` jobs with the given `features`; by default each of `FEATURES` is in with even odds."""
     if features is None:
         features = {feature for feature in sorted(FEATURES) if rng.random() < 0.5}
-    assert set(features) <= FEATURES
+    assert set(features) <= ALL_FEATURES
     machines = machines or rng.randint(2, 3 + size // 4)
-    return _Draw(rng, set(features), size, machines, most_operations).problem()
+    draw = _Draw(rng, set(features), size, machines, most_operations)
+    problem = draw.problem()
+    if set(features) <= FEATURES:
+        return problem
+
+    def calendar(name):
+        return random_calendar(rng, name, problem["start"])
+
+    plant = PlantDraw(rng, features, problem, short=12, span=draw.span, calendar=calendar)
+    return plant.add_features()
 
 
 def accepted_problem(rng, features=None, size=5, **shape):
+    """`features` may be a function such as `some_features`, which is asked at each draw."""
     for _ in range(1000):
-        problem = random_problem(rng, features, size, **shape)
+        chosen = features(rng) if callable(features) else features
+        problem = random_problem(rng, chosen, size, **shape)
         try:
             validate_problem(problem)
         except InvalidInput:
