@@ -1,77 +1,115 @@
-"""How early each job could finish if it had the shop to itself."""
+"""How early work could be done if nothing else were in its way. Never later than the truth."""
 
-from shoploom.domain.model import Instance, Job, Operation, Option
-from shoploom.domain.rules import jobs_in_order, option_on, setup_time, transport_time
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from shoploom.domain.arcs import Arc
+from shoploom.domain.least_setups import LeastSetups
+from shoploom.domain.model import Instance, Operation, Option, Step
+from shoploom.domain.placement.fitting import Task, fit
+from shoploom.domain.placement.staffing import Staffing
+from shoploom.domain.placement.supply import Supply
+from shoploom.domain.precedence import Precedence
+from shoploom.domain.rules import allowed_options, transport_time
 from shoploom.domain.ticks import FOREVER
-from shoploom.domain.working_time import working_times
 
 # With more machines than this to come from, trying every route would take quadratic time.
 _MOST_ORIGINS = 12
 
 
-def earliest_completions(instance: Instance) -> list[int]:
-    """Never later than the truth; exact for a fixed routing that returns to no machine."""
-    shop = _EmptyShop(instance)
-    completions = [0] * len(instance.jobs)
-    for index in jobs_in_order(instance):
-        job = instance.jobs[index]
-        ready = max(0, job.release, *(completions[other] for other in job.after))
-        completions[index] = shop.open_job(job, ready) if job.is_open else shop.route(job, ready)
-    return completions
+class Soonest(NamedTuple):
+    """The least times of an operation on one machine."""
+
+    ready: int
+    start: int
+    end: int
 
 
-class _EmptyShop:
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        self.times = working_times(instance)
-        self.shortest_transport = min(
-            [instance.transport.default, *instance.transport.between.values()]
-        )
+class EmptyShop:
+    def __init__(self, instance: Instance, steps: Iterable[Step]) -> None:
+        """It times these steps, and all that must precede them."""
+        self._instance, self.precedence = instance, Precedence(instance)
+        self._staffing = Staffing(instance.machines, instance.resources)
+        self._supply, self._setups = Supply(instance, pins=()), LeastSetups(instance)
+        self._least_trip = min([instance.transport.default, *instance.transport.between.values()])
+        self._last_merged: tuple[object, Soonest] = None, Soonest(0, 0, 0)
+        self.times: dict[Step, dict[int, Soonest]] = {}
+        for step in self.precedence.with_ancestors(steps):
+            operation = instance.jobs[step[0]].operations[step[1]]
+            by_machine = self.times[step] = {}
+            for option in allowed_options(operation):
+                times = self._soonest(step, operation, option)
+                other = by_machine.get(option.machine)
+                by_machine[option.machine] = Soonest(*map(min, times, other)) if other else times
 
-    def route(self, job: Job, ready: int) -> int:
-        """Carries the earliest end on each machine from one operation to the next."""
-        ends: dict[int, int] = {}
-        visited: set[int] = set()
-        wait = 0
-        for operation in job.operations:
-            before, ends = ends, {}
-            soonest = min(before.values(), default=0)
-            for option in _allowed(operation):
-                machine = option.machine
-                arrival = self._arrival(before, soonest, machine) + wait if before else ready
-                ends[machine] = self._end(operation, option, arrival, machine not in visited)
-            visited.update(ends)
-            wait = operation.wait_after
-        return min(ends.values())
+    def completion(self, index: int) -> int:
+        job = self._instance.jobs[index]
+        times = [self.times[index, step].values() for step in range(len(job.operations))]
+        end = max(min(each.end for each in modes) for modes in times)
+        if not job.is_open:
+            return end
+        work = sum(min(each.work for each in allowed_options(step)) for step in job.operations)
+        waits = [step.wait_after for step in job.operations]
+        ready = min(each.ready for modes in times for each in modes)
+        return max(end, ready + work + sum(waits) - max(waits))
 
-    def open_job(self, job: Job, ready: int) -> int:
-        """Its slowest operation, or all of them in a row without pauses."""
-        steps = job.operations
-        slowest = max(
-            min(self._end(step, option, ready, False) for option in _allowed(step))
-            for step in steps
-        )
-        work = sum(min(option.work for option in _allowed(step)) for step in steps)
-        waits = [step.wait_after for step in steps]
-        return max(slowest, ready + work + sum(waits) - max(waits))
+    def queue_end(self, steps: list[Step]) -> tuple[int, int]:
+        """When the busiest machine has done those of these that only it can do, and which it is."""
+        work: Counter[int] = Counter()
+        first: dict[int, int] = defaultdict(lambda: FOREVER)
+        for step in (step for step in steps if len(self.times[step]) == 1):
+            ((index, times),) = self.times[step].items()
+            machine = self._instance.machines[index]
+            if not (machine.unlimited or machine.batch_capacity):
+                options = allowed_options(self._instance.jobs[step[0]].operations[step[1]])
+                work[index] += min(option.work for option in options)
+                first[index] = min(first[index], times.start)
+        clocks = self._staffing.machine_times
+        return max(((clocks[at].finish(first[at], work[at]), at) for at in work), default=(0, 0))
 
-    def _arrival(self, ends: dict[int, int], soonest: int, machine: int) -> int:
-        transport = self.instance.transport
-        if not transport.between or len(ends) > _MOST_ORIGINS:
-            return min(soonest + self.shortest_transport, ends.get(machine, FOREVER))
-        return min(end + transport_time(transport, origin, machine) for origin, end in ends.items())
-
-    def _end(self, operation: Operation, option: Option, arrival: int, is_first_visit: bool) -> int:
-        machine, time = self.instance.machines[option.machine], self.times[option.machine]
+    def _soonest(self, step: Step, operation: Operation, option: Option) -> Soonest:
+        ready, least_end = max(self._instance.jobs[step[0]].release, 0), 0
+        for arc in self.precedence.into(step):
+            first, last = self._arrivals(arc, option)
+            ready = max(ready, first)
+            least_end = max(least_end, last)
+        start = max(ready, self._supply.ready_at(operation.consumes) if operation.consumes else 0)
         if operation.pin:
-            return time.finish(operation.pin.start, option.work)
-        setup = is_first_visit and setup_time(machine.setup, machine.family, option.family)
-        if setup and option.work:
-            arrival = max(arrival, time.finish(0 if machine.setup.anticipatory else arrival, setup))
-        if operation.pausable:
-            return time.finish(arrival, option.work)
-        return time.earliest_run(arrival, option.work, pausable=False)[1]
+            start = max(start, operation.pin.start)
+        if option.work and start < FOREVER:
+            start = max(start, self._setups.set_up_at(option, ready))
+            machine = self._instance.machines[option.machine]
+            demands = machine.demands + option.demands
+            task = Task(option.machine, 0, option.work, operation.pausable, demands)
+            found = fit(self._staffing, task, 0, start)
+            start, end = (found.start, found.end) if found else (FOREVER, FOREVER)
+        else:
+            end = start
+        return Soonest(ready, start, min(max(end, least_end), FOREVER))
 
+    def _arrivals(self, arc: Arc, option: Option) -> tuple[int, int]:
+        """When the first pieces are there, and a least end that the last ones set."""
+        sources = self.times[arc.source_job, arc.source]
+        transport, machine = self._instance.transport, option.machine
+        is_exact = len(sources) <= _MOST_ORIGINS
+        first = last = FOREVER
+        for origin, times in sources.items() if is_exact else self._merged(sources, machine):
+            trip = transport_time(transport, origin, machine) if origin >= 0 else self._least_trip
+            lag = arc.lag + trip * arc.is_transported
+            first, last = min(first, times.start + lag), min(last, times.end + lag)
+        share = arc.transfer_share
+        if share >= 1:
+            return last, 0
+        source = self._instance.jobs[arc.source_job].operations[arc.source]
+        first_batch = int(share * min(each.work for each in source.options))
+        last_share = 1 - (math.ceil(1 / share) - 1) * share
+        return min(first + first_batch, FOREVER), last + int(max(last_share, 0) * option.work)
 
-def _allowed(operation: Operation) -> list[Option]:
-    return [option_on(operation, operation.pin.machine)] if operation.pin else operation.options
+    def _merged(self, sources: dict[int, Soonest], machine: int) -> list[tuple[int, Soonest]]:
+        """The same machine, and one stand-in for all the others."""
+        if sources is not self._last_merged[0]:
+            self._last_merged = sources, Soonest(*map(min, *sources.values()))
+        same = [(machine, sources[machine])] if machine in sources else []
+        return [(-1, self._last_merged[1]), *same]

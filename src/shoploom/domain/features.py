@@ -7,7 +7,7 @@ from shoploom.domain.arcs import arcs_into
 from shoploom.domain.model import Instance, Job, Machine, Operation, Option
 from shoploom.domain.rules import has_setups
 from shoploom.domain.ticks import FOREVER
-from shoploom.domain.working_time import WorkingTime
+from shoploom.domain.working_time import WorkingTime, working_time
 from shoploom.schemas.features import Feature
 
 IN_WORDS: dict[Feature, str] = {
@@ -90,9 +90,9 @@ class _Users:
             yield from self._options(has_demand)
 
     def _timelines(self, uses: Callable[[WorkingTime], object]) -> Iterator[str]:
-        yield from self._machines(lambda machine: uses(cast(WorkingTime, machine.timeline)))
+        yield from self._machines(lambda machine: uses(working_time(machine)))
         for resource in self.instance.resources:
-            if resource.timeline and uses(cast(WorkingTime, resource.timeline)):
+            if uses(working_time(resource)):
                 yield f"resource '{resource.id}'"
 
     def _awaiting_pins(self) -> Iterator[str]:

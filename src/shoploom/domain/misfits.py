@@ -2,7 +2,11 @@
 
 from shoploom.domain.clock import to_units
 from shoploom.domain.model import NO_FAMILY, Demand, Machine, Operation, Option, Phase, Resource
+from shoploom.domain.naming import demand_name
 from shoploom.domain.rules import has_setups
+
+MOST_NAMED = 8
+"""Of the machines or needs in one message."""
 
 
 class Misfits:
@@ -50,13 +54,7 @@ class Misfits:
                 there = demand.amount - missing
                 limit = "its other needs leave only" if there < capacity else "the capacity is"
                 return (
-                    f"it needs {to_units(demand.amount)} of {name_of(demand, self._resources)}, "
+                    f"it needs {to_units(demand.amount)} of {demand_name(demand, self._resources)}, "
                     f"and {limit} {to_units(there)}"
                 )
         return None
-
-
-def name_of(demand: Demand, resources: list[Resource]) -> str:
-    if demand.group is None:
-        return f"resource '{resources[demand.members[0]].id}'"
-    return f"group '{demand.group}'"

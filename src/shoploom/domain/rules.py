@@ -1,8 +1,16 @@
-"""The floor's small rules, shared by everything in plain Python that reasons about a plan."""
+"""The small rules, shared by everything in plain Python that reasons about a plan."""
 
 from graphlib import TopologicalSorter
 
-from shoploom.domain.model import NO_FAMILY, Instance, Operation, Option, SetupRule, Transport
+from shoploom.domain.model import (
+    NO_FAMILY,
+    Instance,
+    Operation,
+    Option,
+    Placement,
+    SetupRule,
+    Transport,
+)
 
 
 def setup_time(rule: SetupRule, previous: int, family: int) -> int:
@@ -29,6 +37,21 @@ def option_on(operation: Operation, machine: int) -> Option:
         if option.machine == machine:
             return option
     raise LookupError(f"Operation {operation.id!r} has no option on machine {machine}.")
+
+
+def allowed_options(operation: Operation) -> list[Option]:
+    """A pin keeps its machine, even where it is released."""
+    if pin := operation.pin:
+        return [option for option in operation.options if option.machine == pin.machine]
+    return operation.options
+
+
+def family_of(operation: Operation, run: Placement) -> int:
+    """Reported work may have run on a machine that is not among its options."""
+    if run.option >= 0:
+        return operation.options[run.option].family
+    on_machine = (option for option in operation.options if option.machine == run.machine)
+    return next(on_machine, operation.options[0]).family
 
 
 def jobs_in_order(instance: Instance) -> list[int]:

@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import cast
 
 from shoploom.domain.calendar import Interval, ShiftPlan, merged
-from shoploom.domain.model import Instance
+from shoploom.domain.model import Instance, Machine, Resource
 from shoploom.domain.ticks import FOREVER
 
 # How far past the last holiday, overtime or downtime to look for an unusually long stretch.
@@ -15,7 +15,7 @@ _LOOK_AHEAD_DAYS = 35
 
 
 class WorkingTime:
-    """A calendar less downtime: the floor's `Timeline`. It unrolls as far as it is asked about."""
+    """A calendar less downtime: the instance's `Timeline`. It unrolls as far as it is asked about."""
 
     def __init__(self, plan: ShiftPlan | None = None, downtime: Iterable[Interval] = ()) -> None:
         self.plan = plan
@@ -26,6 +26,10 @@ class WorkingTime:
         self.never_closes = not is_out and (plan is None or plan.share > 0)
         self.lasting_stretch = (plan.weekly_stretch if plan else FOREVER) * self.never_closes
         """The longest stretch that can be had again however late it is."""
+        last_change = self._out_from if is_out else max([0, *(end for _, end in self.downtime)])
+        self.ordinary_from = max(last_change, plan.ordinary_from if plan else 0)
+        """From here on, every week is alike."""
+        self.look_ahead = _LOOK_AHEAD_DAYS * plan.ticks_per_day if plan else 0
         self._horizon = -1
         self._starts: list[int] = []
         self._ends: list[int] = []
@@ -65,6 +69,13 @@ class WorkingTime:
         end = self.finish(time, 1)
         return end - 1 if end < FOREVER else FOREVER
 
+    def stretch_from(self, time: int) -> Interval:
+        """The first working instant at or after `time`, and the end of its stretch."""
+        if self.always_works:
+            return time, FOREVER
+        start = self.next_working(time)
+        return start, self._ends[bisect_right(self._ends, start)] if start < FOREVER else FOREVER
+
     def finish(self, start: int, work: int) -> int:
         """When `work` is done, if it begins at `start` and pauses over non-working time."""
         if self.always_works or work == 0 or start >= FOREVER:
@@ -95,11 +106,10 @@ class WorkingTime:
             self._unroll(give_up_at)
             if work > self._longest_known:
                 return FOREVER
-        while (start := self.next_working(time)) < give_up_at:
-            time = self._ends[bisect_right(self._ends, start)] if not self.always_works else FOREVER
-            if time - start >= work:
-                return start
-        return FOREVER
+        start, end = self.stretch_from(time)
+        while start < give_up_at and end - start < work:
+            start, end = self.stretch_from(end)
+        return start if start < give_up_at else FOREVER
 
     def earliest_run(self, time: int, work: int, pausable: bool) -> Interval:
         """The start and end of an operation that may begin at `time`."""
@@ -133,8 +143,7 @@ class WorkingTime:
     def _look_ahead(self, time: int) -> int:
         if self.plan is None or not self.never_closes:
             return FOREVER
-        ordinary_from = max(time, self.plan.ordinary_from, *(end for _, end in self.downtime[-1:]))
-        return ordinary_from + _LOOK_AHEAD_DAYS * self.plan.ticks_per_day
+        return max(time, self.ordinary_from) + self.look_ahead
 
     def _unroll(self, until: int) -> None:
         """Afterwards every stretch that starts at or before `until` is known, whole."""
@@ -154,9 +163,13 @@ class WorkingTime:
         self._horizon = FOREVER if horizon > self._out_from else horizon
 
 
+def working_time(owner: Machine | Resource) -> WorkingTime:
+    """Its timeline, with the arithmetic."""
+    return cast(WorkingTime, owner.timeline or WorkingTime())
+
+
 def working_times(instance: Instance) -> list[WorkingTime]:
-    """Each machine's timeline, with its arithmetic."""
-    return [cast(WorkingTime, machine.timeline) for machine in instance.machines]
+    return [working_time(machine) for machine in instance.machines]
 
 
 def _subtract(stretches: list[Interval], gaps: list[Interval]) -> list[Interval]:

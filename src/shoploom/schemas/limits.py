@@ -11,6 +11,8 @@ class Limits(BaseModel):
     containers: PositiveInt = Field(3_000_000, description="JSON arrays and objects in a body.")
     operations: PositiveInt = 200_000
     options: PositiveInt = Field(2_000_000, description="Counted with work centres expanded.")
+    links: PositiveInt = Field(10_000_000, description="Pairs of operations that `after` orders.")
+    needs: PositiveInt = Field(20_000_000, description="Of all options, with groups expanded.")
     machines: PositiveInt = 10_000
     families: PositiveInt = 10_000
     calendar_days: PositiveInt = Field(36_525, description="How far a plan with shifts may reach.")

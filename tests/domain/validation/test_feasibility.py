@@ -70,8 +70,8 @@ def test_a_pin_holds_from_exactly_its_earliest_start(problem_at, earliest, words
 @pytest.mark.parametrize(
     ("problem", "words"),
     [
-        (shop(job("B", op("saw", 1), op("mill", 1, pin=9))), "operation '1' must precede"),
-        (shop(job("A", op("saw", 1)), pinned("B", "mill", 9, after=["A"])), "job 'A' must finish"),
+        (shop(job("B", op("saw", 10), op("mill", 1, pin=9))), "cannot start until 10"),
+        (shop(job("A", op("saw", 10)), pinned("B", "mill", 9, after=["A"])), "job 'A', op"),
         (office_shop(job("B", op("saw", 2, pin=3, pausable=False))), "not pausable"),
         (shop(pinned("B", "saw", 0), saw={"downtime": [{"start": 9}]}), "out for good"),
         (shop(job("B", {**op("saw", 1), "pin": {"machine": "mill", "start": 0}})), "its options"),

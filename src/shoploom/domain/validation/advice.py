@@ -5,9 +5,11 @@ from datetime import datetime
 from itertools import islice
 
 from shoploom.domain.clock import Clock
-from shoploom.domain.empty_shop import earliest_completions
+from shoploom.domain.empty_shop import EmptyShop
 from shoploom.domain.model import NO_FAMILY, Instance
+from shoploom.domain.rules import has_setups
 from shoploom.domain.ticks import FOREVER
+from shoploom.domain.validation.idle_fields import idle_fields, waits_that_delay_nothing
 from shoploom.schemas import iso
 from shoploom.schemas.problem import Problem
 
@@ -16,10 +18,12 @@ _MOST_OF_A_KIND = 100
 
 def warnings_about(problem: Problem, instance: Instance) -> list[str]:
     kinds = (
-        _hopeless_due_dates(instance, Clock.of(problem)),
+        _hopeless_dates(instance, Clock.of(problem)),
         _unused(problem, instance),
         _idle_setups(instance),
         _idle_transport(problem),
+        waits_that_delay_nothing(instance),
+        idle_fields(problem),
         _forgotten_zone(problem),
     )
     warnings: list[str] = []
@@ -30,38 +34,54 @@ def warnings_about(problem: Problem, instance: Instance) -> list[str]:
     return warnings
 
 
-def _hopeless_due_dates(instance: Instance, clock: Clock) -> Iterator[str]:
-    if all(job.due is None for job in instance.jobs):
+def _hopeless_dates(instance: Instance, clock: Clock) -> Iterator[str]:
+    jobs = instance.jobs
+    dated = [at for at, job in enumerate(jobs) if job.due is not None or job.deadline is not None]
+    if not dated:
         return
-    for job, earliest in zip(instance.jobs, earliest_completions(instance), strict=True):
-        if job.due is not None and job.due < earliest < FOREVER:
-            yield (
-                f"Job '{job.id}' cannot meet its due date, {clock.describe(job.due)}, even in an "
-                f"empty shop: it cannot finish before {clock.describe(earliest)}."
-            )
+    shop = EmptyShop(
+        instance, ((at, step) for at in dated for step in range(len(jobs[at].operations)))
+    )
+    for index in dated:
+        job, earliest = jobs[index], shop.completion(index)
+        for name, date in (("due date", job.due), ("deadline", job.deadline)):
+            if date is not None and date < earliest < FOREVER:
+                yield (
+                    f"Job '{job.id}' cannot meet its {name}, {clock.describe(date)}, even in an "
+                    f"empty shop: it cannot finish before {clock.describe(earliest)}."
+                )
 
 
 def _unused(problem: Problem, instance: Instance) -> Iterator[str]:
     operations = [operation for job in instance.jobs for operation in job.operations]
-    machines = {option.machine for operation in operations for option in operation.options}
+    options = [option for operation in operations for option in operation.options]
+    machines = {option.machine for option in options}
     for index, machine in enumerate(instance.machines):
         if index not in machines:
             yield f"No operation can run on machine '{machine.id}'."
-    needs = {need for operation in operations for need in operation.needs}
+    distinct = {id(option.demands): option.demands for option in options if option.demands}
+    demands = [*distinct.values(), *(machine.demands for machine in instance.machines)]
+    needed = {member for each in demands for demand in each for member in demand.members}
     for index, resource in enumerate(instance.resources):
-        if index not in needs:
+        if index not in needed:
             yield f"No operation needs resource '{resource.id}'."
-    named = {machine.calendar for machine in problem.machines}
+    consumed = {material for operation in operations for material, _ in operation.consumes}
+    for index, material in enumerate(instance.materials):
+        if index not in consumed:
+            yield f"No operation consumes material '{material.id}'."
+    named = {each.calendar for each in problem.machines} | {
+        each.calendar for each in problem.resources
+    }
     for calendar in problem.calendars:
         if calendar.id not in named:
-            yield f"No machine names calendar '{calendar.id}', so it has no effect."
+            yield f"No machine or resource names calendar '{calendar.id}', so it has no effect."
         elif not calendar.shifts:
-            yield f"Calendar '{calendar.id}' has no shifts: its machines work only in overtime."
+            yield f"Calendar '{calendar.id}' has no shifts, so only its overtime is worked."
 
 
 def _idle_setups(instance: Instance) -> Iterator[str]:
     rules = [machine.setup for machine in instance.machines]
-    if not any(rule.default or rule.between or rule.to_family for rule in rules):
+    if not any(map(has_setups, rules)):
         return
     operations = (operation for job in instance.jobs for operation in job.operations)
     used = {option.family for operation in operations for option in operation.options}

@@ -5,9 +5,11 @@ from datetime import UTC, datetime
 
 from shoploom.domain.clock import Clock
 from shoploom.domain.model import Instance
-from shoploom.domain.rules import jobs_in_order
-from shoploom.domain.ticks import TICKS_PER_UNIT
-from shoploom.domain.working_time import working_times
+from shoploom.domain.naming import operation_fault
+from shoploom.domain.safe_start.urgency import material_totals
+from shoploom.domain.ticks import LARGEST_AMOUNT, TICKS_PER_UNIT
+from shoploom.domain.validation.plan_length import PlanLength
+from shoploom.domain.working_time import working_time, working_times
 from shoploom.schemas import iso
 from shoploom.schemas.errors import Fault
 from shoploom.schemas.limits import Limits
@@ -24,25 +26,28 @@ def reach_faults(problem: Problem, instance: Instance, limits: Limits) -> list[F
     clock = Clock.of(problem)
     furthest, bound = furthest_time(problem, clock, limits)
     latest = 0
-    faults = []
+    faults = list(_amount_faults(instance))
     for ticks, pointer, what in _fixed_times(problem, instance, clock):
         if ticks > furthest:
             faults.append(Fault(pointer, f"{what} is too far off: it is beyond {bound}."))
         latest = max(latest, ticks)
     if faults:
         return faults
-    load = _Load(instance)
-    for job, step, length in load.longest_steps(furthest):
-        owner = (
-            f"Job '{instance.jobs[job].id}', operation '{instance.jobs[job].operations[step].id}'"
-        )
-        message = f"{owner} is too long: {length / TICKS_PER_UNIT:.3g} {clock.unit}s pass {bound}."
-        faults.append(Fault(f"/jobs/{job}/operations/{step}", message))
+    length = PlanLength(instance)
+    reach = latest + length.at_most()
+    if reach <= furthest and not any(
+        _too_many_shifts(instance, reach / clock.ticks_per_day, limits)
+    ):
+        return []
+    for step, ticks in length.steps():
+        if ticks > furthest:
+            text = f"it is too long: {ticks / TICKS_PER_UNIT:.3g} {clock.unit}s pass {bound}."
+            faults.append(operation_fault(instance, step, text))
     if faults:
         return faults
-    if latest + load.one_at_a_time > LONGEST_PLAN:
+    if latest + length.one_at_a_time() > LONGEST_PLAN:
         return [Fault("/jobs", "The work is too long: in all it passes 1e+11 time units.")]
-    reach = latest + load.likely_length()
+    reach = latest + length.likely()
     if reach > furthest:
         return [Fault("/jobs", f"The work is too long: the plan would reach beyond {bound}.")]
     return list(_too_many_shifts(instance, reach / clock.ticks_per_day, limits))
@@ -50,11 +55,14 @@ def reach_faults(problem: Problem, instance: Instance, limits: Limits) -> list[F
 
 def row_reach_faults(request: CheckRequest, instance: Instance, limits: Limits) -> Iterator[Fault]:
     """To judge rows, the checker lays the calendars out as far as they go."""
-    if not any(machine.calendar for machine in request.problem.machines):
+    if not _has_calendars(request.problem):
         return
     clock = Clock.of(request.problem)
     furthest, bound = furthest_time(request.problem, clock, limits)
-    ends = [clock.time(row.end) for row in request.operations]
+    ends = [
+        max(clock.time(part.end) for part in (row, *(row.segments or ()), *(row.resources or ())))
+        for row in request.operations
+    ]
     for index, (row, end) in enumerate(zip(request.operations, ends, strict=True)):
         if end > furthest:
             message = f"Job '{row.job}', operation '{row.operation}' ends beyond {bound}."
@@ -69,7 +77,7 @@ def furthest_time(problem: Problem, clock: Clock, limits: Limits) -> tuple[int, 
     bounds = [(LONGEST_PLAN, "the limit of 1e+11 time units")]
     if clock.origin is not None:
         bounds.append((clock.ticks_at(_LAST_DATE), "the year 9998"))
-    if any(machine.calendar for machine in problem.machines):
+    if _has_calendars(problem):
         days = limits.calendar_days
         bounds.append((days * clock.ticks_per_day, f"the calendar span limit of {days} days"))
     return min(bounds)
@@ -86,68 +94,49 @@ def _fixed_times(
             if operation.pin:
                 what = f"The pin of job '{job.id}', operation '{operation.id}'"
                 yield operation.pin.start, f"/jobs/{index}/operations/{step}/pin/start", what
-    for index, machine in enumerate(problem.machines):
-        for row, period in enumerate(machine.downtime):
-            field, time = ("start", period.start) if period.end is None else ("end", period.end)
-            what = f"The downtime of machine '{machine.id}' (with no `end`, it is out for good)"
-            yield clock.time(time), f"/machines/{index}/downtime/{row}/{field}", what
+    for kind in ("machine", "resource"):
+        for index, owner in enumerate(getattr(problem, f"{kind}s")):
+            for row, period in enumerate(owner.downtime):
+                field, time = ("start", period.start) if period.end is None else ("end", period.end)
+                what = f"The downtime of {kind} '{owner.id}' (with no `end`, it is out for good)"
+                yield clock.time(time), f"/{kind}s/{index}/downtime/{row}/{field}", what
+    for index, material in enumerate(problem.materials):
+        at, name = f"/materials/{index}", f"material '{material.id}'"
+        if material.lead_time is not None:
+            ticks = clock.time_or_duration(material.lead_time)
+            yield ticks, f"{at}/lead_time", f"The lead time of {name}"
+        for row, delivery in enumerate(material.deliveries):
+            yield clock.time(delivery.at), f"{at}/deliveries/{row}/at", f"A delivery of {name}"
     for index, calendar in enumerate(problem.calendars):
-        at, owner = f"/calendars/{index}", f"calendar '{calendar.id}'"
+        at, name = f"/calendars/{index}", f"calendar '{calendar.id}'"
         for row, block in enumerate(calendar.overtime):
-            yield clock.time(block.end), f"{at}/overtime/{row}/end", f"The overtime of {owner}"
+            yield clock.time(block.end), f"{at}/overtime/{row}/end", f"The overtime of {name}"
         for row, holiday in enumerate(calendar.holidays):
             ticks = clock.wall_clock(iso.day(holiday), 0)
-            yield ticks, f"{at}/holidays/{row}", f"The holiday {holiday} of {owner}"
+            yield ticks, f"{at}/holidays/{row}", f"The holiday {holiday} of {name}"
 
 
-class _Load:
-    """Elapsed time that the work takes, with each machine slowed to its share of the week."""
+def _has_calendars(problem: Problem) -> bool:
+    machines, resources = problem.machines, problem.resources
+    return any(each.calendar for each in machines) or any(each.calendar for each in resources)
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        plans = [time.plan for time in working_times(instance)]
-        slowness = [1 / plan.share if plan and plan.share else 1.0 for plan in plans]
-        setups = [
-            max([rule.default, *rule.to_family.values(), *rule.between.values()])
-            for rule in (machine.setup for machine in instance.machines)
-        ]
-        transport = max([instance.transport.default, *instance.transport.between.values()])
-        self.on_machine = [0.0] * len(instance.machines)
-        self.on_resource = [0.0] * len(instance.resources)
-        self.steps: list[list[float]] = []
-        for job in instance.jobs:
-            self.steps.append([])
-            for operation in job.operations:
-                longest, count = 0.0, len(operation.options)
-                for machine, work, *_ in operation.options:
-                    elapsed = (work + setups[machine]) * slowness[machine]
-                    self.on_machine[machine] += elapsed / count
-                    if elapsed > longest:
-                        longest = elapsed
-                for need in operation.needs:
-                    self.on_resource[need] += longest / instance.resources[need].units
-                self.steps[-1].append(longest + operation.wait_after + transport)
-        self.one_at_a_time = sum(map(sum, self.steps))
 
-    def longest_steps(self, beyond: int) -> Iterator[tuple[int, int, float]]:
-        for job, steps in enumerate(self.steps if self.one_at_a_time > beyond else []):
-            yield from ((job, step, ticks) for step, ticks in enumerate(steps) if ticks > beyond)
-
-    def likely_length(self) -> float:
-        """The busiest machine or resource, or the longest chain of jobs."""
-        chains = [0.0] * len(self.steps)
-        for job in jobs_in_order(self.instance):
-            before = max((chains[other] for other in self.instance.jobs[job].after), default=0.0)
-            chains[job] = before + sum(self.steps[job])
-        return max([0.0, *self.on_machine, *self.on_resource, *chains])
+def _amount_faults(instance: Instance) -> Iterator[Fault]:
+    """Sums of material are counted in 64 bits too."""
+    for index, (need, supply) in material_totals(instance).items():
+        if max(need, supply) > LARGEST_AMOUNT:
+            owner = f"Material '{instance.materials[index].id}'"
+            message = f"{owner}: its use or its supply in all is over the limit of 1e+12."
+            yield Fault(f"/materials/{index}", message)
 
 
 def _too_many_shifts(instance: Instance, days: float, limits: Limits) -> Iterator[Fault]:
-    per_week = sum(time.plan.shifts_per_week for time in set(working_times(instance)) if time.plan)
+    times = {*working_times(instance), *map(working_time, instance.resources)}
+    per_week = sum(time.plan.shifts_per_week for time in times if time.plan)
     shifts, most = per_week * days / 7, _SHIFTS_PER_DAY_OF_LIMIT * limits.calendar_days
     if shifts > most:
         message = (
-            f"Over the plan's {days:.0f} days the machines would work {shifts:.0f} separate "
+            f"Over the plan's {days:.0f} days machines and people would work {shifts:.0f} separate "
             f"shifts; the calendar span limit allows {most}."
         )
         yield Fault("/calendars", message)

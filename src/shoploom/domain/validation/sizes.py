@@ -5,7 +5,7 @@ from typing import Any
 
 from shoploom.schemas.errors import Fault
 from shoploom.schemas.limits import Limits
-from shoploom.schemas.problem import Problem
+from shoploom.schemas.problem import Need, Problem
 
 
 def over_limit(pointer: str, what: str, amount: float, limit: float) -> Iterator[Fault]:
@@ -42,6 +42,47 @@ def size_faults(problem: Problem, limits: Limits) -> Iterator[Fault]:
     what = "Too many options, with work centres expanded"
     yield from over_limit("/jobs", what, options, limits.options)
     yield from over_limit("/jobs", "Too many families", len(families - {None}), limits.families)
+    yield from over_limit("/jobs", "Too many links in `after`", _links(problem), limits.links)
+    if problem.resources and options <= limits.options:
+        what = "Too many needs, with work centres and groups expanded"
+        yield from over_limit("/jobs", what, _needs(problem), limits.needs)
+
+
+def _links(problem: Problem) -> int:
+    """Waiting for a job counts as waiting for each of its operations."""
+    sizes = {job.id: len(job.operations) for job in problem.jobs}
+    count = 0
+    for job in problem.jobs:
+        links = [link for operation in job.operations for link in operation.after]
+        count += sum(1 if link.operation else sizes.get(link.job or "", 1) for link in links)
+        if job.after:
+            first = job.operations[: 1 if job.routing == "fixed" else None]
+            first = [op for op in first if all(link.job not in (None, job.id) for link in op.after)]
+            count += len(first) * sum(sizes.get(other, 1) for other in job.after)
+    return count
+
+
+def _needs(problem: Problem) -> int:
+    groups = {name: len(members) for name, members in problem.groups().items()}
+
+    def size(needs: list[str | Need]) -> int:
+        return sum(
+            1 if isinstance(each, str) else groups.get(each.group or "", 1) for each in needs
+        )
+
+    own = {machine.id: size(machine.needs) for machine in problem.machines}
+    centers = {
+        name: (len(members), sum(own[problem.machines[each].id] for each in members))
+        for name, members in problem.work_centers().items()
+    }
+    count = 0
+    for operation in (operation for job in problem.jobs for operation in job.operations):
+        shared = size(operation.needs)
+        for option in operation.options:
+            alone = 1, own.get(option.machine or "", 0)
+            machines, theirs = centers.get(option.work_center or "", alone)
+            count += theirs + machines * (shared + size(option.needs))
+    return count
 
 
 def _array(data: Any, field: str) -> list[Any]:

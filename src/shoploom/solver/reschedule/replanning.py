@@ -8,7 +8,7 @@ from shoploom.domain.revision.future.shifting import old_order
 from shoploom.domain.revision.model import Revision, Slot
 from shoploom.domain.revision.plant import Plant, Row
 from shoploom.domain.revision.remainder import Remainder
-from shoploom.domain.safe_start import deadline_bound
+from shoploom.domain.safe_start import bound_steps
 from shoploom.solver.construct.builder import Entry, PlanBuilder
 from shoploom.solver.reschedule.prices import change_prices
 from shoploom.solver.timing.plan import Candidate
@@ -37,7 +37,7 @@ class Replanning:
         self.bounds_hold = not incomplete or "mean_flow_time" not in weights
         """The search counts the flow time of incomplete jobs, which the schedule does not."""
         self.prices = change_prices(instance, weights, revision.stability)
-        urgent = self._entries(revision.shifted) if any(deadline_bound(instance)) else []
+        urgent = self._entries(revision.shifted) if any(bound_steps(instance)) else []
         self._compile = partial(PlanBuilder, instance, weights, self.prices, safe_start=urgent)
         self.builder = self._compile()
 

@@ -1,0 +1,20 @@
+"""How messages name the parts of an instance."""
+
+from shoploom.domain.model import Demand, Instance, Resource, Step
+from shoploom.schemas.errors import Fault
+
+
+def step_name(instance: Instance, step: Step) -> str:
+    job = instance.jobs[step[0]]
+    return f"job '{job.id}', operation '{job.operations[step[1]].id}'"
+
+
+def demand_name(demand: Demand, resources: list[Resource]) -> str:
+    if demand.group is None:
+        return f"resource '{resources[demand.members[0]].id}'"
+    return f"group '{demand.group}'"
+
+
+def operation_fault(instance: Instance, step: Step, text: str, field: str = "") -> Fault:
+    message = f"J{step_name(instance, step)[1:]}: {text}"
+    return Fault(f"/jobs/{step[0]}/operations/{step[1]}{field}", message)

@@ -1,0 +1,54 @@
+"""Finds room for work that cannot be put off for ever, or whose waits need careful choices.
+
+All other work fits however late it comes, so a plan that begins with this order is complete.
+"""
+
+from shoploom.domain.model import Instance, Step
+from shoploom.domain.naming import operation_fault
+from shoploom.domain.placement import Choice, Planner, Turn, place_in_order
+from shoploom.domain.safe_start.blocks import Blocks
+from shoploom.domain.safe_start.reasons import why_no_room
+from shoploom.domain.safe_start.search import Search
+from shoploom.domain.safe_start.urgency import bound_steps
+from shoploom.schemas.errors import InvalidInput
+
+__all__ = ["NoRoom", "bound_steps", "safe_start"]
+
+
+class NoRoom(InvalidInput):
+    """No order was found in which this operation is done in time."""
+
+    def __init__(self, instance: Instance, step: Step, reason: str, field: str = "") -> None:
+        self.job, self.operation = step
+        self.reason = reason
+        super().__init__([operation_fault(instance, step, f"{reason}.", field)])
+
+
+def safe_start(instance: Instance, *, may_exceed_waits: bool = False) -> list[Choice]:
+    """The bound work and all that must precede it. Raises NoRoom if no order is found.
+
+    The steps of a max-wait chain come together. A pin is listed only if it waits for unpinned work.
+    """
+    bound = list(bound_steps(instance, with_waits=not may_exceed_waits))
+    if not bound:
+        return []
+    planner = Planner(instance)
+    blocks = Blocks(planner, bound)
+    search = Search(planner, blocks, may_exceed_waits)
+    order = search.run()
+    if order is None and blocks.awaiting_pins:
+        order = _with_late_pins(instance, blocks, may_exceed_waits)
+    if order is None:
+        raise NoRoom(instance, *why_no_room(instance, blocks, search.first_stuck))
+    return order
+
+
+def _with_late_pins(
+    instance: Instance, blocks: Blocks, may_exceed_waits: bool
+) -> list[Choice] | None:
+    """A pin whose predecessors are crowded out starts late, and the rest may still fit."""
+    order = Search(Planner(instance, blocks.awaiting_pins), blocks, may_exceed_waits).run()
+    if order is None:
+        return None
+    outcome = place_in_order(instance, [Turn((choice,)) for choice in order])
+    return None if outcome.stuck or (outcome.exceeded and not may_exceed_waits) else order
