@@ -7,7 +7,7 @@ from typing import NamedTuple
 from shoploom.domain.arcs import Arc
 from shoploom.domain.model import NO_FAMILY, Instance, Operation, Option, Placement, Step
 from shoploom.domain.pins import held_pins
-from shoploom.domain.rules import setup_time
+from shoploom.domain.rules import setup_time, transport_time
 from shoploom.domain.working_time import working_times
 
 
@@ -30,16 +30,13 @@ class Settled:
             for step, operation in enumerate(job.operations)
             if operation.fixed is not None
         }
-        self.pinned: dict[Step, Placement] = {}
-        self.pin_ready_at: dict[Step, int] = {}
-        for row, ready_at in held_pins(instance):
-            self.pinned[row.job, row.operation] = row
-            self.pin_ready_at[row.job, row.operation] = ready_at
+        self.pinned = {(row.job, row.operation): row for row in held_pins(instance)}
         self.awaited = self._awaited_pins(arcs) if self.pinned else set()
         """The pins that other work must still arrive at. They stay among the operations."""
         self.rows = self.fixed | {
             step: row for step, row in self.pinned.items() if step not in self.awaited
         }
+        self.pin_ready_at = self._arrivals(arcs) if self.pinned else {}
         self.free_at = [max(instance.now, machine.free_at) for machine in instance.machines]
         self.family = [machine.family for machine in instance.machines]
         self.reserved: list[list[Reserved]] = [[] for _ in instance.machines]
@@ -68,6 +65,18 @@ class Settled:
             awaited |= found
             waiting += found
         return awaited
+
+    def _arrivals(self, arcs: list[Arc]) -> dict[Step, int]:
+        """For each pin, when settled work lets its setup begin, if that waits for the job."""
+        instance = self._instance
+        ready_at = {step: instance.jobs[step[0]].release for step in self.pinned}
+        for arc in arcs:
+            step, source = (arc.target_job, arc.target), self.rows.get((arc.source_job, arc.source))
+            if source and (pin := self.pinned.get(step)):
+                transport = transport_time(instance.transport, source.machine, pin.machine)
+                arrival = source.end + arc.lag + transport * arc.is_transported
+                ready_at[step] = max(ready_at[step], min(arrival, pin.setup_start))
+        return ready_at
 
     def _line_up(self, rows: Iterable[Placement]) -> None:
         instance = self._instance

@@ -6,6 +6,7 @@ its fields, but cannot make, unpack or return one.
 """
 
 from typing import Any, TypeVar
+from zlib import crc32
 
 from numba import types
 from numba.core import cgutils
@@ -36,7 +37,7 @@ class _Bundle(types.Type):  # type: ignore[misc]
 
     @property
     def mangling_args(self) -> tuple[str, tuple[Any, ...]]:
-        return self.content.instance_class.__name__, ()
+        return f"{self.content.instance_class.__name__}{crc32(self.name.encode()):x}", ()
 
 
 def _type_of(value: Any, context: Any) -> _Bundle:

@@ -17,6 +17,7 @@ import numba
 from numba.core.caching import FunctionCache, UserProvidedCacheLocator
 
 from shoploom.solver.runtime.cache_location import report_unusable, usable_folder
+from shoploom.solver.runtime.linking import SelfContained
 
 _SOURCE_ROOT = Path(__file__).parents[3]
 # Kernels take the constants of `ticks`, and nothing else from outside the solver.
@@ -62,6 +63,8 @@ def enable_caching(dispatcher: Any) -> None:
 
 class _OptionalCache(FunctionCache):  # type: ignore[misc]
     """numba's own would fail the call, after the work of compiling is done."""
+
+    _impl_class = SelfContained
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:

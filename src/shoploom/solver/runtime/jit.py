@@ -14,18 +14,19 @@ import numba.core.event
 import numba.np.arrayobj
 
 from shoploom.solver.runtime.cache import enable_caching
+from shoploom.solver.runtime.linking import Pipeline
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
     """A compiled function that Python may call. It releases the GIL."""
-    return _compile(function, nogil=True)
+    return _compile(function, nogil=True, forceinline=False)
 
 
 def step(function: Function) -> Function:
-    """A compiled function that only kernels call; it compiles faster than a `kernel`."""
-    return _compile(function, no_cpython_wrapper=True)
+    """A compiled function that only kernels call."""
+    return _compile(function, no_cpython_wrapper=True, forceinline=False)
 
 
 def inline(function: Function) -> Function:
@@ -34,9 +35,13 @@ def inline(function: Function) -> Function:
 
 
 def _compile(function: Function, **flags: bool) -> Function:
-    compiled = numba.njit(_nrt=False, no_cfunc_wrapper=True, error_model="numpy", **flags)(function)
+    # Without an explicit `forceinline`, a function would inherit that of its first caller.
+    compiled = numba.njit(
+        _nrt=False, no_cfunc_wrapper=True, error_model="numpy", pipeline_class=Pipeline, **flags
+    )(function)
     _widen_integers(compiled)
-    enable_caching(compiled)
+    if not flags["forceinline"]:
+        enable_caching(compiled)
     return cast(Function, compiled)
 
 
