@@ -107,15 +107,19 @@ def shoploom(*arguments, log_path, cwd=None, **settings):
     return Process(command, log_path, environment(**settings), cwd)
 
 
+def server_binary():
+    return os.environ.get("SHOPLOOM_TEST_REDIS_SERVER") or valkey_binary()
+
+
 class RedisServer(Process):
-    def __init__(self, folder):
-        port = free_port()
+    def __init__(self, folder, *more_options, binary=None):
+        self.port = port = free_port()
         self.url = f"redis://127.0.0.1:{port}/0"
         self.client = redis.Redis.from_url(self.url)
-        binary = os.environ.get("SHOPLOOM_TEST_REDIS_SERVER") or valkey_binary()
         options = ["--bind", "127.0.0.1", "--port", str(port), "--dir", str(folder), "--save", ""]
         durable = ["--appendonly", "yes", "--appendfsync", "always"]
-        super().__init__([binary, *options, *durable], Path(folder) / "redis.log")
+        command = [binary or server_binary(), *options, *durable, *more_options]
+        super().__init__(command, Path(folder) / "redis.log")
 
     def start(self):
         super().start()
@@ -170,9 +174,9 @@ class Client(httpx.Client):
 class Service:
     """A server, an API and workers, each a process of its own. Settings are keyword arguments."""
 
-    def __init__(self, folder, worker_processes=1, **settings):
+    def __init__(self, folder, worker_processes=1, server=None, **settings):
         self.folder, self.workers = Path(folder), []
-        self.redis = RedisServer(folder)
+        self.redis = server or RedisServer(folder)
         self.settings = {"redis_url": self.redis.url, "port": free_port(), **settings}
         self.url = f"http://127.0.0.1:{self.settings['port']}"
         self.client = Client(self.url)
@@ -211,10 +215,11 @@ class Service:
 
     def close(self):
         self.client.close()
-        for process in (*self.workers, self.api, self.redis):
+        for process in (*self.workers, self.api):
             if process.popen.poll() is None:
                 process.signal_group(signal.SIGKILL)
             process.popen.wait()
+        self.redis.kill()
 
     def __enter__(self):
         return self

@@ -12,6 +12,8 @@ from pathlib import Path
 import pytest
 import yaml
 
+from shoploom.schemas.limits import Limits
+from shoploom.workers.settings import Settings
 from tests.harness import FIRST_START_SECONDS, Client, Process, environment, eventually, free_port
 from tests.workers.shops import TINY
 
@@ -24,6 +26,15 @@ def test_nothing_runs_as_root_redis_is_private_and_a_key_is_asked_for():
     assert re.search(r"^USER [1-9]\d*$", DOCKERFILE, re.M)
     assert [name for name, service in SERVICES.items() if "ports" in service] == ["api"]
     assert SERVICES["api"]["environment"]["SHOPLOOM_API_KEYS"].startswith("${SHOPLOOM_API_KEYS:?")
+
+
+def test_every_setting_that_applies_is_passed_on():
+    names = {*Settings.model_fields, *(f"limits_{name}" for name in Limits.model_fields)}
+    passed = SERVICES["api"]["environment"] | SERVICES["worker"]["environment"]
+    assert {name for name in names if f"SHOPLOOM_{name.upper()}" not in passed} == {
+        *("limits", "host", "port", "data_dir", "redis_memory_bytes", "redis_replicas"),
+        *("allow_anonymous", "allowed_hosts"),
+    }
 
 
 def with_defaults(variables):

@@ -36,6 +36,34 @@ def test_keys_that_make_no_sense_are_refused_without_showing_them(keys):
     assert "s3cret" not in str(refusal.value)
 
 
+def test_what_kubernetes_injects_for_services_of_our_name_is_passed_over(monkeypatch):
+    for name in ("PORT", "PORT_8000_TCP", "API_PORT", "REDIS_PORT", "WORKERS_PORT"):
+        monkeypatch.setenv(f"SHOPLOOM_{name}", "tcp://192.0.2.7:80")
+    assert Settings() == Settings(port=8000)
+
+
+@pytest.mark.parametrize("path", ["https://a/b", "/a b", "/a/../b", "/a?b", "/a\r\nb"])
+def test_a_root_path_is_a_plain_path(path):
+    with pytest.raises(ValidationError, match="such as /planning"):
+        Settings(root_path=path)
+
+
+def test_weak_and_shared_webhook_secrets_are_pointed_out():
+    def weaknesses(secret):
+        secrets = Settings(webhook_hosts="mes.example", webhook_secret=secret).webhook_secrets
+        return " ".join(secrets.weaknesses({"ann", "bob"}))
+
+    assert "shorter than 24 bytes" in weaknesses("ann:whsec_AA==")
+    assert "several owners share" in weaknesses("A" * 32)
+    assert weaknesses(f"ann:{'A' * 32},{'B' * 32}") == ""
+
+
+def test_an_owner_with_no_secret_gets_no_webhook():
+    settings = Settings(webhook_hosts="mes.example", webhook_secret=f"ann:{'A' * 32}")
+    assert settings.webhook_refusal("http://mes.example/", "ann") is None
+    assert "no secret" in settings.webhook_refusal("http://mes.example/", "bob")
+
+
 def test_webhook_hosts_need_a_secret():
     with pytest.raises(ValidationError, match="SHOPLOOM_WEBHOOK_SECRET"):
         Settings(webhook_hosts="mes.example")

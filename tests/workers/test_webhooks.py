@@ -1,15 +1,21 @@
 import base64
 import queue
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import httpx
 import pytest
-from standardwebhooks import Webhook
+from standardwebhooks import Webhook, WebhookVerificationError
 
-from tests.harness import eventually
+from shoploom.workers.webhooks import retry_after
+from tests.harness import Client, eventually
 from tests.workers.shops import TINY
 
-SECRET = "whsec_" + base64.b64encode(b"only ever used in these tests...").decode()
+SECRET, NEWER, BOBS = (
+    "whsec_" + base64.b64encode(f"{name} is only ever used in tests".encode()).decode()
+    for name in ("this", "newer", "bob's")
+)
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -17,6 +23,8 @@ class Handler(BaseHTTPRequestHandler):
         body = self.rfile.read(int(self.headers.get("content-length", 0)))
         self.send_response(self.server.status)
         self.send_header("location", "/elsewhere")
+        self.send_header("set-cookie", "session=private")
+        self.send_header("retry-after", self.server.retry_after)
         self.end_headers()
         self.server.calls.put((self.path, dict(self.headers), body))
 
@@ -27,7 +35,7 @@ class Handler(BaseHTTPRequestHandler):
 @pytest.fixture
 def receiver():
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.status, server.calls = 204, queue.Queue()
+        server.status, server.retry_after, server.calls = 204, "0", queue.Queue()
         server.url = f"http://127.0.0.1:{server.server_port}/hook?token=private"
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         yield server
@@ -36,9 +44,15 @@ def receiver():
 
 @pytest.fixture(scope="module")
 def hooked(start_service):
-    return start_service(
-        webhook_hosts="127.0.0.1", webhook_secret=SECRET, webhook_retry_seconds=0.3, webhook_tries=3
+    service = start_service(
+        api_keys="ann:1,bob:2",
+        webhook_hosts="127.0.0.1",
+        webhook_secret=f"{SECRET}, {NEWER}, bob:{BOBS}",
+        webhook_retry_seconds=0.3,
+        webhook_tries=3,
     )
+    service.client.headers["x-api-key"] = "1"
+    return service
 
 
 def outcome(service, solve_id):
@@ -54,6 +68,34 @@ def test_the_reference_library_verifies_a_delivery(hooked, receiver):
     assert event["data"]["labels"] == {"línea": "線"}
     assert outcome(hooked, solve_id) == "delivered"
     assert receiver.calls.empty()
+
+
+def test_owners_share_neither_secrets_nor_cookies(hooked, receiver):
+    hooked.client.submit(TINY | {"webhook": receiver.url})
+    _, headers, body = receiver.calls.get(timeout=60)
+    assert Webhook(SECRET).verify(body, headers) == Webhook(NEWER).verify(body, headers)
+    with Client(hooked.url, "2") as bob:
+        bob.submit(TINY | {"webhook": receiver.url})
+    _, headers, body = receiver.calls.get(timeout=60)
+    assert Webhook(BOBS).verify(body, headers)
+    assert "cookie" not in map(str.lower, headers)
+    with pytest.raises(WebhookVerificationError):
+        Webhook(SECRET).verify(body, headers)
+
+
+def test_the_next_try_waits_as_long_as_the_receiver_asks(hooked, receiver):
+    receiver.status, receiver.retry_after, redis = 429, "5000", hooked.redis.client
+    solve_id = hooked.client.submit(TINY | {"webhook": receiver.url})
+    eventually(lambda: redis.hget(f"shoploom:solve:{solve_id}", "webhook_tries"))
+    assert 4900 < redis.zscore("shoploom:webhooks", solve_id) - time.time() <= 5500
+
+
+@pytest.mark.parametrize(
+    ("text", "seconds"),
+    [("Thu, 01 Jan 1970 00:02:00 GMT", 100), ("-5", 0), ("nan", 0), ("9" * 400, 0), ("", 0)],
+)
+def test_retry_after_may_be_a_date_or_nonsense(text, seconds):
+    assert retry_after(httpx.Headers({"retry-after": text}), now=20) == seconds
 
 
 def test_a_redirect_is_not_followed_and_tries_come_to_an_end(hooked, receiver):
