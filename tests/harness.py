@@ -74,6 +74,7 @@ class Process:
                 stdout=log,
                 stderr=log,
                 start_new_session=True,
+                restore_signals=False,  # so a limit on file size is an error, like a full disk
                 preexec_fn=partial(die_with_parent, os.getpid()),
             )
 
