@@ -55,6 +55,13 @@ def test_the_schema_admits_what_the_api_admits(ann):
     assert not jsonschema_rs.is_valid(schema, body | {"operations": None})
 
 
+def test_no_default_makes_a_generated_client_demand_a_field(strict):
+    models = strict.client.get("/openapi.json").json()["components"]["schemas"]
+    fields = [field for model in models.values() for field in model.get("properties", {}).values()]
+    assert [field for field in fields if "default" in field] == []
+    assert "By default `1`." in models["Job"]["properties"]["weight"]["description"]
+
+
 def test_every_refusal_is_declared_as_problem_details(strict):
     document = strict.client.get("/openapi.json").json()
     for path, operations in document["paths"].items():

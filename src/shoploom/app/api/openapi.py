@@ -4,6 +4,7 @@ Routes read their own bodies, so that FastAPI never parses a large one on the ev
 FastAPI would have inferred from a body parameter is declared with the helpers here.
 """
 
+import json
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
@@ -116,6 +117,7 @@ class DocumentedApi(FastAPI):
         if self.openapi_schema is None:
             document = super().openapi()
             _add_declared_models(document)
+            _describe_defaults(document)
             _add_access_rules(document, self._needs_key)
             self.openapi_schema = document
         return self.openapi_schema
@@ -145,6 +147,16 @@ def _allow_nulls(model: dict[str, Any]) -> None:
         notes = {key: field.pop(key) for key in ("title", "description", "default") if key in field}
         choices = field.get("anyOf", [field])
         model["properties"][name] = notes | {"anyOf": choices + [null] * (null not in choices)}
+
+
+def _describe_defaults(document: dict[str, Any]) -> None:
+    """In words. Generators take a field with a `default` as one that must always be sent."""
+    for model in document["components"]["schemas"].values():
+        for name, field in model.get("properties", {}).items():
+            default = field.pop("default", None)
+            if default not in (None, [], {}) and name not in model.get("required", ()):
+                note = f"By default `{json.dumps(default)}`."
+                field["description"] = f"{field.get('description', '')} {note}".strip()
 
 
 def _add_access_rules(document: dict[str, Any], needs_key: bool) -> None:

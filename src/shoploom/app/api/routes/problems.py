@@ -42,8 +42,7 @@ def _import_documentation() -> dict[str, Any]:
     form = {"type": "object", "properties": {"file": BINARY["schema"]}, "required": ["file"]}
     content = {
         "multipart/form-data": {"schema": form},
-        "text/plain": {"schema": {"type": "string"}, "examples": {"CSV": {"value": samples.TABLE}}},
-        "application/octet-stream": BINARY,
+        "application/octet-stream": BINARY | {"examples": {"CSV": {"value": samples.TABLE}}},
     }
     return {"parameters": parameters, "requestBody": {"required": True, "content": content}}
 

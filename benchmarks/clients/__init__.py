@@ -1,0 +1,1 @@
+"""Clients that are generated from our OpenAPI document, tried on a running service."""
