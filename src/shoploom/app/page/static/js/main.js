@@ -2,16 +2,16 @@
 
 import { news } from "./api/http.js";
 import { fill } from "./base/dom.js";
+import { Board } from "./board/board.js";
 import { composeView } from "./compose/view.js";
 import { askForKey } from "./shell/key-dialog.js";
-import { currentSolveId } from "./shell/routes.js";
-import { SolveList } from "./shell/solve-list.js";
-import { SolveView } from "./solve/view.js";
+import { PlanList } from "./shell/plan-list.js";
+import { currentRoute } from "./shell/routes.js";
 
 const [main, drawer, solves, key, skip] = ["view", "drawer", "solves", "key", "skip"].map((id) =>
   document.getElementById(id),
 );
-const list = new SolveList(solves);
+const list = new PlanList(solves);
 /** Aborted when the view is left, which ends its requests and observers. */
 let visit = new AbortController();
 /** Once a view, so that polling does not reopen a dialog that was dismissed. */
@@ -21,11 +21,13 @@ function showView() {
   visit.abort();
   visit = new AbortController();
   hasAskedForKey = false;
-  const id = currentSolveId();
+  const route = currentRoute();
   document.title = "Shoploom";
-  fill(main, id ? new SolveView(id, visit.signal).node : composeView(visit.signal));
+  if (route) fill(main, new Board(route, (shown) => list.mark(shown), visit.signal).node);
+  else fill(main, composeView(visit.signal));
   setDrawer(false);
-  list.refresh();
+  if (route) list.refresh();
+  else list.mark({});
 }
 
 function setDrawer(open) {

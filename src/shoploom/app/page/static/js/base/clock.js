@@ -45,6 +45,12 @@ export class Clock {
     return typeof value === "string" ? this.timeOfInstant(this.zone.parse(value)) : value;
   }
 
+  /** Like `read`, but a date alone means the end of that day. */
+  readDue(value) {
+    const isDate = typeof value === "string" && /^\d{4}-?\d\d-?\d\d$/.test(value);
+    return isDate ? this.timeOfWall(this.wall(this.read(value)) + DAY) : this.read(value);
+  }
+
   moment(time) {
     if (!this.dated) return `${number(time)} ${this.unit.symbol}`;
     const wall = this.wall(time);

@@ -1,6 +1,6 @@
 // Buttons and form fields.
 
-import { el, uniqueId } from "./dom.js";
+import { el, fill, uniqueId } from "./dom.js";
 import { icon } from "./icons.js";
 
 export function button(label, onclick, { look = "", symbol, ...attributes } = {}) {
@@ -18,6 +18,10 @@ export function iconButton(label, symbol, onclick) {
 
 export function linkButton(label, onclick, key) {
   return el("button", { type: "button", class: "link", onclick, "data-key": key }, label);
+}
+
+export function numberInput(attributes) {
+  return el("input", { type: "number", min: 0, step: "any", ...attributes });
 }
 
 /** `choices` is a list of `[value, label]`. */
@@ -84,22 +88,24 @@ export function disclosure(label, ...children) {
   );
 }
 
-/** A button that opens a list of `{label, hint, run}`. */
+/** A button that opens a list. `items` gives its `{label, hint, run}` each time. */
 export function menu(label, symbol, items) {
-  const summary = el("summary", { class: "button", role: "button" }, icon(symbol), label);
+  const onclick = () => fill(list, items().map(entry));
+  const summary = el("summary", { class: "button", role: "button", onclick }, icon(symbol), label);
   const close = () => node.removeAttribute("open");
   const closeToButton = () => {
     close();
     summary.focus();
   };
+  // Closing first lets a dialog hand the keyboard back to the button.
+  const choose = (run) => () => {
+    closeToButton();
+    run();
+  };
   const entry = ({ label: text, hint, run }) =>
-    el("button", { type: "button", onclick: run }, text, el("small", null, hint));
+    el("button", { type: "button", onclick: choose(run) }, text, el("small", null, hint));
   // Pressing inside the list must not move the focus, or it would close before the click.
-  const list = el(
-    "div",
-    { onclick: closeToButton, onmousedown: (event) => event.preventDefault() },
-    items.map(entry),
-  );
+  const list = el("div", { onmousedown: (event) => event.preventDefault() });
   const node = el("details", { class: "menu" }, summary, list);
   node.addEventListener("focusout", (event) => node.contains(event.relatedTarget) || close());
   node.addEventListener("keydown", (event) => event.key === "Escape" && closeToButton());

@@ -3,7 +3,9 @@ import { svg } from "./dom.js";
 const PATHS = {
   alert: "M12 4 2.5 20h19zM12 10v4.5M12 17.4v.1",
   check: "m4.5 12.5 5 5 10-11",
+  close: "m6 6 12 12M18 6 6 18",
   download: "M12 4v11m-5-5 5 5 5-5M4 20h16",
+  edit: "m4 20 1-4.5L16.5 4 20 7.5 8.5 19zM14 6.5l3.5 3.5",
   info: "M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18M12 11v5.5M12 7.6v.1",
   minus: "M5 12h14",
   plus: "M5 12h14M12 5v14",

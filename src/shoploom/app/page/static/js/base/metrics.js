@@ -12,6 +12,11 @@ export const METRICS = {
   tardy_jobs: { label: "Late jobs", aim: "Have the fewest late jobs", kind: "number" },
   mean_tardiness: { label: "Mean tardiness", aim: "Be least late on average", kind: "duration" },
   max_tardiness: { label: "Worst tardiness", aim: "Keep the worst delay small", kind: "duration" },
+  weighted_earliness: {
+    label: "Weighted earliness",
+    aim: "Finish no sooner than needed",
+    kind: "work",
+  },
   mean_flow_time: {
     label: "Mean flow time",
     aim: "Get jobs through the shop quickly",

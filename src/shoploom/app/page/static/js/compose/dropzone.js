@@ -1,32 +1,36 @@
 import { el } from "../base/dom.js";
 import { icon } from "../base/icons.js";
 
-/** A file chooser. While it is shown, a file dropped anywhere on the page counts too. */
-export function dropzone(onfile, signal) {
-  const input = el("input", { type: "file", class: "unseen" });
-  const prompt = el("strong", null, "Drop a file here, or choose one");
-  const formats = el(
-    "small",
-    null,
-    "Excel, CSV, an export from ERPNext, Odoo or SAP, JSON, or a benchmark file",
-  );
-  const node = el("label", { class: "dropzone" }, input, icon("upload"), prompt, formats);
-
-  function take([file]) {
-    if (file) onfile(file);
-    // Otherwise choosing the same file again, after mending it, would do nothing.
-    input.value = "";
-  }
-
+/** Takes files that are dropped anywhere on the page. */
+export function onFilesDropped(onfiles, signal) {
   function onDrag(event) {
     if (!event.dataTransfer.types.includes("Files")) return;
     event.preventDefault();
     document.body.classList.toggle("dragging", event.type === "dragover");
-    if (event.type === "drop") take(event.dataTransfer.files);
+    if (event.type === "drop" && event.dataTransfer.files.length)
+      onfiles([...event.dataTransfer.files]);
   }
 
-  input.addEventListener("change", () => take(input.files));
   for (const type of ["dragover", "dragleave", "drop"]) addEventListener(type, onDrag, { signal });
+}
+
+/** A file chooser. While it is shown, files dropped anywhere on the page count too. */
+export function dropzone(onfiles, signal) {
+  const input = el("input", { type: "file", multiple: true, class: "unseen" });
+  const prompt = el("strong", null, "Drop a file here, or choose one");
+  const formats = el(
+    "small",
+    null,
+    "Excel, CSV, an ERP export, JSON or a benchmark. Orders and routings may be separate files.",
+  );
+  const node = el("label", { class: "dropzone" }, input, icon("upload"), prompt, formats);
+
+  input.addEventListener("change", () => {
+    if (input.files.length) onfiles([...input.files]);
+    // Otherwise choosing the same file again, after fixing it, would do nothing.
+    input.value = "";
+  });
+  onFilesDropped(onfiles, signal);
   return {
     node,
     shrink() {

@@ -1,10 +1,17 @@
-// The second step: what to aim for, and for how long to search.
+// What to aim for, and for how long to search.
 
 import { fetchJson } from "../api/http.js";
-import { checkbox, disclosure, field, options, segmented, select } from "../base/controls.js";
+import {
+  checkbox,
+  disclosure,
+  field,
+  numberInput,
+  options,
+  segmented,
+  select,
+} from "../base/controls.js";
 import { el, fill } from "../base/dom.js";
 import { METRICS } from "../base/metrics.js";
-import { card } from "../base/surfaces.js";
 
 const MODES = [
   ["single", "One objective"],
@@ -14,6 +21,10 @@ const OBJECTIVES = Object.entries(METRICS).map(([name, { aim, label }]) => [
   name,
   `${aim} (${label.toLowerCase()})`,
 ]);
+const TIMINGS = [
+  ["earliest", "As early as possible"],
+  ["just_in_time", "Just in time for its due date"],
+];
 const GIVEN_WEIGHTS = "given";
 const DEFAULT_SECONDS = 10;
 
@@ -24,11 +35,17 @@ export class Goal {
   #axes = Object.entries(METRICS).map(([value, { label }]) =>
     checkbox(label, { value, onchange: () => this.#showMode() }),
   );
-  #seconds = el("input", { type: "number", min: 0, step: "any", value: DEFAULT_SECONDS });
+  #seconds = numberInput({ value: DEFAULT_SECONDS });
   #name = el("input");
   #algorithm = select([["auto", "auto"]]);
   #seed = el("input", { type: "number", min: 0, placeholder: "Random" });
-  #variation = el("input", { type: "number", min: 0, max: 100, step: "any", placeholder: "None" });
+  #variation = numberInput({ max: 100, placeholder: "None" });
+  #timing = select(TIMINGS, { onchange: () => this.#showMode() });
+  #buffer = numberInput({ placeholder: "0" });
+  #bufferField = field("Hours to spare", this.#buffer, {
+    pointer: "/due_buffer",
+    hint: "Jobs aim to end this long before they are due.",
+  });
   #single = field("Objective", this.#objective, { pointer: "/objective" });
   #front = el(
     "fieldset",
@@ -50,6 +67,8 @@ export class Goal {
     const more = el(
       "div",
       { class: "fields" },
+      field("Start work", this.#timing, { pointer: "/timing" }),
+      this.#bufferField,
       field("Name", this.#name, { pointer: "/problem/name" }),
       field("Method", this.#algorithm, { pointer: "/solver/algorithm" }),
       field("Seed", this.#seed, { pointer: "/solver/seed" }),
@@ -58,14 +77,15 @@ export class Goal {
         hint: "Adds each job's chance of being on time.",
       }),
     );
-    this.node = card(
-      "2. Your goal",
-      null,
+    this.node = disclosure(
+      "Goal and settings",
       this.#mode,
       el("div", { class: "fields goal-fields" }, this.#single, this.#front, seconds),
-      disclosure("More settings", more),
+      more,
     );
     this.node.addEventListener("input", ({ target }) => (target.dataset.chosen = "yes"));
+    // The browser cannot point at a faulty field that is folded away.
+    this.node.addEventListener("invalid", () => (this.node.open = true), { capture: true });
     this.#listAlgorithms(signal);
     this.#tickAxes(["makespan", "total_cost"]);
   }
@@ -80,7 +100,7 @@ export class Goal {
       this.#objective,
       options(
         [
-          ...(isWeighted ? [[GIVEN_WEIGHTS, "The weighted mix that came with the shop"]] : []),
+          ...(isWeighted ? [[GIVEN_WEIGHTS, "The mix of aims that came with the shop"]] : []),
           ...OBJECTIVES,
         ],
         this.#objective.value,
@@ -95,6 +115,7 @@ export class Goal {
       this.#variation,
       uncertainty ? Number(((uncertainty.variation ?? 0.1) * 100).toFixed(4)) : "",
     );
+    propose(this.#timing, request.timing ?? "earliest");
     propose(this.#name, problem.name ?? "");
     if (!this.#axes.some(({ input }) => input.dataset.chosen))
       this.#tickAxes(pareto ?? [usual, usual === "makespan" ? "mean_flow_time" : "makespan"]);
@@ -113,6 +134,8 @@ export class Goal {
       problem: { ...problem, name: this.#name.value.trim() || null },
       objective: this.#wantsFront ? null : single,
       pareto: this.#wantsFront ? this.#tickedAxes : null,
+      timing: this.#timing.value,
+      due_buffer: this.#dueBuffer,
       uncertainty: this.#variation.value
         ? { ...uncertainty, variation: this.#variation.valueAsNumber / 100 }
         : null,
@@ -130,6 +153,12 @@ export class Goal {
     return this.#mode.querySelector(":checked").value === "front";
   }
 
+  get #dueBuffer() {
+    if (this.#bufferField.hidden) return undefined;
+    const seconds = Math.round(this.#buffer.valueAsNumber * 3600);
+    return this.#buffer.value ? `PT${seconds}S` : this.#given.due_buffer;
+  }
+
   get #tickedAxes() {
     return this.#axes.filter(({ input }) => input.checked).map(({ input }) => input.value);
   }
@@ -141,6 +170,7 @@ export class Goal {
   #showMode() {
     this.#single.hidden = this.#wantsFront;
     this.#front.hidden = !this.#wantsFront;
+    this.#bufferField.hidden = this.#timing.value !== "just_in_time";
     const isSound = !this.#wantsFront || [2, 3].includes(this.#tickedAxes.length);
     this.#axes[0].input.setCustomValidity(isSound ? "" : "Tick two or three aims.");
   }

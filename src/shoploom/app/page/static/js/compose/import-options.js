@@ -4,7 +4,7 @@ import { UNITS } from "../base/clock.js";
 import { disclosure, field, select } from "../base/controls.js";
 import { el } from "../base/dom.js";
 import { sentence } from "../base/format.js";
-import { Zone } from "../base/zone.js";
+import { HOUR, Zone } from "../base/zone.js";
 import { ColumnMapping } from "./mapping.js";
 
 const DETECT = ["", "Detect"];
@@ -20,6 +20,9 @@ const FORMATS = [
   ["jsp", "OR-Library job shop"],
   ["taillard", "Taillard job shop"],
   ["fjs", "Flexible job shop (fjs)"],
+  ["flow", "Flow shop"],
+  ["open", "Open shop"],
+  ["flexible", "A column for each machine, any will do"],
 ];
 const DATE_ORDERS = [
   DETECT,
@@ -31,6 +34,19 @@ const DECIMALS = [DETECT, ["point", "Point: 1.5"], ["comma", "Comma: 1,5"]];
 const TIME_UNITS = [
   ["", "As in the file, or minutes"],
   ...Object.keys(UNITS).map((unit) => [unit, `${sentence(unit)}s`]),
+];
+
+const ROWS = [
+  DETECT,
+  ["steps", "Steps, one after another"],
+  ["alternatives", "Choices of machine"],
+];
+const DUE_FROM = [DETECT, ["start", "The plan's start"], ["release", "The job's release"]];
+const PROGRESS = [
+  ["", "As usual"],
+  ["events", "Report begun work"],
+  ["history", "Report begun and finished work"],
+  ["deduct", "Plan only what remains"],
 ];
 
 export class ImportOptions {
@@ -45,9 +61,17 @@ export class ImportOptions {
     sheet: el("input", { placeholder: "Detect" }),
     encoding: el("input", { placeholder: "Detect" }),
     skip_status: el("input", { placeholder: "Done, cancelled, …" }),
+    rows: select(ROWS),
+    due_from: select(DUE_FROM),
+    progress: select(PROGRESS),
+    attributes: el("input", { placeholder: "all, or their headers" }),
+    instance: el("input", { placeholder: "Its name or number" }),
   };
+  #plan;
 
-  constructor(onchange) {
+  /** With a `plan`, the file is a fresh export of it. */
+  constructor(onchange, plan) {
+    this.#plan = plan;
     const option = (label, name) => field(label, this.#controls[name], { pointer: `/${name}` });
     const zones = el(
       "datalist",
@@ -66,6 +90,11 @@ export class ImportOptions {
       option("Sheet", "sheet"),
       option("Encoding", "encoding"),
       option("Statuses to skip", "skip_status"),
+      option("Work in progress", "progress"),
+      option("Other columns to keep", "attributes"),
+      option("Rows of one job are", "rows"),
+      option("Due numbers count from", "due_from"),
+      option("Shop, in a file of several", "instance"),
     );
     this.node = disclosure("Import options and columns", fields, this.mapping.node, zones);
     this.node.addEventListener("change", ({ target }) => {
@@ -74,12 +103,15 @@ export class ImportOptions {
     });
   }
 
-  values() {
+  values(isTable) {
     const entries = Object.entries(this.#controls).map(([name, control]) => [
       name,
       control.value.trim(),
     ]);
-    return { ...Object.fromEntries(entries), mapping: this.mapping.value() };
+    const values = { ...Object.fromEntries(entries), ...this.mapping.values() };
+    // Finished work that was left out would count as cancelled.
+    if (this.#plan && isTable) values.progress ||= "history";
+    return values;
   }
 
   reset() {
@@ -110,14 +142,28 @@ export class ImportOptions {
     };
   }
 
-  /** Starts the plan at the present hour, in view of the planner. False if they had set a start. */
+  /**
+   * Sets the start to the plan's, or else to the present hour, in view of the planner.
+   * False if they had set a start.
+   */
   proposeStart() {
     const { start, timezone } = this.#controls;
     if (start.value) return false;
-    timezone.value ||= ownZone();
-    start.value = `${new Date(new Zone(timezone.value).wall(Date.now())).toISOString().slice(0, 13)}:00`;
-    this.node.open = true;
+    const clock = this.#plan?.clock.dated && this.#plan.clock;
+    timezone.value ||= clock ? clock.zone.name : ownZone();
+    const presentHour = Math.floor(new Zone(timezone.value).wall(Date.now()) / HOUR) * HOUR;
+    start.value = new Date(clock ? clock.wall(0) : presentHour).toISOString().slice(0, 16);
+    if (!clock) this.node.open = true;
     return true;
+  }
+
+  /** Takes the plan's start and unit where an imported problem has none. True if it took any. */
+  matchPlan({ start, time_unit: unit }) {
+    const { clock } = this.#plan ?? {};
+    const control = this.#controls.time_unit;
+    const takesUnit = Boolean(clock) && !unit && !control.value && clock.unitName !== "minute";
+    if (takesUnit) control.value = clock.unitName;
+    return (Boolean(clock?.dated) && !start && this.proposeStart()) || takesUnit;
   }
 }
 

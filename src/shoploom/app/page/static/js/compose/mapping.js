@@ -1,7 +1,9 @@
-// Which column of a table holds which field.
+// Which column of a table holds which field, and in which unit.
 
+import { UNITS } from "../base/clock.js";
 import { field, select } from "../base/controls.js";
 import { el, refill } from "../base/dom.js";
+import { sentence } from "../base/format.js";
 
 const FIELDS = {
   job: "Job or order",
@@ -15,10 +17,19 @@ const FIELDS = {
   quantity: "Quantity",
   release: "Release",
   due: "Due",
+  deadline: "Deadline",
   weight: "Weight",
+  product: "Product",
   family: "Family",
   status: "Status",
+  done_quantity: "Pieces made",
+  remaining: "Work left",
 };
+const TIMES = ["duration", "per_unit", "setup_time"];
+const UNIT_CHOICES = [
+  ["", "As stated"],
+  ...Object.keys(UNITS).map((unit) => [unit, `${sentence(unit)}s`]),
+];
 
 const HEADER_LIST = "The file's columns are: ";
 
@@ -30,11 +41,23 @@ export class ColumnMapping {
     class: "fields mapping",
     onchange: ({ target }) => (this.#chosen[target.name] = target.value),
   });
+  #units = TIMES.map((name) => select(UNIT_CHOICES, { name }));
   node = el(
     "fieldset",
     { class: "field", hidden: true },
     el("legend", null, el("h3", null, "Columns")),
-    this.#fields,
+    el(
+      "div",
+      { class: "stack" },
+      this.#fields,
+      el(
+        "div",
+        { class: "fields mapping" },
+        this.#units.map((unit) =>
+          field(`Unit of ${FIELDS[unit.name].toLowerCase()}`, unit, { pointer: "/units" }),
+        ),
+      ),
+    ),
   );
 
   static offers(pointer) {
@@ -62,20 +85,30 @@ export class ColumnMapping {
 
   reset() {
     this.#chosen = {};
+    for (const unit of this.#units) unit.value = "";
     this.offer([]);
   }
 
-  /** The choices as JSON text, or nothing if there are none. */
-  value() {
-    const chosen = Object.entries(this.#chosen).filter(([, header]) => header);
-    return chosen.length ? JSON.stringify(Object.fromEntries(chosen)) : "";
+  /** The options `mapping` and `units`, each as JSON text or empty. */
+  values() {
+    const json = (entries) => {
+      const chosen = entries.filter(([, value]) => value);
+      return chosen.length ? JSON.stringify(Object.fromEntries(chosen)) : "";
+    };
+    return {
+      mapping: json(Object.entries(this.#chosen)),
+      units: json(this.#units.map(({ name, value }) => [name, value])),
+    };
   }
 
   #control(name) {
     const attributes = { name, value: this.#chosen[name], "data-key": name };
     if (!this.#columns.length) return el("input", { placeholder: "Detect", ...attributes });
     const found = !this.#chosen[name] && this.#columns.find((column) => column.field === name);
-    const headers = this.#columns.map(({ header }) => [header, header]);
+    const headers = [...new Set(this.#columns.map(({ header }) => header))].map((header) => [
+      header,
+      header,
+    ]);
     return select([["", found ? `${found.header} (found)` : "–"], ...headers], attributes);
   }
 }

@@ -1,12 +1,11 @@
-// The first step: the shop to schedule, from a file or an example, checked as soon as it is chosen.
+// The shop to schedule, from files or an example, checked as soon as it is chosen.
 
-import { download, fetchJson } from "../api/http.js";
+import { fetchJson } from "../api/http.js";
 import { Clock, wallFormat, writeMinute } from "../base/clock.js";
-import { disclosure, linkButton } from "../base/controls.js";
 import { el, fill } from "../base/dom.js";
-import { clearFaults, errorNotice, showFaults } from "../base/faults.js";
+import { clearFaults, showFaults } from "../base/faults.js";
 import { count, facts } from "../base/format.js";
-import { card, list, notice } from "../base/surfaces.js";
+import { list, notice } from "../base/surfaces.js";
 import { dropzone } from "./dropzone.js";
 import { ImportOptions } from "./import-options.js";
 
@@ -16,103 +15,67 @@ const writeDate = wallFormat({ dateStyle: "medium" });
 export class Source {
   /** A whole request, once the shop has been read and found valid. */
   request = null;
-  #file = null;
+  title = "";
+  #files = [];
   #reading = new AbortController();
   #onchange;
   #dropzone;
-  #options = new ImportOptions(() => this.#readFile());
+  #options;
   #outcome = el("div", { class: "stack" });
-  #gallery = el("div", { class: "examples" });
-  #examples = disclosure("Try an example", this.#gallery);
 
-  /** `onchange` is called whenever `request` changes. */
-  constructor(onchange, signal) {
+  /** `onchange` is called whenever `request` changes. `plan` is the one that it will update. */
+  constructor({ onchange, plan, signal }) {
     this.#onchange = onchange;
-    this.#dropzone = dropzone((file) => this.#chooseFile(file), signal);
+    this.#dropzone = dropzone((files) => this.chooseFiles(files), signal);
+    this.#options = new ImportOptions(() => this.#readFiles(), plan);
     this.#options.node.hidden = true;
-    this.#examples.open = true;
-    const templates = [
-      "Start from a template: ",
-      this.#templateLink("Excel", "xlsx"),
-      " or ",
-      this.#templateLink("CSV", "csv"),
-    ];
-    this.node = card(
-      "1. Your shop",
-      templates,
-      this.#dropzone.node,
-      this.#outcome,
-      this.#options.node,
-      this.#examples,
-    );
-    this.#listExamples(signal);
+    const parts = [this.#dropzone.node, this.#outcome, this.#options.node];
+    this.node = el("section", { class: "stack", "aria-label": "Your shop" }, parts);
   }
 
-  #templateLink(label, format) {
-    const fail = (error) =>
-      fill(this.#outcome, errorNotice("The template could not be fetched", error));
-    return linkButton(label, () =>
-      download("problems/template", { format }, `shoploom-template.${format}`).catch(fail),
-    );
-  }
-
-  async #listExamples(signal) {
-    const tile = (example) =>
-      el(
-        "button",
-        { type: "button", class: "example", onclick: () => this.#chooseExample(example) },
-        el("strong", null, example.title),
-        el("small", null, example.description),
-      );
-    try {
-      fill(this.#gallery, (await fetchJson("examples", { signal })).items.map(tile));
-    } catch (error) {
-      fill(this.#gallery, el("small", null, error.message));
-    }
-  }
-
-  #chooseExample({ name, title }) {
+  chooseExample({ name, title }) {
     this.#options.node.hidden = true;
-    this.#examples.querySelector("summary").focus();
     this.#read(title, async (signal) => ({
       request: await fetchJson(`examples/${encodeURIComponent(name)}`, { signal }),
       warnings: [],
     }));
   }
 
-  // A mended copy of the same file keeps the options that were set for it.
-  #chooseFile(file) {
-    if (file.name !== this.#file?.name) this.#options.reset();
-    this.#file = file;
+  // A corrected copy of the same file keeps the options that were set for it.
+  chooseFiles(files) {
+    if (namesOf(files) !== namesOf(this.#files)) this.#options.reset();
+    this.#files = files;
     this.#options.node.hidden = false;
-    this.#readFile();
+    this.#readFiles();
   }
 
-  #readFile() {
-    this.#read(this.#file.name, (signal) => this.#import(signal));
+  #readFiles() {
+    this.#read(namesOf(this.#files), (signal) => this.#import(signal));
   }
 
   async #import(signal) {
+    const [first] = this.#files;
+    const isTable = TABLE_FILE.test(first.name);
     const body = new FormData();
-    body.append("file", this.#file);
+    for (const file of this.#files) body.append("file", file);
     try {
-      const { problem, warnings, columns } = await fetchJson("problems/import", {
+      const { warnings, columns, ...shop } = await fetchJson("problems/import", {
         method: "POST",
-        query: this.#options.values(),
+        query: this.#options.values(isTable),
         body,
         signal,
       });
+      if (isTable && this.#options.matchPlan(shop.problem)) return await this.#import(signal);
       this.#options.mapping.offer(columns ?? []);
-      problem.name ??= this.#file.name.replace(/\.\w+$/, "");
-      const settings = await settingsIn(this.#file);
+      shop.problem.name ??= first.name.replace(/\.\w+$/, "");
+      const settings = await settingsIn(first);
       // The importer warns that it leaves a request's settings out, but the form takes them up.
       return {
-        request: { ...settings, problem },
+        request: { ...settings, ...shop },
         warnings: warnings.filter((text) => !settings || !text.includes("whole request")),
       };
     } catch (error) {
-      if (error.status === 422 && TABLE_FILE.test(this.#file.name))
-        this.#options.mapping.offerAfter(error.faults);
+      if (error.status === 422 && isTable) this.#options.mapping.offerAfter(error.faults);
       const needsStart = error.faults?.some(({ pointer }) => pointer === "/start");
       if (needsStart && this.#options.proposeStart()) return this.#import(signal);
       throw error;
@@ -123,7 +86,7 @@ export class Source {
     this.#reading.abort();
     const { signal } = (this.#reading = new AbortController());
     this.#dropzone.shrink();
-    this.#examples.open = false;
+    this.title = title;
     this.#setRequest(null);
     clearFaults(this.node, this.#outcome);
     fill(this.#outcome, notice("plain", `Reading ${title}…`));
@@ -136,7 +99,7 @@ export class Source {
       });
       fill(
         this.#outcome,
-        summary(title, request.problem),
+        summary(title, request),
         warningNotice([...new Set([...warnings, ...checked.warnings])]),
       );
       this.#setRequest(request);
@@ -158,8 +121,12 @@ export class Source {
 
   #setRequest(request) {
     this.request = request;
-    this.#onchange(request);
+    this.#onchange?.(request);
   }
+}
+
+function namesOf(files) {
+  return files.map(({ name }) => name).join(", ");
 }
 
 /** A JSON file may be a whole request, whose objective and solver settings then fill the form. */
@@ -169,7 +136,7 @@ async function settingsIn(file) {
   return content?.problem ? content : null;
 }
 
-function summary(title, problem) {
+function summary(title, { problem, events }) {
   const { jobs, machines } = problem;
   const clock = new Clock(problem);
   const operations = jobs.reduce((sum, job) => sum + job.operations.length, 0);
@@ -186,6 +153,7 @@ function summary(title, problem) {
         count(jobs.length, "job"),
         count(operations, "operation"),
         count(machines.length, "machine"),
+        events?.length > 0 && count(events.length, "progress report"),
         begins,
       ),
     ),

@@ -2,8 +2,11 @@
 
 import { el } from "../base/dom.js";
 import { hideTooltip } from "../base/tooltip.js";
+import { findBar } from "../plan/build.js";
+import { isMovable } from "../plan/present.js";
 import { listenToKeyboard } from "./keyboard.js";
 import { lanesOf } from "./lanes.js";
+import { Move } from "./move.js";
 import { gutterWidth } from "./paint-frame.js";
 import { paint } from "./paint.js";
 import { listenToPointer } from "./pointer.js";
@@ -11,7 +14,8 @@ import { readTheme } from "./theme.js";
 import { Viewport } from "./viewport.js";
 
 const LABEL =
-  "Gantt chart. Arrow keys go from operation to operation, Enter follows its job, plus and minus zoom.";
+  "Gantt chart. Arrow keys go from operation to operation, Enter follows its job, P pins it. " +
+  "M picks it up: arrow keys carry it, and Enter puts it down. Plus and minus zoom.";
 
 export class Chart {
   plan = null;
@@ -21,12 +25,18 @@ export class Chart {
   standsOut = null;
   colourIndex = (bar) => bar.job.index;
   selectedJob = null;
+  selectedBar = null;
+  showsAllLinks = false;
+  allowsMoves = false;
+  /** The mark under the pointer or the keyboard's cursor. */
   pointed = null;
-  #frame = 0;
+  move = null;
+  #marks = new Map();
+  #isPaintDue = false;
 
-  /** `onselect` is called with the bar that was chosen, or with nothing when the choice is cleared. */
-  constructor(onselect, signal) {
-    this.onselect = onselect;
+  /** `onselect` is called with a job and maybe a bar, or with nothing when the choice is cleared. */
+  constructor(actions, onselect, signal) {
+    Object.assign(this, { actions, onselect });
     this.canvas = el("canvas");
     this.context = this.canvas.getContext("2d", { alpha: false });
     this.theme = readTheme(this.context);
@@ -43,22 +53,61 @@ export class Chart {
     this.#repaintOnChanges(signal);
   }
 
-  show(plan, grouping) {
-    const regrouped = grouping !== this.grouping;
-    Object.assign(this, { plan, grouping, lanes: lanesOf(plan, grouping) });
-    if (regrouped) this.node.scrollTop = 0;
-    this.point(null);
-    this.#layOut();
+  /** Takes a plan, to be laid out next. The cursor and a move under way go on in it. */
+  load(plan, grouping) {
+    if (grouping !== this.grouping) this.node.scrollTop = 0;
+    const carried = this.isCarrying && this.move;
+    Object.assign(this, { plan, grouping, lanes: lanesOf(plan, grouping), move: null });
+    const ownLanes = this.lanes.filter(({ resource }) => !resource);
+    this.#marks = new Map(ownLanes.flatMap(({ marks }) => marks.map((mark) => [mark.bar, mark])));
+    this.pointed = this.markOf(this.#twinOf(this.pointed?.bar)) ?? null;
+    hideTooltip();
+    if (!carried) return;
+    this.pickUp(carried.bar);
+    this.move?.takeOver(carried);
   }
 
-  laneOf(bar) {
-    return bar[this.grouping].index;
+  markOf(bar) {
+    return this.#marks.get(bar);
   }
 
-  point(bar) {
-    if (!bar) hideTooltip();
-    if (bar === this.pointed) return;
-    this.pointed = bar;
+  /** The lane that a bar would be in, were it on a machine. */
+  laneFor(bar, machine) {
+    return this.lanes[this.grouping === "machine" ? machine.index : bar.job.index];
+  }
+
+  point(mark) {
+    if (!mark) hideTooltip();
+    if (mark === this.pointed) return;
+    this.pointed = mark;
+    this.repaint();
+  }
+
+  get isCarrying() {
+    return Boolean(this.move) && !this.move.isDropped;
+  }
+
+  canMove(bar) {
+    return this.allowsMoves && isMovable(bar);
+  }
+
+  pickUp(bar) {
+    const twin = this.#twinOf(bar);
+    if (twin && isMovable(twin)) this.move = new Move(this, twin);
+  }
+
+  drop() {
+    const { move } = this;
+    if (!move.hasChanged) return this.putBack();
+    move.isDropped = true;
+    hideTooltip();
+    this.repaint();
+    this.actions.move(move.bar, move.machine, move.start);
+  }
+
+  putBack() {
+    this.move = null;
+    hideTooltip();
     this.repaint();
   }
 
@@ -76,17 +125,28 @@ export class Chart {
 
   /** Paints at the next frame, once however often it is asked. */
   repaint() {
-    this.#frame ||= requestAnimationFrame(() => {
-      this.#frame = 0;
+    if (this.#isPaintDue) return;
+    this.#isPaintDue = true;
+    requestAnimationFrame(() => {
+      this.#isPaintDue = false;
       this.#paint();
     });
   }
 
-  #layOut() {
+  layOut() {
     if (!this.plan) return;
     const gutter = gutterWidth(this.context, this.theme, this.lanes, this.node.clientWidth);
-    this.view.setContent({ span: this.plan.end, laneCount: this.lanes.length, gutter });
+    this.view.setContent({
+      span: this.plan.end,
+      sizes: this.lanes.map(({ size }) => size),
+      gutter,
+    });
     this.#paint();
+  }
+
+  /** The same operation in the plan on show, for a bar that may be of an older one. */
+  #twinOf(bar) {
+    return bar && findBar(this.plan.jobsById.get(bar.job.id), bar.operation);
   }
 
   #paint() {
@@ -106,7 +166,7 @@ export class Chart {
 
   #repaintOnChanges(signal) {
     this.node.addEventListener("scroll", () => this.repaint());
-    const observer = new ResizeObserver(() => this.#layOut());
+    const observer = new ResizeObserver(() => this.layOut());
     observer.observe(this.node);
     signal.addEventListener("abort", () => observer.disconnect());
     const retheme = () => {

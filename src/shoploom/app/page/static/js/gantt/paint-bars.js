@@ -1,115 +1,159 @@
-// The operations: setup, processing, and the marks for late, critical, moved and lost work.
+// The operations: setup, processing, and the signs for late, critical, moved, pinned and lost work.
 
-import { across, line } from "./pen.js";
+import { across, dashedBox, line } from "./pen.js";
 
-const INSET = 5;
 const STRIPE = 3;
 const DIMMED = 0.26;
 const NARROWEST_LABEL = 11;
+const LOWEST_LABEL = 10;
+const PIN_RADIUS = 3.5;
 
-export function paintBars(context, scene, lane, laneTop) {
+export function paintBars(context, scene, lane) {
   const { view, standsOut } = scene;
-  const band = { top: laneTop + INSET, height: view.laneHeight - 2 * INSET - 1 };
-  const bars = lane.between(...view.visibleTimes);
-  if (standsOut) {
-    context.globalAlpha = DIMMED;
-    paintLayers(
-      context,
-      scene,
-      bars.filter((bar) => !standsOut(bar)),
-      band,
-    );
-    context.globalAlpha = 1;
+  const marks = lane.between(...view.visibleTimes);
+  if (lane.machine?.capacity) paintLoads(context, scene, lane, marks);
+  const isStrong = (mark) => !standsOut || standsOut(mark.bar);
+  const faint = marks.filter((mark) => !isStrong(mark));
+  context.globalAlpha = DIMMED;
+  paintLayers(context, scene, lane, faint);
+  context.globalAlpha = 1;
+  paintLayers(context, scene, lane, marks.filter(isStrong));
+}
+
+/** A frame as high as the oven's capacity, so that the room left in a load shows. */
+function paintLoads(context, { view, theme }, lane, marks) {
+  const { top, height } = lane.band(view);
+  context.fillStyle = theme.surface;
+  context.strokeStyle = theme.setup;
+  for (const { segments } of marks.filter(({ bar }) => bar.load?.bars[0] === bar)) {
+    for (const [from, to] of segments) {
+      const [left, width] = across(view, from, to);
+      context.fillRect(left, top - 1, width, height + 2);
+      context.strokeRect(left - 0.5, top - 1.5, width, height + 3);
+    }
   }
-  paintLayers(context, scene, standsOut ? bars.filter(standsOut) : bars, band);
 }
 
 // Layer by layer, since changing the canvas's colour costs more than filling a bar.
-function paintLayers(context, scene, bars, band) {
+function paintLayers(context, scene, lane, marks) {
   const { view, theme } = scene;
-  const { top, height } = band;
-  const pieces = piecesOf(view, bars);
-  paintSetupsAndPauses(context, scene, bars, band);
-  for (const { bar, left, width } of pieces) {
+  const pieces = piecesOf(view, lane, marks);
+  paintSetupsAndPauses(context, scene, lane, marks);
+  for (const { bar, left, top, width, height } of pieces) {
     context.fillStyle = fillOf(scene, bar);
     context.fillRect(left, top, width, height);
   }
-  const work = pieces.filter(({ bar }) => !bar.lost);
-  paintStripe(
-    context,
-    theme.bad,
-    work.filter(({ bar }) => bar.job.late),
-    top + height - STRIPE,
-  );
-  paintStripe(
-    context,
-    theme.moved,
-    work.filter(({ bar }) => bar.previous),
-    top,
-  );
   context.font = theme.smallFont;
   for (const piece of pieces) {
-    paintOutline(context, theme, piece, band);
-    if (piece.width > NARROWEST_LABEL) paintLabel(context, scene, piece, band);
+    if (piece.width > NARROWEST_LABEL && piece.height >= LOWEST_LABEL)
+      paintLabel(context, scene, piece);
   }
+  if (lane.resource) return;
+  const work = pieces.filter(({ bar }) => !bar.lost);
+  const [late, moved] = [
+    work.filter(({ bar }) => bar.job.late),
+    work.filter(({ bar }) => bar.previous),
+  ];
+  paintStripe(context, theme.bad, late, "bottom");
+  paintStripe(context, theme.moved, moved, "top");
+  for (const piece of pieces) paintOutline(context, theme, piece);
+  for (const mark of marks) paintSigns(context, scene, mark);
 }
 
 /** Each segment in pixels. Zoomed out, many end in the same pixel, and the first stands for them all. */
-function piecesOf(view, bars) {
+function piecesOf(view, lane, marks) {
   const pieces = [];
-  let paintedTo = -Infinity;
-  for (const bar of bars) {
-    for (const segment of bar.segments) {
+  let [paintedTo, paintedAt] = [-Infinity, 0];
+  for (const mark of marks) {
+    const { top, height } = lane.band(view, mark);
+    for (const segment of mark.segments) {
       const [left, width] = across(view, segment[0], segment[1]);
-      if (width > 1 || left + width !== paintedTo)
-        pieces.push({ bar, left, width: width > 3 ? width - 1 : width });
+      if (width > 1 || left + width !== paintedTo || top !== paintedAt)
+        pieces.push({ bar: mark.bar, left, top, width: width > 3 ? width - 1 : width, height });
       paintedTo = left + width;
+      paintedAt = top;
     }
   }
   return pieces;
 }
 
-function paintSetupsAndPauses(context, scene, bars, { top, height }) {
-  const strip = (from, to, thickness) => {
-    const [left, width] = across(scene.view, from, to);
+function paintSetupsAndPauses(context, scene, lane, marks) {
+  const { view, theme } = scene;
+  const strip = (from, to, { top, height }, thickness) => {
+    const [left, width] = across(view, from, to);
     context.fillRect(left, top + Math.round((height - thickness) / 2), width, thickness);
   };
-  context.fillStyle = scene.theme.setup;
-  for (const bar of bars) {
-    for (const [from, to] of bar.setups) strip(from, to, Math.round(height / 2));
+  context.fillStyle = theme.setup;
+  for (const mark of marks.filter(({ setups }) => setups.length)) {
+    // A load has one setup.
+    const band = lane.machine?.capacity ? lane.band(view) : lane.band(view, mark);
+    const thickness = Math.min(12, Math.ceil(band.height / 2));
+    for (const [from, to] of mark.setups) strip(from, to, band, thickness);
   }
-  for (const bar of bars.filter(({ segments }) => segments.length > 1)) {
-    context.fillStyle = fillOf(scene, bar);
-    strip(bar.segments[0][1], bar.segments.at(-1)[0], 2);
+  for (const mark of marks.filter(({ segments }) => segments.length > 1)) {
+    context.fillStyle = fillOf(scene, mark.bar);
+    strip(mark.segments[0][1], mark.segments.at(-1)[0], lane.band(view, mark), 2);
   }
 }
 
-function fillOf({ theme, colourIndex }, bar) {
+export function fillOf({ theme, colourIndex }, bar) {
   if (bar.lost) return theme["bad-soft"];
   return bar.state === "done" ? theme.edge : theme.bars[colourIndex(bar) % theme.bars.length];
 }
 
 // Pieces that touch share one rectangle.
-function paintStripe(context, colour, pieces, top) {
+function paintStripe(context, colour, pieces, edge) {
   context.fillStyle = colour;
   let from = null;
-  pieces.forEach(({ left, width }, index) => {
+  pieces.forEach(({ left, top, width, height }, index) => {
     from ??= left;
-    if (pieces[index + 1]?.left <= left + width) return;
-    context.fillRect(from, top, left + width - from, STRIPE);
+    const next = pieces[index + 1];
+    if (
+      next?.top === top &&
+      next.height === height &&
+      next.left >= left &&
+      next.left <= left + width
+    )
+      return;
+    const thickness = Math.min(STRIPE, Math.ceil(height / 5));
+    const y = edge === "top" ? top : top + height - thickness;
+    context.fillRect(from, y, left + width - from, thickness);
     from = null;
   });
 }
 
-function paintOutline(context, theme, { bar, left, width }, { top, height }) {
-  if (bar.lost) dashedBox(context, theme.bad, left, top, width, height);
-  if (bar.critical && bar.state !== "done" && width > 3) {
-    context.strokeStyle = theme.critical;
-    context.strokeRect(left + 0.5, top + 0.5, width - 1, height - 1);
-  }
+function paintOutline(context, theme, { bar, left, top, width, height }) {
+  if (bar.lost) return dashedBox(context, theme.bad, left, top, width, height);
+  const missesDeadline = bar.job.missedBy > 0;
+  if (bar.state === "done" || width <= 3 || !(missesDeadline || bar.critical)) return;
+  const inset = missesDeadline ? 1 : 0.5;
+  context.lineWidth = 2 * inset;
+  context.strokeStyle = missesDeadline ? theme.bad : theme.critical;
+  context.strokeRect(left + inset, top + inset, width - 2 * inset, height - 2 * inset);
+  context.lineWidth = 1;
 }
 
-function paintLabel(context, { view, theme, grouping }, { bar, left, width }, { top, height }) {
+/** A pin's head, and dots along the stretch that overlaps the step before or after. */
+function paintSigns(context, { view, theme }, mark) {
+  const { pinned, overlapsNext, overlapsPrevious } = mark.bar;
+  if (!pinned && !overlapsNext && !overlapsPrevious) return;
+  const { top, height } = mark.lane.band(view, mark);
+  const dots = ([from, to], y) => {
+    const [left, width] = across(view, from, to);
+    line(context, theme.ink, left, y, left + width, y, [2, 2]);
+  };
+  if (overlapsNext) dots(overlapsNext, top + height + 1);
+  if (overlapsPrevious) dots(overlapsPrevious, top - 2);
+  if (!pinned) return;
+  context.beginPath();
+  context.arc(view.x(mark.start) + 1, top, PIN_RADIUS, 0, 2 * Math.PI);
+  context.fillStyle = theme.ink;
+  context.strokeStyle = theme.surface;
+  context.stroke();
+  context.fill();
+}
+
+function paintLabel(context, { view, theme, grouping }, { bar, left, top, width, height }) {
   const start = Math.max(left, view.gutter) + 3;
   const room = left + width - start - 1;
   const { id } = grouping === "machine" ? bar.job : bar.machine;
@@ -120,54 +164,4 @@ function paintLabel(context, { view, theme, grouping }, { bar, left, width }, { 
   if (!label) return;
   context.fillStyle = bar.lost || bar.state === "done" ? theme.ink : theme["bar-ink"];
   context.fillText(label, start, top + height / 2 + 0.5);
-}
-
-/** Joins the selected job's operations from machine to machine, and shows its due date. */
-export function paintRoute(context, { view, theme, selectedJob, grouping }) {
-  if (!selectedJob || grouping !== "machine") return;
-  const middle = (bar) => view.y(bar.machine.index) + view.laneHeight / 2;
-  selectedJob.bars.forEach((bar, index, bars) => {
-    const before = bars[index - 1];
-    if (before)
-      line(
-        context,
-        theme.accent,
-        view.x(before.end),
-        middle(before),
-        view.x(bar.start),
-        middle(bar),
-      );
-  });
-  if (selectedJob.due == null) return;
-  const x = view.x(selectedJob.due);
-  context.setLineDash([5, 4]);
-  line(context, selectedJob.late ? theme.bad : theme.ink, x, 0, x, view.height);
-  context.setLineDash([]);
-}
-
-/** Rings the operation under the pointer or the keyboard, and outlines where it was before. */
-export function paintPointer(context, { view, theme, pointed, grouping }) {
-  if (!pointed) return;
-  const box = ({ start, end, ...owners }) => {
-    const [left, width] = across(view, start, end);
-    return [
-      left - 1,
-      view.y(owners[grouping].index) + INSET - 1,
-      width + 1,
-      view.laneHeight - 2 * INSET + 1,
-    ];
-  };
-  if (pointed.previous)
-    dashedBox(context, theme.moved, ...box({ ...pointed, ...pointed.previous }));
-  context.lineWidth = 2;
-  context.strokeStyle = theme.accent;
-  context.strokeRect(...box(pointed));
-  context.lineWidth = 1;
-}
-
-function dashedBox(context, colour, left, top, width, height) {
-  context.strokeStyle = colour;
-  context.setLineDash([3, 2]);
-  context.strokeRect(left + 0.5, top + 0.5, width - 1, height - 1);
-  context.setLineDash([]);
 }

@@ -12,15 +12,18 @@ export function gutterWidth(context, theme, lanes, chartWidth) {
   context.font = theme.boldFont;
   const widths = lanes
     .slice(0, MEASURED_LANES)
+    .filter(({ isHeading }) => !isHeading)
     .map(({ label, note }) => context.measureText(label + note).width);
   return Math.ceil(Math.min(Math.max(60, ...widths) + 2 * PADDING + NOTE_GAP, chartWidth * 0.28));
 }
 
-export function paintGutter(context, { view, theme, selectedJob }, lane, top) {
-  const middle = top + view.laneHeight / 2;
+export function paintGutter(context, { view, theme, selectedJob }, lane) {
+  const [top, height] = [view.y(lane.index), view.heightOf(lane.index)];
+  const middle = top + height / 2;
   context.fillStyle = theme.surface;
-  context.fillRect(0, top, view.gutter, view.laneHeight);
-  line(context, theme.line, 0, top + view.laneHeight - 1, view.gutter, top + view.laneHeight - 1);
+  context.fillRect(0, top, view.gutter, height);
+  line(context, theme.line, 0, top + height - 1, view.gutter, top + height - 1);
+  if (lane.isHeading) return;
   context.font = lane.tone === "muted" ? theme.font : theme.boldFont;
   context.fillStyle = theme[lane.tone];
   const noteLeft = view.gutter - NOTE_GAP - context.measureText(lane.note).width;
@@ -29,6 +32,17 @@ export function paintGutter(context, { view, theme, selectedJob }, lane, top) {
   context.font = selected ? theme.boldFont : theme.font;
   context.fillStyle = selected ? theme.accent : theme.ink;
   context.fillText(shortened(context, lane.label, noteLeft - PADDING - 4), PADDING, middle);
+}
+
+/** A band across the chart that names the lanes below it. */
+export function paintHeading(context, { view, theme }, { isHeading, label, index }) {
+  const [top, height] = [view.y(index), view.heightOf(index)];
+  if (!isHeading || top < AXIS_HEIGHT) return;
+  context.fillStyle = theme.page;
+  context.fillRect(0, top, view.width, height - 1);
+  context.font = theme.boldFont;
+  context.fillStyle = theme.muted;
+  context.fillText(label, PADDING, top + height / 2);
 }
 
 export function paintAxis(context, scene, { ticks, periods }) {

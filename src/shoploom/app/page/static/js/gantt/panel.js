@@ -1,8 +1,9 @@
-// The Gantt chart with its tools, its legend and the job being followed.
+// The Gantt chart with its tools and its legend, and the choice of a job to follow.
 
-import { button, iconButton, linkButton, options, segmented } from "../base/controls.js";
-import { el, fill, refill } from "../base/dom.js";
-import { count, facts } from "../base/format.js";
+import { button, iconButton, options, segmented } from "../base/controls.js";
+import { el, fill } from "../base/dom.js";
+import { facts } from "../base/format.js";
+import { findBar } from "../plan/build.js";
 import { Chart } from "./chart.js";
 import { ZOOM_STEP } from "./keyboard.js";
 import { legend } from "./legend.js";
@@ -11,24 +12,28 @@ const GROUPINGS = [
   ["machine", "By machine"],
   ["job", "By job"],
 ];
-const COLOURS = {
-  job: (bar) => bar.job.index,
-  family: (bar) => bar.familyIndex,
-  machine: (bar) => bar.machine.index,
-};
 const HIGHLIGHTS = {
   all: { label: "Everything", test: null },
   late: { label: "Late jobs", test: (bar) => bar.job.late },
+  missed: { label: "Missed deadlines", test: (bar) => bar.job.missedBy > 0 },
   critical: { label: "Critical", test: (bar) => bar.critical },
   moved: { label: "What moved", test: (bar) => bar.previous },
+  pinned: { label: "Pinned", test: (bar) => bar.pinned },
+  linked: { label: "Linked jobs", test: (bar) => bar.job.linked },
+  overlap: { label: "Overlap", test: (bar) => bar.overlapsNext || bar.overlapsPrevious },
 };
 
 export class GanttPanel {
-  #chart;
   #grouping = "machine";
-  #selected = null;
-  #onBreakdown;
-  #highlight = el("select", { onchange: () => this.#select() });
+  #onselect;
+  /** By id, so that a job keeps its colour when others come and go. */
+  #jobColours = new Map();
+  #colours = {
+    job: (bar) => this.#jobColours.get(bar.job.id),
+    family: (bar) => bar.familyIndex,
+    machine: (bar) => bar.machine.index,
+  };
+  #highlight = el("select", { onchange: () => this.select() });
   #colour = el("select", { onchange: () => this.#restyle() });
   #search = el("input", {
     type: "search",
@@ -36,49 +41,57 @@ export class GanttPanel {
     "aria-label": "Find a job",
     oninput: () => this.#find(),
   });
-  #selection = el("div", { class: "gantt-selection row spread", hidden: true });
   #foot = el("div", { class: "gantt-foot row spread" });
 
-  /** `onBreakdown` is called with the operation during which its machine is to break down. */
-  constructor(onBreakdown, signal) {
-    this.#onBreakdown = onBreakdown;
-    this.#chart = new Chart((bar) => this.#select(bar), signal);
-    const { node, announcer } = this.#chart;
+  /** `onselect` is called whenever the chart's `selectedJob` or `selectedBar` may have changed. */
+  constructor(actions, onselect, signal) {
+    this.#onselect = onselect;
+    this.chart = new Chart(actions, (job, bar) => this.select(job, bar), signal);
     this.node = el(
       "section",
       { class: "card gantt", "aria-label": "Schedule" },
       this.#tools(),
-      node,
-      this.#selection,
+      this.chart.node,
       this.#foot,
-      announcer,
+      this.chart.announcer,
     );
   }
 
-  /** Shows a plan. A better plan of the same solve keeps the zoom and the job being followed. */
+  /** Shows a plan. The zoom and the job being followed stay from the one before. */
   show(plan) {
-    this.#chart.show(plan, this.#grouping);
+    const { chart } = this;
+    const job = plan.jobsById.get(chart.selectedJob?.id);
+    const bar = findBar(job, chart.selectedBar?.operation);
+    for (const { id } of plan.jobs) {
+      if (!this.#jobColours.has(id)) this.#jobColours.set(id, this.#jobColours.size);
+    }
     this.#offerChoices(plan);
-    const { clock } = plan;
+    chart.load(plan, this.#grouping);
+    this.select(job, bar);
+    chart.layOut();
     const help = facts(
-      clock.dated && `${clock.zone.name} time`,
-      "Drag to pan, Ctrl + scroll to zoom",
+      plan.clock.dated && `${plan.clock.zone.name} time`,
+      "Drag an operation to move it, or press M",
+      "Ctrl + scroll to zoom",
     );
     fill(this.#foot, legend(plan, this.#grouping), el("small", null, help));
-    const followed = this.#selected && plan.jobs[this.#selected.job.index].bars;
-    this.#select(followed?.find((bar) => bar.operation === this.#selected.operation));
   }
 
-  /** Follows the job of an operation and scrolls to it. */
-  reveal(bar) {
-    if (!bar) return;
-    this.#select(bar);
-    this.#scrollTo(bar);
+  select(job = null, bar = null) {
+    Object.assign(this.chart, { selectedJob: job, selectedBar: bar });
+    this.#restyle();
+    this.#onselect();
+  }
+
+  /** Follows a job, and scrolls to it or to one of its operations. */
+  reveal(job, bar) {
+    this.select(job, bar);
+    this.#scrollTo(job, bar);
     this.node.scrollIntoView({ block: "nearest", behavior: "smooth" });
   }
 
   #tools() {
-    const chart = this.#chart;
+    const { chart } = this;
     const regroup = (grouping) => {
       this.#grouping = grouping;
       this.show(chart.plan);
@@ -115,76 +128,49 @@ export class GanttPanel {
     ]);
   }
 
-  #select(bar) {
-    this.#selected = bar ?? null;
-    this.#selection.hidden = !bar;
-    if (bar) refill(this.#selection, this.#summary(bar));
-    this.#restyle();
-  }
-
-  #summary(bar) {
-    const { job, machine } = bar;
-    const { clock } = this.#chart.plan;
-    const outcome = job.late
-      ? `${clock.duration(job.tardiness)} late`
-      : job.due != null && "on time";
-    const finish =
-      job.completion == null ? "not fully scheduled" : `finishes ${clock.moment(job.completion)}`;
-    const due = job.due != null && `due ${clock.deadline(job.due)}`;
-    return [
-      el(
-        "p",
-        null,
-        el("strong", null, job.id),
-        " · ",
-        facts(count(job.bars.length, "operation"), finish, due, job.completion != null && outcome),
-      ),
-      el(
-        "div",
-        { class: "row" },
-        linkButton(
-          `Report a breakdown on ${machine.id}`,
-          () => this.#onBreakdown(bar),
-          "breakdown",
-        ),
-        button("Clear", () => this.#select(), { look: "quiet", "data-key": "clear" }),
-      ),
-    ];
-  }
-
   #restyle() {
-    const chart = this.#chart;
-    const job = this.#selected?.job ?? null;
-    chart.selectedJob = job;
-    chart.standsOut = job
-      ? (bar) => bar.job === job
-      : (this.#matchesSearch() ?? HIGHLIGHTS[this.#highlight.value].test);
-    chart.colourIndex = COLOURS[this.#colour.value];
+    const { chart } = this;
+    const followed = chart.selectedJob ? this.#withLinked(chart.selectedJob) : this.#found();
+    chart.standsOut = followed
+      ? (bar) => followed.has(bar.job)
+      : HIGHLIGHTS[this.#highlight.value].test;
+    chart.showsAllLinks = this.#highlight.value === "linked";
+    chart.colourIndex = this.#colours[this.#colour.value];
     chart.repaint();
   }
 
-  #matchesSearch() {
+  #withLinked(job) {
+    const pairs = this.chart.plan.links.map(({ from, to }) => [from.job, to.job]);
+    return new Set([job, ...pairs.filter((pair) => pair.includes(job)).flat()]);
+  }
+
+  /** The jobs with the searched text as their id, or else in their id or an attribute. */
+  #found() {
     const text = this.#search.value.trim().toLowerCase();
     if (!text) return null;
-    const found = new Set(
-      this.#chart.plan.jobs.filter((job) => job.id.toLowerCase().includes(text)),
-    );
-    return (bar) => found.has(bar.job);
+    const { jobs } = this.chart.plan;
+    const exact = jobs.filter(({ id }) => id.toLowerCase() === text);
+    const matches = ({ id, stated }) =>
+      [id, ...Object.values(stated?.attributes ?? {})].some((value) =>
+        String(value).toLowerCase().includes(text),
+      );
+    return new Set(exact.length ? exact : jobs.filter(matches));
   }
 
   #find() {
-    const matches = this.#matchesSearch();
-    const found = matches ? this.#chart.plan.bars.filter(matches) : [];
-    const oneJob = found.length > 0 && found.every((bar) => bar.job === found[0].job);
-    this.#search.setAttribute("aria-invalid", String(Boolean(matches) && !found.length));
-    this.#select(oneJob ? found[0] : null);
-    if (found.length) this.#scrollTo(found[0]);
+    const found = this.#found();
+    const [first] = found ?? [];
+    this.#search.setAttribute("aria-invalid", String(found?.size === 0));
+    this.select(found?.size === 1 ? first : null);
+    if (first) this.#scrollTo(first);
   }
 
-  #scrollTo(bar) {
-    const { bars } = bar.job;
-    this.#chart.view.reveal(this.#chart.laneOf(bar), bars[0].start, bars.at(-1).end);
-    this.#chart.repaint();
+  #scrollTo({ bars }, bar) {
+    if (!bars.length) return;
+    const { chart } = this;
+    const { lane } = chart.markOf(bar ?? bars[0]);
+    chart.view.reveal(lane.index, bars[0].start, bars.at(-1).end);
+    chart.repaint();
   }
 }
 

@@ -1,4 +1,5 @@
-// Mouse and touch: hover for details, click to follow a job, drag to pan, Ctrl+wheel or pinch to zoom.
+// Mouse and touch: hover for details, click to follow a job, drag an operation to move it or the
+// background to pan, Ctrl+wheel or pinch to zoom.
 
 import { clamp } from "../base/numbers.js";
 import { showTooltip } from "../base/tooltip.js";
@@ -13,21 +14,31 @@ export function listenToPointer(chart) {
   let press = null;
 
   canvas.addEventListener("pointerdown", (event) => {
-    // A finger pans by the browser's own scrolling.
-    if (event.pointerType !== "mouse" || event.button !== 0) return;
+    const isMouse = event.pointerType === "mouse";
+    const bar = movableAt(chart, event);
+    press = null;
+    // A finger pans by the browser's own scrolling, and moves only an operation that it has chosen.
+    if (event.button !== 0 || !(isMouse || (bar && bar === chart.selectedBar))) return;
     press = {
       x: event.clientX,
       y: event.clientY,
       left: node.scrollLeft,
       top: node.scrollTop,
       dragged: false,
+      bar,
+      grip: bar && chart.view.time(event.offsetX) - bar.start,
     };
     canvas.setPointerCapture(event.pointerId);
   });
+  canvas.addEventListener("touchstart", (event) => press?.bar && event.preventDefault(), {
+    passive: false,
+  });
   canvas.addEventListener("pointermove", (event) => {
     if (press && event.buttons) drag(chart, press, event);
-    else hover(chart, event);
+    else if (!chart.isCarrying) hover(chart, event);
   });
+  canvas.addEventListener("pointerup", () => press?.dragged && chart.isCarrying && chart.drop());
+  canvas.addEventListener("pointercancel", () => chart.isCarrying && chart.putBack());
   canvas.addEventListener("click", (event) => {
     if (!press?.dragged) choose(chart, event);
     press = null;
@@ -39,30 +50,55 @@ export function listenToPointer(chart) {
 
 function targetOf({ view, lanes }, { offsetX: x, offsetY: y }) {
   const lane = y > AXIS_HEIGHT ? lanes[view.lane(y)] : undefined;
-  if (x < view.gutter) return { named: lane };
-  return { bar: lane?.at(view.time(x), POINTING_SLACK / view.scale) };
+  if (x < view.gutter) return { named: lane?.isHeading ? undefined : lane };
+  return { mark: lane?.at(view, view.time(x), POINTING_SLACK / view.scale, y) };
+}
+
+function movableAt(chart, event) {
+  const { mark } = targetOf(chart, event);
+  return mark && !mark.lane.resource && chart.canMove(mark.bar) ? mark.bar : null;
 }
 
 function hover(chart, event) {
-  const { bar, named } = targetOf(chart, event);
-  chart.point(bar ?? null);
-  chart.canvas.classList.toggle("pointing", Boolean(bar ?? named?.job));
-  const details = bar ? describeBar(bar, chart.plan) : named && describeLane(named, chart.plan);
+  const { mark, named } = targetOf(chart, event);
+  chart.point(mark ?? null);
+  chart.canvas.classList.toggle("pointing", Boolean(mark ?? named?.job));
+  chart.canvas.classList.toggle("movable", Boolean(movableAt(chart, event)));
+  const details = mark
+    ? describeBar(mark.bar, chart.plan)
+    : named && describeLane(named, chart.plan);
   if (details) showTooltip(details, event.clientX, event.clientY);
 }
 
 function choose(chart, event) {
-  const { bar, named } = targetOf(chart, event);
-  chart.onselect(bar ?? named?.job?.bars[0]);
+  const { mark, named } = targetOf(chart, event);
+  if (chart.isCarrying) chart.putBack();
+  chart.onselect(mark?.bar.job ?? named?.job, mark?.bar);
   hover(chart, event);
 }
 
 function drag(chart, press, event) {
   const [dx, dy] = [event.clientX - press.x, event.clientY - press.y];
-  press.dragged ||= Math.hypot(dx, dy) > DRAG_THRESHOLD;
+  if (!press.dragged && Math.hypot(dx, dy) > DRAG_THRESHOLD) {
+    press.dragged = true;
+    chart.point(null);
+    if (press.bar) chart.pickUp(press.bar);
+  }
   if (!press.dragged) return;
-  chart.point(null);
-  chart.node.scrollTo(press.left - dx, press.top - dy);
+  if (!press.bar) chart.node.scrollTo(press.left - dx, press.top - dy);
+  else if (chart.isCarrying) carry(chart, press, event);
+}
+
+// Past an edge of the chart, it scrolls along.
+function carry(chart, { grip }, event) {
+  const { view, move, node } = chart;
+  const x = clamp(event.offsetX, view.gutter, view.width);
+  const y = clamp(event.offsetY, AXIS_HEIGHT, view.height);
+  node.scrollBy(event.offsetX - x, event.offsetY - y);
+  view.sync();
+  move.aim(view.time(x) - grip, view.lane(y));
+  chart.repaint();
+  showTooltip(move.describe(), event.clientX, event.clientY + 10);
 }
 
 // A pinch on a trackpad arrives as a wheel event with Ctrl held.

@@ -1,6 +1,7 @@
 // The style sheet's colours, in the form that a canvas needs.
 
 const COLOURS = [
+  "page",
   "surface",
   "closed",
   "line",

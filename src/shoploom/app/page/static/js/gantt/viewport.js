@@ -1,6 +1,6 @@
 // Which part of the chart is in view, and where a time or a lane falls on the canvas.
 
-import { clamp } from "../base/numbers.js";
+import { clamp, firstIndex } from "../base/numbers.js";
 
 export const AXIS_HEIGHT = 46;
 const MARGIN = 12;
@@ -14,8 +14,8 @@ export class Viewport {
   width = 0;
   height = 0;
   gutter = 120;
-  laneHeight = FULL_LANE;
-  #laneCount = 0;
+  /** Where each lane begins, and where the last one ends. */
+  #tops = [0];
   #span = 1;
   /** Pixels for one time unit; null while the whole plan is fitted to the width. */
   #zoomedScale = null;
@@ -33,12 +33,14 @@ export class Viewport {
     return Math.max(1, this.width - this.gutter - 2 * MARGIN) / this.#span;
   }
 
-  setContent({ span, laneCount, gutter }) {
+  /** `sizes` are the heights of the lanes, in ordinary lanes. */
+  setContent({ span, sizes, gutter }) {
     this.#span = span || 1;
-    this.#laneCount = laneCount;
     this.gutter = gutter;
-    this.laneHeight = laneCount > MOST_FULL_LANES ? SLIM_LANE : FULL_LANE;
-    this.sheet.style.height = `${AXIS_HEIGHT + laneCount * this.laneHeight}px`;
+    const ordinary = sizes.length > MOST_FULL_LANES ? SLIM_LANE : FULL_LANE;
+    let bottom = 0;
+    this.#tops = [0, ...sizes.map((size) => (bottom += Math.round(size * ordinary)))];
+    this.sheet.style.height = `${AXIS_HEIGHT + bottom}px`;
     this.resize();
   }
 
@@ -63,11 +65,15 @@ export class Viewport {
   }
 
   y(lane) {
-    return AXIS_HEIGHT + lane * this.laneHeight - this.top;
+    return AXIS_HEIGHT + this.#tops[lane] - this.top;
+  }
+
+  heightOf(lane) {
+    return this.#tops[lane + 1] - this.#tops[lane];
   }
 
   lane(y) {
-    return Math.floor((y - AXIS_HEIGHT + this.top) / this.laneHeight);
+    return firstIndex(this.#tops, (top) => top > y - AXIS_HEIGHT + this.top) - 1;
   }
 
   get visibleTimes() {
@@ -77,7 +83,7 @@ export class Viewport {
   get visibleLanes() {
     return [
       Math.max(0, this.lane(AXIS_HEIGHT)),
-      Math.min(this.#laneCount, this.lane(this.height) + 1),
+      Math.min(this.#tops.length - 1, this.lane(this.height) + 1),
     ];
   }
 
@@ -95,6 +101,11 @@ export class Viewport {
 
   /** Brings a stretch of a lane into view, zooming only if it is too small to see or too large to fit. */
   reveal(lane, from, to) {
+    // An operation may be carried past the end of the plan.
+    if (to > this.#span) {
+      this.#span = to;
+      this.resize();
+    }
     const room = this.width - this.gutter - 2 * MARGIN;
     const size = (to - from) * this.scale;
     if (size > room || (size > 0 && size < 3))
@@ -106,10 +117,10 @@ export class Viewport {
   }
 
   revealLane(lane) {
-    const top = lane * this.laneHeight;
+    const top = this.#tops[lane];
     this.scroller.scrollTop = clamp(
       this.scroller.scrollTop,
-      top + this.laneHeight + AXIS_HEIGHT - this.height,
+      top + this.heightOf(lane) + AXIS_HEIGHT - this.height,
       top,
     );
     this.sync();

@@ -1,13 +1,16 @@
-// The page's addresses: `#/` for a new schedule, `#/solves/<id>` for a solve.
+// The page's addresses: `#/` for a new schedule, `#/plans/<root>` for the latest revision of a plan,
+// whichever that is, and `#/solves/<id>` for one revision or what-if.
+
+export function planAddress(root) {
+  return `#/plans/${root}`;
+}
 
 export function solveAddress(id) {
   return `#/solves/${id}`;
 }
 
-export function openSolve(id) {
-  location.hash = solveAddress(id);
-}
-
-export function currentSolveId() {
-  return /^#\/solves\/([\w-]+)/.exec(location.hash)?.[1];
+/** `{id, follows}`, or nothing for a new schedule. */
+export function currentRoute() {
+  const [, kind, id] = /^#\/(plans|solves)\/([\w-]+)/.exec(location.hash) ?? [];
+  return id && { id, follows: kind === "plans" };
 }

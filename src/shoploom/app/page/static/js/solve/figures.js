@@ -1,14 +1,16 @@
 // The key figures of a plan, and the full table of its metrics.
 
 import { el } from "../base/dom.js";
-import { count, number, percent } from "../base/format.js";
+import { count, facts, number, percent } from "../base/format.js";
 import { measure, METRICS } from "../base/metrics.js";
 import { card, table } from "../base/surfaces.js";
 
 export function keyFigures(plan) {
   return [
     finish(plan),
-    plan.hasDueDates ? punctuality(plan) : flow(plan),
+    plan.jobs.some((job) => job.due != null || job.deadline != null)
+      ? punctuality(plan)
+      : flow(plan),
     load(plan),
     bottleneck(plan),
   ].map(figure);
@@ -58,11 +60,14 @@ function finish({ schedule: { metrics, unscheduled }, clock }) {
   };
 }
 
-function punctuality({ schedule: { metrics, jobs }, lateJobs, strandedJobs, clock }) {
-  const stranded =
-    strandedJobs.length > 0 && `and ${number(strandedJobs.length)} that cannot finish`;
-  const note =
-    stranded || (lateJobs.length > 0 && `worst by ${clock.duration(metrics.max_tardiness)}`);
+function punctuality({ schedule: { metrics }, jobs, lateJobs, clock }) {
+  const stranded = jobs.filter((job) => job.stranded && !job.held).length;
+  const missed = jobs.filter((job) => job.missedBy > 0).length;
+  const note = facts(
+    lateJobs.length > 0 && `worst by ${clock.duration(metrics.max_tardiness)}`,
+    stranded > 0 && `${number(stranded)} cannot finish`,
+    missed > 0 && `${count(missed, "deadline")} missed`,
+  );
   return {
     label: "Late jobs",
     value: `${number(lateJobs.length)} of ${number(jobs.filter((job) => !job.cancelled).length)}`,
@@ -79,20 +84,24 @@ function flow({ schedule: { metrics }, clock }) {
   };
 }
 
-function load({ schedule: { metrics }, machines, clock }) {
+function load({ schedule: { metrics }, machines: all, clock }) {
+  const machines = all.filter(({ unlimited }) => !unlimited);
   const mean = machines.reduce((sum, machine) => sum + machine.utilization, 0) / machines.length;
   const note =
     metrics.total_setup > 0
       ? `with ${clock.work(metrics.total_setup)} of setups`
       : `over ${count(machines.length, "machine")}`;
-  return { label: "Mean utilisation", value: percent(mean), note };
+  return { label: "Mean utilisation", value: machines.length ? percent(mean) : "–", note };
 }
 
-function bottleneck({ machines }) {
-  const machine = machines.find((candidate) => candidate.bottleneck);
+/** The busiest machine, unless a person or tool is busier still. */
+function bottleneck({ machines, resources }) {
+  const [busiest] = [...machines, ...resources]
+    .filter((each) => each.bottleneck)
+    .sort((a, b) => b.utilization - a.utilization);
   return {
     label: "Bottleneck",
-    value: machine?.id ?? "None",
-    note: machine && `${percent(machine.utilization)} busy`,
+    value: busiest?.id ?? "None",
+    note: busiest && `${percent(busiest.utilization)} busy`,
   };
 }

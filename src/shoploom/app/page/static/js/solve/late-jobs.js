@@ -14,12 +14,14 @@ const CAUSES = {
   non_working: { label: "Not working", phrase: "outside working time" },
   other_jobs: { label: "Other jobs", phrase: "waiting for other jobs" },
   resources: { label: "Tools and people", phrase: "waiting for tools or people" },
+  material: { label: "Material", phrase: "waiting for material" },
+  batching: { label: "Oven loads", phrase: "waiting for the rest of a load" },
   pins: { label: "Pinned starts", phrase: "waiting for a pinned start" },
   before_start: { label: "Before the plan", phrase: "before the plan began" },
 };
 const CAUSES_NAMED = 3;
 
-/** `reveal` shows an operation in the chart. */
+/** `reveal` follows a job in the chart. */
 export function lateJobsCard({ lateJobs, clock }, reveal) {
   if (!lateJobs.length) return null;
   const columns = [
@@ -61,7 +63,7 @@ function jobColumn(reveal, clock) {
     el(
       "div",
       null,
-      linkButton(job.id, () => reveal(job.bars[0]), job.id),
+      linkButton(job.id, () => reveal(job), job.id),
     ),
     el("small", null, `due ${clock.deadline(job.due)}`),
   ];

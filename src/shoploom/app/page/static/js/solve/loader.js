@@ -2,24 +2,31 @@
 
 import { fetchJson, pause } from "../api/http.js";
 import { hasEnded, solvePath } from "../api/solves.js";
-import { buildPlan } from "./plan.js";
+import { buildPlan } from "../plan/build.js";
 import { isFront } from "./wording.js";
 
-const SHORTEST_REST = 700;
+const SHORTEST_REST = 500;
 /** Resting this many times as long as a load took keeps the page responsive at any size. */
 const REST_FACTOR = 4;
 
+/** A plan that knows its solve and, on a front, its point. A `problem` at hand is not fetched. */
+export async function fetchPlan(solveId, { point = null, problem, base, signal } = {}) {
+  const get = (part, query) => fetchJson(solvePath(solveId, part), { query, signal });
+  const documents = await Promise.all([get("schedule", { point }), problem ?? get("problem")]);
+  return { ...buildPlan(...documents, base), solveId, point };
+}
+
 export class PlanLoader {
   /** The chosen point of a front; null for the balanced one that the service picks. */
-  point = null;
+  #point = null;
   #solve = null;
   #problem = null;
   #isStale = false;
   #isLoading = false;
 
-  /** `onload` is called with `{plan, history, front}`. */
-  constructor({ onload, onerror, signal }) {
-    Object.assign(this, { onload, onerror, signal });
+  /** `onload` is called with `{plan, history, front}`. A what-if is compared with `base`. */
+  constructor({ base, onload, onerror, signal }) {
+    Object.assign(this, { base, onload, onerror, signal });
   }
 
   follow(solve) {
@@ -36,7 +43,7 @@ export class PlanLoader {
   }
 
   choose(point) {
-    this.point = point;
+    this.#point = point;
     this.reload();
   }
 
@@ -56,22 +63,23 @@ export class PlanLoader {
   async #loadAndRest() {
     this.#isStale = false;
     const began = performance.now();
-    this.onload(await this.#load());
+    const loaded = await this.#load();
+    this.signal.throwIfAborted();
+    this.onload(loaded);
     if (!hasEnded(this.#solve))
       await pause(Math.max(SHORTEST_REST, REST_FACTOR * (performance.now() - began)), this.signal);
   }
 
   async #load() {
-    const get = (part, query) =>
-      fetchJson(solvePath(this.#solve.id, part), { query, signal: this.signal });
-    const front = isFront(this.#solve) ? (await get("front")).points : null;
-    if (this.point >= front?.length) this.point = null;
-    const [schedule, problem, history] = await Promise.all([
-      get("schedule", { point: this.point }),
-      this.#problem ?? get("problem"),
-      get("history"),
+    const [solve, { base, signal }] = [this.#solve, this];
+    const points = async (part) => (await fetchJson(solvePath(solve.id, part), { signal })).points;
+    const front = isFront(solve) ? await points("front") : null;
+    if (this.#point >= front?.length) this.#point = null;
+    const [plan, history] = await Promise.all([
+      fetchPlan(solve.id, { point: this.#point, problem: this.#problem, base, signal }),
+      points("history"),
     ]);
-    this.#problem = problem;
-    return { plan: buildPlan(schedule, problem), history: history.points, front };
+    this.#problem = plan.problem;
+    return { plan: { ...plan, isFinal: hasEnded(solve) }, history, front };
   }
 }

@@ -3,35 +3,39 @@ import { percent } from "../base/format.js";
 import { badge, card, table } from "../base/surfaces.js";
 import { meter, meterLegend } from "./meter.js";
 
-export function utilisationCard({ machines, clock }) {
-  const columns = [
-    {
-      title: "Machine",
-      look: "name",
-      cell: ({ id, bottleneck }) =>
-        el("div", { class: "row" }, id, bottleneck && badge("warn", "Bottleneck")),
-    },
-    { title: "Working time", look: "wide", cell: (machine) => load(machine, clock) },
-    { title: "Busy", look: "number", cell: ({ utilization }) => percent(utilization) },
-  ];
+export function utilisationCards({ machines, resources, clock }) {
+  const limited = machines.filter(({ unlimited }) => !unlimited);
   const legend =
-    machines.some(({ setup }) => setup > 0) &&
+    limited.some(({ setup }) => setup > 0) &&
     meterLegend([
       ["processing", "Processing"],
       ["setups", "Setups"],
     ]);
-  return card(
-    "Utilisation",
-    "Busiest first",
-    table(
-      columns,
-      [...machines].sort((a, b) => b.utilization - a.utilization),
-    ),
-    legend,
+  const held = ({ utilization }) =>
+    meter([{ look: "resources", share: utilization, label: `Held ${percent(utilization)}` }]);
+  const ofMachines = busiestFirst(limited, "Machine", (machine) => work(machine, clock));
+  return [
+    limited.length > 0 && card("Utilisation", "Busiest first", ofMachines, legend),
+    resources.length > 0 &&
+      card("People and tools", "Busiest first", busiestFirst(resources, "Name", held)),
+  ];
+}
+
+function busiestFirst(items, title, load) {
+  const name = ({ id, bottleneck }) =>
+    el("div", { class: "row" }, id, bottleneck && badge("warn", "Bottleneck"));
+  const columns = [
+    { title, look: "name", cell: name },
+    { title: "Working time", look: "wide", cell: load },
+    { title: "Busy", look: "number", cell: ({ utilization }) => percent(utilization) },
+  ];
+  return table(
+    columns,
+    items.toSorted((a, b) => b.utilization - a.utilization),
   );
 }
 
-function load({ utilization, processing, setup }, clock) {
+function work({ utilization, processing, setup }, clock) {
   const share = (part) => (part > 0 ? (utilization * part) / (processing + setup) : 0);
   return meter([
     { look: "processing", share: share(processing), label: `Processing ${clock.work(processing)}` },

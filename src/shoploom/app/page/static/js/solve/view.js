@@ -1,94 +1,116 @@
-// One solve: follows its progress, shows its best plan, and carries out the planner's actions.
+// Shows one solve at a time: follows its progress, and draws its best plan with all that explains it.
 
-import { download, news } from "../api/http.js";
-import {
-  deleteSolve,
-  hasEnded,
-  reschedule,
-  solvePath,
-  stopSolve,
-  watchSolve,
-} from "../api/solves.js";
+import { news } from "../api/http.js";
+import { hasEnded, watchSolve } from "../api/solves.js";
 import { linkButton } from "../base/controls.js";
-import { openDialog } from "../base/dialog.js";
 import { el, fill, refill } from "../base/dom.js";
 import { errorNotice } from "../base/faults.js";
 import { sentence } from "../base/format.js";
 import { notice } from "../base/surfaces.js";
+import { effectsCard } from "../board/effects.js";
+import { inspector } from "../board/inspector.js";
+import { onFilesDropped } from "../compose/dropzone.js";
 import { GanttPanel } from "../gantt/panel.js";
-import { openSolve } from "../shell/routes.js";
-import { changeNotices, movesCard } from "./changes.js";
+import { movesCard, revisionNotice } from "./changes.js";
 import { keyFigures, metricsCard } from "./figures.js";
 import { frontCard } from "./front.js";
 import { solveHeader } from "./header.js";
 import { lateJobsCard, riskCard } from "./late-jobs.js";
 import { PlanLoader } from "./loader.js";
-import { reportBreakdown, reportRepair } from "./report-dialogs.js";
+import { planNotices } from "./notices.js";
 import { searchCard } from "./search.js";
-import { utilisationCard } from "./utilisation.js";
-import { titleOf } from "./wording.js";
+import { utilisationCards } from "./utilisation.js";
 
 export class SolveView {
+  #wanted = {};
+  #watching = new AbortController();
   #solve = null;
   #loaded = {};
   #loader;
-  #header;
-  #search;
-  #front;
-  #gantt;
-  #slots = Object.fromEntries(
-    ["connection", "trouble", "changes", "moves", "late", "risk", "load", "metrics"].map((name) => [
-      name,
-      el("div", { class: "stack" }),
-    ]),
-  );
+  #mayChange = false;
+  #connection = slot();
+  #trouble = slot();
+  #notices = slot();
+  #explanations = slot("explanations");
+  #totals = slot();
   #figures = el("dl", { class: "card figures" });
-  #details;
+  #inspector = el("section", { class: "inspector", "aria-label": "Selection", hidden: true });
+  #parts;
+  #context;
 
-  constructor(id, signal) {
+  /** `extras` are the board's own nodes: a `banner` on top, and some for the `dock`. */
+  constructor({ actions, extras, onload, signal }) {
+    this.#context = { actions, onload, signal };
+    const complain = (title, error) => fill(this.#trouble, errorNotice(title, error));
+    const { header, search, front, gantt } = (this.#parts = {
+      header: solveHeader(actions, complain),
+      search: searchCard(signal),
+      front: frontCard((point) => this.#loader.choose(point), signal),
+      gantt: new GanttPanel(actions, () => this.#showSelection(), signal),
+    });
+    gantt.node.hidden = true;
+    this.node = el(
+      "div",
+      { class: "stack" },
+      [header.node, extras.banner, this.#connection, this.#trouble, front.node],
+      el("div", { class: "overview" }, this.#figures, search.node),
+      gantt.node,
+      el("div", { class: "dock" }, this.#inspector, extras.dock),
+      this.#notices,
+      el("div", { class: "columns" }, this.#explanations, this.#totals),
+    );
+    const mayAsk = () => this.#mayChange && this.plan && !document.querySelector("dialog");
+    onFilesDropped((files) => mayAsk() && actions.snapshot(files), signal);
+  }
+
+  get plan() {
+    return this.#loaded.plan;
+  }
+
+  /** Turns to a solve. The plan on show stays until that one has a plan of its own. */
+  async open(id, base) {
+    if (id === this.#wanted.id && base === this.#wanted.base) return;
+    this.#wanted = { id, base };
+    this.#watching.abort();
+    this.#watching = new AbortController();
+    const signal = AbortSignal.any([this.#context.signal, this.#watching.signal]);
     this.#loader = new PlanLoader({
+      base,
       onload: (loaded) => this.#showPlan(loaded),
       onerror: (error) => this.#showLoadFailure(error),
       signal,
     });
-    this.#header = solveHeader(this.#actions(id));
-    this.#search = searchCard(signal);
-    this.#front = frontCard((point) => this.#loader.choose(point), signal);
-    this.#gantt = new GanttPanel((bar) => this.#reportBreakdown(bar), signal);
-    const { connection, trouble, changes, moves, late, risk, load, metrics } = this.#slots;
-    const columns = el(
-      "div",
-      { class: "columns" },
-      el("div", { class: "stack explanations" }, moves, late, risk),
-      el("div", { class: "stack" }, load, metrics),
+    const onchange = (solve) => signal.aborted || this.#showSolve(solve);
+    await watchSolve(id, { onchange, onoutage: (error) => this.showOutage(error), signal }).catch(
+      (error) => signal.aborted || this.#showLoadFailure(error),
     );
-    this.#details = el("div", { class: "stack", hidden: true }, this.#gantt.node, columns);
-    const overview = el("div", { class: "overview" }, this.#figures, this.#search.node);
-    this.node = el(
-      "div",
-      { class: "stack" },
-      this.#header.node,
-      connection,
-      trouble,
-      changes,
-      this.#front.node,
-      overview,
-      this.#details,
-    );
-    this.#watch(id, signal);
   }
 
-  async #watch(id, signal) {
-    const onoutage = (error) =>
-      fill(
-        this.#slots.connection,
-        error && notice("warn", "Reconnecting…", el("p", null, error.message)),
-      );
-    try {
-      await watchSolve(id, { onchange: (solve) => this.#showSolve(solve), onoutage, signal });
-    } catch (error) {
-      if (!signal.aborted) fill(this.node, errorNotice("This solve cannot be shown", error));
-    }
+  /** Whether the planner may make `changes` at all, and `moves` in the chart just now. */
+  allow({ changes, moves }) {
+    this.#parts.gantt.chart.allowsMoves = moves;
+    if (changes === this.#mayChange) return;
+    this.#mayChange = changes;
+    if (this.#solve) this.#showStatus();
+  }
+
+  focusChart() {
+    this.#parts.gantt.chart.node.focus({ preventScroll: true });
+  }
+
+  dropGhost() {
+    this.#parts.gantt.chart.putBack();
+  }
+
+  showOutage(error) {
+    fill(this.#connection, error && notice("warn", "Reconnecting…", el("p", null, error.message)));
+  }
+
+  fail(error) {
+    if (this.#context.signal.aborted) return;
+    this.#watching.abort();
+    this.#mayChange = false;
+    fill(this.node, errorNotice("This plan cannot be shown", error));
   }
 
   #showSolve(solve) {
@@ -96,87 +118,65 @@ export class SolveView {
     this.#solve = solve;
     this.#showStatus();
     this.#loader.follow(solve);
-    if (hasEnded(solve)) fill(this.#slots.connection, endNotice(solve));
+    if (hasEnded(solve)) fill(this.#trouble, endNotice(solve));
   }
 
   #showStatus() {
-    this.#header.show(this.#solve, this.#loaded.plan);
-    this.#search.show(this.#solve, this.#loaded);
+    const { header, search } = this.#parts;
+    header.show(this.#solve, this.plan, this.#mayChange);
+    if (!this.plan || this.plan.solveId === this.#solve.id) search.show(this.#solve, this.#loaded);
   }
 
+  // Notices come below the chart, so that it does not jump under the pointer when a plan changes.
   #showPlan(loaded) {
-    const { plan, front } = (this.#loaded = loaded);
-    const { trouble, changes, moves, late, risk, load, metrics } = this.#slots;
-    const reveal = (bar) => this.#gantt.reveal(bar);
-    this.#details.hidden = false;
-    fill(trouble);
-    fill(changes, changeNotices(this.#solve, plan));
+    const { plan, front: points } = (this.#loaded = loaded);
+    const { front, gantt } = this.#parts;
+    const reveal = (job, bar) => gantt.reveal(job, bar);
+    gantt.node.hidden = false;
+    fill(this.#trouble, endNotice(this.#solve));
     fill(this.#figures, keyFigures(plan));
-    refill(moves, movesCard(plan, reveal));
-    refill(late, lateJobsCard(plan, reveal));
-    refill(risk, riskCard(plan, reveal));
-    refill(load, utilisationCard(plan));
-    fill(metrics, metricsCard(plan));
-    if (front) this.#front.show(front, this.#solve.outline.pareto, plan);
-    this.#gantt.show(plan);
+    refill(this.#notices, planNotices(plan, reveal), revisionNotice(this.#solve, plan));
+    const cards = [effectsCard, lateJobsCard, riskCard, movesCard];
+    refill(
+      this.#explanations,
+      cards.map((card) => card(plan, reveal)),
+    );
+    refill(this.#totals, utilisationCards(plan), metricsCard(plan));
+    if (points) front.show(points, this.#solve.outline.pareto, plan);
+    else front.node.hidden = true;
+    gantt.show(plan);
     this.#showStatus();
+    this.#context.onload();
+  }
+
+  #showSelection() {
+    const { gantt } = this.#parts;
+    const { selectedJob: job, selectedBar: bar } = gantt.chart;
+    const clear = () => {
+      gantt.select();
+      this.focusChart();
+    };
+    const actions = this.#mayChange && this.#context.actions;
+    if (!job && this.#inspector.contains(document.activeElement)) this.focusChart();
+    this.#inspector.hidden = !job;
+    refill(this.#inspector, job && inspector({ job, bar }, this.plan, actions, clear));
   }
 
   #showLoadFailure(error) {
-    const retry = linkButton("Try again", () => this.#loader.reload());
+    const retry = linkButton("Try again", () => {
+      const { id, base } = this.#wanted;
+      this.#wanted = {};
+      this.open(id, base);
+    });
     fill(
-      this.#slots.trouble,
+      this.#trouble,
       notice("bad", "The plan could not be loaded", el("p", null, error.message, " ", retry)),
     );
   }
+}
 
-  #actions(id) {
-    const failure = (title) => (error) => fill(this.#slots.trouble, errorNotice(title, error));
-    return {
-      stop: () => stopSolve(id).catch(failure("The solve could not be stopped")),
-      download: (item) => this.#download(item).catch(failure("The download failed")),
-      breakdown: () => this.#reportBreakdown(),
-      repair: () => reportRepair(this.#loaded.plan, (request) => this.#replan(request)),
-      remove: () => this.#confirmDeletion(),
-    };
-  }
-
-  #reportBreakdown(bar) {
-    reportBreakdown(this.#loaded.plan, bar, (request) => this.#replan(request));
-  }
-
-  async #replan(request) {
-    openSolve((await reschedule(this.#solve.id, this.#loader.point, request)).id);
-  }
-
-  #download({ part, format }) {
-    const { point } = this.#loader;
-    const query = part === "schedule" ? { format, point } : {};
-    const option = query.point == null ? "" : ` option ${point + 1}`;
-    return download(
-      solvePath(this.#solve.id, part),
-      query,
-      `${titleOf(this.#solve).slice(0, 80)} ${part}${option}.${format}`,
-    );
-  }
-
-  #confirmDeletion() {
-    openDialog({
-      title: "Delete this solve?",
-      body: el(
-        "p",
-        null,
-        `“${titleOf(this.#solve)}” and its schedule will be gone for good. Re-plans made from it stay.`,
-      ),
-      action: "Delete",
-      look: "danger",
-      failure: "It was not deleted",
-      submit: async () => {
-        await deleteSolve(this.#solve.id);
-        location.hash = "#/";
-      },
-    });
-  }
+function slot(look = "") {
+  return el("div", { class: `stack ${look}` });
 }
 
 function endNotice({ status, error }) {

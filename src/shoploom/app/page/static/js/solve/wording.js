@@ -28,6 +28,6 @@ export function isFront({ outline }) {
 }
 
 export function kindOf(solve) {
-  if (solve.parent) return "Re-plan";
+  if (solve.parent) return "Revised";
   return isFront(solve) ? "Trade-offs" : count(solve.outline.jobs, "job");
 }
