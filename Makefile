@@ -15,6 +15,8 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/oxlint src/shoploom/app/page
+	$(BIN)/oxfmt --check src/shoploom/app/page
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Shoploom needs Python 3.11 or later; set PYTHON=...")'
