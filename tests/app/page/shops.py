@@ -35,6 +35,54 @@ def two_day_shop():
     }
 
 
+def two_mill_shop():
+    """From 06:00, A and then B take two hours each on mill-1, and both are just in time.
+
+    A could also take four hours on mill-2. Nothing can use the saw.
+    """
+    either = [{"machine": "mill-1", "duration": 120}, {"machine": "mill-2", "duration": 240}]
+    return {
+        "name": "Two mills",
+        "start": "2040-03-05T06:00",
+        "timezone": "Europe/Berlin",
+        "machines": [{"id": "mill-1"}, {"id": "mill-2"}, {"id": "saw"}],
+        "jobs": [
+            {"id": "A", "due": 120, "operations": [{"options": either}]},
+            {"id": "B", "due": 240, "operations": [step("mill-1", 120)]},
+        ],
+    }
+
+
+def whole_plant():
+    """Ann saws FRAME 06:00-07:40, and it is bent 06:55-07:45, ten pieces at a time.
+
+    It shares the oven with LID until 08:45. KIT is then packed until 09:45, 45 minutes too late.
+    """
+    shift = {"days": ["mon"], "start": "06:00", "end": "14:00"}
+    frame = [
+        step("saw", 100, transfer_batch=10, needs=["Ann"]),
+        step("bender", 50),
+        step("oven", 60, size=6),
+    ]
+    lid = [step("oven", 60, size=3)]
+    return {
+        "start": "2040-03-05T06:00",
+        "calendars": [{"id": "early", "shifts": [shift]}],
+        "resources": [{"id": "Ann", "calendar": "early"}],
+        "machines": [
+            {"id": "saw"},
+            {"id": "bender"},
+            {"id": "oven", "batch": {"capacity": 10}},
+            {"id": "packer", "unlimited": True},
+        ],
+        "jobs": [
+            {"id": "FRAME", "quantity": 100, "attributes": {"buyer": "Acme"}, "operations": frame},
+            {"id": "LID", "release": 100, "due": 165, "operations": lid},
+            {"id": "KIT", "after": ["FRAME"], "deadline": 180, "operations": [step("packer", 60)]},
+        ],
+    }
+
+
 def fast_or_cheap_shop():
     """One operation and three machines, so the front is (10, 90), (20, 30) and (60, 10)."""
     ways = {"fast": (10, 90), "fair": (20, 30), "cheap": (60, 10)}

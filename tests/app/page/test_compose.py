@@ -7,19 +7,21 @@ from tests.app.page.shops import step, two_day_shop
 
 pytestmark = pytest.mark.browser
 
-_DROP = """(text) => {
-    const dataTransfer = new DataTransfer();
-    dataTransfer.items.add(new File([text], "tiny.jsp"));
-    const drop = new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true });
-    document.querySelector("h1").dispatchEvent(drop);
-}"""
+
+def test_a_newcomer_sees_a_file_drop_and_one_button(planner, page):
+    planner.visit()
+    expect(page.get_by_text("Drop a file here")).to_be_visible()
+    expect(page.get_by_role("main").get_by_role("button")).to_have_text(["", "Schedule"])
+    expect(page.locator("main select:visible")).to_have_count(0)
 
 
 def test_an_example_is_solved_for_the_chosen_objective(planner, page, service):
     planner.visit()
     title = service.client.get("/v1/examples").json()["items"][0]["title"]
-    page.get_by_label("Objective", exact=True).select_option("total_setup")
+    page.get_by_text("Try an example").click()
     page.get_by_role("button", name=title).click()
+    planner.unfold_goal()
+    page.get_by_label("Objective", exact=True).select_option("total_setup")
     planner.start(seconds=0.3)
     planner.expect_completed()
     outline = service.client.solve(planner.solve_id)["outline"]
@@ -28,8 +30,23 @@ def test_an_example_is_solved_for_the_chosen_objective(planner, page, service):
 
 def test_a_file_can_be_dropped_anywhere(planner, page):
     planner.visit()
-    page.evaluate(_DROP, "2 2\n0 3 1 4\n1 2 0 5\n")
+    planner.drop({"tiny.jsp": "2 2\n0 3 1 4\n1 2 0 5\n"})
     expect(page.get_by_text("2 jobs · 4 operations · 2 machines")).to_be_visible()
+
+
+def test_orders_and_routings_in_two_files_are_planned_just_in_time(planner, page):
+    planner.visit()
+    planner.drop(
+        {
+            "orders.csv": "job,product,due\nA,shaft,600\n",
+            "routings.csv": "product,operation,machine,duration\nshaft,cut,saw,30\n",
+        }
+    )
+    planner.unfold_goal()
+    page.get_by_label("Start work").select_option("just_in_time")
+    page.get_by_label("Hours to spare").fill("1")
+    planner.start()
+    expect(planner.figure("Makespan")).to_contain_text("540 min")
 
 
 def test_unknown_headers_are_mapped_and_ignored_columns_reported(planner, page):
@@ -61,7 +78,7 @@ def test_faults_are_shown_where_they_occur(planner, page):
     planner.visit()
     job = {"id": "WO-7", "operations": [step("lathe", 5)]}
     planner.upload("shop.json", {"machines": [{"id": "saw"}], "jobs": [job]})
-    fault = planner.card("1. Your shop").get_by_role("alert")
+    fault = planner.card("Your shop").get_by_role("alert")
     expect(fault).to_contain_text("WO-7")
     expect(fault).to_contain_text("/jobs/0/operations/0/options/0/machine")
 

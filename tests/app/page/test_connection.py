@@ -24,7 +24,7 @@ def test_a_key_is_asked_for_and_then_used_through_a_restart(planner, page):
     expect(planner.dialog.get_by_role("alert")).to_contain_text("The key was not accepted")
     planner.dialog.get_by_label("Key", exact=True).fill(KEY)
     planner.press("Save")
-    expect(planner.solves).to_contain_text("Nothing solved yet")
+    expect(planner.plans).to_contain_text("Nothing solved yet")
 
     planner.upload("shop.json", two_day_shop())
     planner.start()

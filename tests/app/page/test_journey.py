@@ -25,10 +25,11 @@ def test_upload_schedule_breakdown_download(planner, page):
     expect(planner.figure("Makespan")).to_contain_text("ends Mon 5 Mar 09:00")
     expect(planner.figure("Late jobs")).to_contain_text("0 of 1")
 
-    planner.press("Report breakdown")
+    planner.change("Report a breakdown")
     planner.dialog.get_by_label("Machine", exact=True).select_option("mill-1")
     planner.dialog.get_by_label("Breaks down at").fill("2040-03-05T06:30")
-    planner.replan()
+    planner.show_effect()
+    planner.settle("Keep")
     expect(page.get_by_text("mill-1 is down until further notice")).to_be_visible()
     expect(planner.card("What moved")).to_contain_text("mill-1 → mill-2")
     expect(planner.figure("Late jobs")).to_contain_text("worst by 2 h")
@@ -42,27 +43,29 @@ def test_upload_schedule_breakdown_download(planner, page):
     assert "mill-2" in workbook.sheetnames
     assert b"<svg" in planner.download("Gantt chart")[1]
 
-    page.get_by_role("link", name="Previous plan").click()
+    page.get_by_role("link", name="Previous revision").click()
+    expect(page.get_by_text("An earlier revision")).to_be_visible()
+    expect(page.get_by_role("button", name="Promise an order")).to_be_hidden()
     expect(planner.figure("Late jobs")).to_contain_text("0 of 1")
 
 
 def test_stranded_work_is_listed_and_returns_with_the_repair(planner, page):
     planner.open_solved(two_day_shop())
-    planner.press("Report breakdown")
+    planner.change("Report a breakdown")
     planner.dialog.get_by_label("Breaks down at").fill("2040-03-05T12:00")
     planner.dialog.get_by_label("Expected back at").fill("2040-03-05T11:00")
-    planner.press("Re-plan")
+    planner.press("Show the effect")
     expect(planner.fault_of("Expected back at")).to_contain_text("press")
 
     planner.dialog.get_by_label("Expected back at").clear()
-    planner.replan()
+    planner.show_effect()
     stranded = page.get_by_role("alert").filter(has_text="1 operation cannot be scheduled")
     expect(stranded).to_contain_text("BULK")
     expect(page.get_by_role("list", name="Legend")).to_contain_text("Lost work")
 
-    planner.press("Report repair")
+    planner.change("Report a repair")
     planner.dialog.get_by_label("Working again at").fill("2040-03-06T08:00")
-    planner.replan()
+    planner.show_effect()
     expect(planner.figure("Makespan")).to_contain_text("ends Tue 6 Mar 16:00")
     expect(stranded).to_be_hidden()
 
@@ -76,11 +79,11 @@ def test_a_running_solve_shows_progress_and_stops(planner, page, service):
         expect(planner.card("Search")).to_contain_text("of 120 s")
         expect(page.get_by_role("img", name="Convergence curve").locator(".curve")).to_be_attached()
         expect(planner.chart).to_be_visible()
-        expect(planner.solves.locator("[aria-current]")).to_contain_text("Running")
+        expect(planner.plans.locator("[aria-current]")).to_contain_text("Running")
         planner.press("Stop")
         planner.expect_completed()
         expect(planner.card("Search")).to_contain_text("Stopped early")
-        expect(planner.solves.locator("[aria-current]")).not_to_contain_text("Running")
+        expect(planner.plans.locator("[aria-current]")).not_to_contain_text("Running")
     finally:
         service.client.post(f"/v1/solves/{planner.solve_id}/stop")
 
@@ -88,6 +91,7 @@ def test_a_running_solve_shows_progress_and_stops(planner, page, service):
 def test_a_click_on_the_front_opens_that_schedule(planner, page):
     planner.visit()
     planner.upload("shop.json", fast_or_cheap_shop())
+    planner.unfold_goal()
     page.get_by_label("Compare trade-offs").check()
     page.get_by_label("Mean flow time", exact=True).uncheck()
     page.get_by_label("Cost", exact=True).check()
@@ -105,19 +109,20 @@ def test_a_click_on_the_front_opens_that_schedule(planner, page):
 
     points.first.click()
     expect(planner.figure("Makespan")).to_contain_text("10 min")
-    planner.press("Report breakdown")
+    planner.change("Report a breakdown")
     planner.dialog.get_by_label("Machine", exact=True).select_option("fast")
-    planner.replan()
+    planner.show_effect()
     expect(planner.card("What moved")).to_contain_text("fast →")
 
 
-def test_deleting_a_solve(planner, page, service):
+def test_deleting_a_plan_with_its_revisions(planner, page):
     planner.open_solved(two_day_shop())
-    solve_id = planner.solve_id
-    planner.press("Delete this solve")
+    solve_id = planner.root
+    planner.mes_reports()
+    planner.press("Delete this plan")
     planner.press("Delete")
     expect(page.get_by_role("heading", name="New schedule")).to_be_visible()
-    expect(planner.solves.locator(f"[href$='{solve_id}']")).to_have_count(0)
-    assert service.client.get(f"/v1/solves/{solve_id}").status_code == 404
+    expect(planner.plans.locator(f"[href$='{solve_id}']")).to_have_count(0)
+    assert planner.revisions() == []
     planner.visit(solve_id)
-    expect(page.get_by_role("alert")).to_contain_text("This solve cannot be shown")
+    expect(page.get_by_role("alert")).to_contain_text("This plan cannot be shown")

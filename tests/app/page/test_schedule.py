@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.app.page.shops import random_shop, step, two_day_shop
+from tests.app.page.shops import random_shop, step, two_day_shop, whole_plant
 
 pytestmark = pytest.mark.browser
 
@@ -38,7 +38,7 @@ def test_figures_explain_the_late_job(planner):
     late = planner.card("Why jobs are late")
     expect(late).to_contain_text("16 h outside working time, 8 h of processing, 2 h queueing for")
     late.get_by_role("button", name="BULK").click()
-    expect(planner.card("Schedule")).to_contain_text("finishes Tue 6 Mar 11:00")
+    expect(planner.selection).to_contain_text("finishes Tue 6 Mar 11:00")
 
 
 def test_the_keyboard_walks_through_the_chart(planner, page):
@@ -47,8 +47,33 @@ def test_the_keyboard_walks_through_the_chart(planner, page):
     expect(planner.tooltip).to_contain_text("RUSH")
     planner.chart.press("ArrowRight")
     planner.chart.press("Enter")
-    page.get_by_role("button", name="Report a breakdown on press").press("Enter")
+    planner.tab_to("Report a breakdown")
     expect(planner.dialog.get_by_label("Breaks down at")).to_have_value("2040-03-05T11:00")
+
+
+def test_people_loads_overlap_links_and_deadlines_are_shown(planner, page):
+    planner.open_solved(whole_plant())
+    for sign in ("Oven load", "Overlap", "Link between jobs", "Deadline missed"):
+        expect(page.get_by_role("list", name="Legend")).to_contain_text(sign)
+    expect(page.get_by_role("alert")).to_contain_text("KIT: by 45 min")
+    expect(planner.card("People and tools")).to_contain_text("Ann")
+    walk = [
+        ("ArrowRight", "the next step starts 45 min before this one ends"),
+        ("ArrowDown", "Acme"),
+        ("ArrowDown", "9 of 10, with"),
+        ("ArrowDown", "Waits forFRAME"),
+        ("ArrowDown", "NeedsAnn"),
+    ]
+    for key, fact in walk:
+        planner.chart.press(key)
+        expect(planner.tooltip).to_contain_text(fact)
+    planner.follow("acme")
+    expect(planner.selection).to_contain_text("FRAME")
+
+    planner.change("Report an absence")
+    planner.fill({"Expected back at": "2040-03-05T07:00"})
+    planner.show_effect()
+    expect(planner.what_if).to_contain_text("KIT: misses its deadline by 1 h 45 min")
 
 
 def test_ten_thousand_operations_zoom_pan_and_search(planner, page):
@@ -58,7 +83,7 @@ def test_ten_thousand_operations_zoom_pan_and_search(planner, page):
     assert planner.chart.evaluate("chart => chart.scrollWidth / chart.clientWidth") > 20
 
     before = planner.chart.evaluate("chart => chart.scrollLeft")
-    x, y = planner.point_at(lane=3, share=0.5)
+    x, y = planner.point_at(lane=-1, share=0.5)
     page.mouse.down()
     page.mouse.move(x - 200, y)
     page.mouse.up()
@@ -68,7 +93,7 @@ def test_ten_thousand_operations_zoom_pan_and_search(planner, page):
     assert planner.chart.evaluate("chart => chart.scrollWidth - chart.clientWidth") == 0
     page.get_by_label("By job").check()
     page.get_by_label("Find a job").fill("j499")
-    expect(planner.card("Schedule")).to_contain_text("J499 · 20 operations")
+    expect(planner.selection).to_contain_text("J499 · 20 operations")
     assert planner.chart.evaluate("chart => chart.scrollTop") > 10_000
 
 
@@ -88,7 +113,7 @@ def test_ids_stay_text(planner, page):
     planner.chart.press("ArrowRight")
     for place in (page.locator("h1"), planner.tooltip, planner.card("Why jobs are late")):
         expect(place).to_contain_text(markup)
-    expect(planner.solves).to_contain_text(markup)
+    expect(planner.plans).to_contain_text(markup)
     expect(page.locator("img[src=x]")).to_have_count(0)
 
 
@@ -96,6 +121,6 @@ def test_a_tablet_needs_no_sideways_scrolling(planner, page):
     page.set_viewport_size({"width": 768, "height": 1024})
     planner.open_solved(two_day_shop())
     assert page.evaluate("document.documentElement.scrollWidth") <= 768
-    expect(planner.solves).to_be_hidden()
-    planner.press("Solves")
-    expect(planner.solves).to_contain_text("Press shop")
+    expect(planner.plans).to_be_hidden()
+    planner.press("Plans")
+    expect(planner.plans).to_contain_text("Press shop")

@@ -6,7 +6,7 @@ import { nowOf } from "../plan/present.js";
 import { fetchPlan } from "../solve/loader.js";
 
 /** Short, since the planner waits for it. The first repair shows well before the end. */
-export const SEARCH_SECONDS = 1;
+const QUICK_SEARCH = { time_limit: 2, stall_limit: 0.4 };
 
 export class Draft {
   /** Each is `{id, change}`. The change is unknown for a what-if that was made elsewhere. */
@@ -39,7 +39,7 @@ export class Draft {
     const { events = [], ...request } = change.request(plan);
     const { id } = await reschedule(plan.solveId, plan.point, {
       now: nowOf(plan),
-      solver: { time_limit: SEARCH_SECONDS },
+      solver: QUICK_SEARCH,
       ...request,
       // A fresh export states its own due dates.
       events: [...events, ...(request.problem ? [] : commitments(plan, events))],

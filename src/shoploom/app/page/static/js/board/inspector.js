@@ -53,7 +53,7 @@ function jobFacts(job, clock) {
     "p",
     null,
     el("strong", null, job.id),
-    ` · ${text} `,
+    ` · ${text}${attributes.length ? " · " : ""}`,
     el("small", null, facts(...attributes)),
   );
 }

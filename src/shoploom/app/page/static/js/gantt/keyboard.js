@@ -1,7 +1,7 @@
 // The chart without a mouse: a cursor that goes from operation to operation, read out as it moves,
 // and that can pick one up and carry it.
 
-import { showTooltip, spoken } from "../base/tooltip.js";
+import { hideTooltip, showTooltip, spoken } from "../base/tooltip.js";
 import { describeBar } from "./describe.js";
 
 export const ZOOM_STEP = 1.8;
@@ -22,7 +22,10 @@ const WALKING = {
   End: (chart) => walkAlongLane(chart, (_, length) => length - 1),
   ArrowUp: (chart) => walkAcrossLanes(chart, -1),
   ArrowDown: (chart) => walkAcrossLanes(chart, 1),
-  Enter: (chart) => chart.onselect(chart.pointed?.bar.job, chart.pointed?.bar),
+  Enter: (chart) => {
+    hideTooltip();
+    chart.onselect(chart.pointed?.bar.job, chart.pointed?.bar);
+  },
   Escape: (chart) => {
     chart.point(null);
     chart.onselect();

@@ -12,7 +12,7 @@ export function legend(plan, grouping) {
     ["down", "Down or away", anyLane("outages")],
     ["load", "Oven load", byMachine && plan.loads.length],
     ["overlap", "Overlap", anyBar((bar) => bar.overlapsNext)],
-    ["linked", "Link between jobs", !byMachine && plan.links.length],
+    ["linked", "Link between jobs", plan.links.length],
     ["due", "Due date", !byMachine && plan.hasDueDates],
     ["deadline", "Deadline", !byMachine && plan.jobs.some((job) => job.deadline != null)],
     ["late", "Late job", plan.lateJobs.length],

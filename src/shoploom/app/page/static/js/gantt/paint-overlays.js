@@ -18,6 +18,8 @@ const FLAG = [
   [1, 9],
 ];
 const NARROWEST_GHOST = 6;
+/** More links than this would hide the bars, so they show only on request. */
+const FEW_LINKS = 12;
 
 /** The selected job's way from machine to machine, and the links between jobs that stand out. */
 export function paintArcs(context, scene) {
@@ -25,8 +27,9 @@ export function paintArcs(context, scene) {
   if (selectedJob && grouping === "machine") {
     for (const arc of routeOf(selectedJob)) line(context, theme.accent, ...endsOf(scene, arc));
   }
+  const showsAll = showsAllLinks || grouping === "job" || plan.links.length <= FEW_LINKS;
   const isShown = ({ from, to }) =>
-    selectedJob ? [from.job, to.job].includes(selectedJob) : showsAllLinks || grouping === "job";
+    selectedJob ? [from.job, to.job].includes(selectedJob) : showsAll;
   for (const arc of plan.links.filter(isShown)) arrow(context, theme.ink, ...endsOf(scene, arc));
 }
 

@@ -8,9 +8,7 @@ import { card, table } from "../base/surfaces.js";
 export function keyFigures(plan) {
   return [
     finish(plan),
-    plan.jobs.some((job) => job.due != null || job.deadline != null)
-      ? punctuality(plan)
-      : flow(plan),
+    plan.hasDueDates ? punctuality(plan) : flow(plan),
     load(plan),
     bottleneck(plan),
   ].map(figure);
@@ -62,11 +60,9 @@ function finish({ schedule: { metrics, unscheduled }, clock }) {
 
 function punctuality({ schedule: { metrics }, jobs, lateJobs, clock }) {
   const stranded = jobs.filter((job) => job.stranded && !job.held).length;
-  const missed = jobs.filter((job) => job.missedBy > 0).length;
   const note = facts(
     lateJobs.length > 0 && `worst by ${clock.duration(metrics.max_tardiness)}`,
     stranded > 0 && `${number(stranded)} cannot finish`,
-    missed > 0 && `${count(missed, "deadline")} missed`,
   );
   return {
     label: "Late jobs",

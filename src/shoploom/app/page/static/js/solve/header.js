@@ -8,6 +8,7 @@ import { el, fill } from "../base/dom.js";
 import { count, facts, timestamp } from "../base/format.js";
 import { badge } from "../base/surfaces.js";
 import { outageOf } from "../plan/plant.js";
+import { alarmsOf } from "./notices.js";
 import { STATUSES, titleOf } from "./wording.js";
 
 const DOWNLOADS = [
@@ -31,9 +32,10 @@ const CHANGES = [
   ["Update from an export", "Or drop the file on this page", "snapshot", always],
 ];
 
-export function solveHeader(actions, complain) {
+export function solveHeader({ actions, complain, showNotices }) {
   let shown = {};
   const [title, status, outline] = [el("h1"), el("span", { role: "status" }), el("small")];
+  const alarms = el("button", { type: "button", class: "link row", onclick: showNotices });
   const attempt = (failure, task) => () => task().catch((error) => complain(failure, error));
   const stop = button(
     "Stop",
@@ -59,7 +61,12 @@ export function solveHeader(actions, complain) {
   const node = el(
     "header",
     { class: "solve-header row spread", hidden: true },
-    el("div", null, el("div", { class: "row" }, title, status), outline),
+    el(
+      "div",
+      null,
+      el("div", { class: "row" }, title, status),
+      el("div", { class: "row" }, outline, alarms),
+    ),
     el("div", { class: "row" }, stop, promise, changes, downloads, remove),
   );
 
@@ -80,6 +87,8 @@ export function solveHeader(actions, complain) {
       `${solve.parent ? "revised" : "submitted"} ${timestamp(solve.created_at)}`,
       ...labels,
     );
+    fill(alarms, plan && alarmsOf(plan).map((alarm) => badge(...alarm)));
+    alarms.hidden = !alarms.hasChildNodes();
     stop.hidden = hasEnded(solve) || isBrief(solve);
     downloads.hidden = !plan;
     promise.hidden = changes.hidden = !plan || !mayChange;

@@ -8,7 +8,8 @@ import { list, notice } from "../base/surfaces.js";
 const MOST_LISTED = 200;
 
 /** `reveal` follows a job in the chart. */
-export function planNotices({ schedule, jobs, jobsById, clock }, reveal) {
+export function planNotices(plan, reveal) {
+  const { schedule, jobs, jobsById, clock } = plan;
   const link = (id) => (jobsById.has(id) ? linkButton(id, () => reveal(jobsById.get(id)), id) : id);
   const about = ({ job, operation }, text) => [
     link(job),
@@ -23,7 +24,7 @@ export function planNotices({ schedule, jobs, jobsById, clock }, reveal) {
   const inLine = (chosen) =>
     shortened(chosen, ({ id }) => link(id)).map((item, index) => [index > 0 && ", ", item]);
   const held = jobs.filter((job) => job.held);
-  const stranded = (schedule.unscheduled ?? []).filter(({ job }) => !jobsById.get(job).held);
+  const stranded = strandedRows(plan);
   return [
     stranded.length > 0 &&
       notice(
@@ -47,16 +48,22 @@ export function planNotices({ schedule, jobs, jobsById, clock }, reveal) {
 }
 
 /** The same in a few words each, as `[tone, text]`, for where there is little room. */
-export function alarmsOf({ schedule }) {
+export function alarmsOf(plan) {
+  const { schedule } = plan;
   const alarm = (tone, rows, noun, ending = "") =>
     rows?.length ? [[tone, count(rows.length, noun) + ending]] : [];
   return [
+    ...alarm("bad", strandedRows(plan), "operation", " unscheduled"),
     ...alarm("bad", schedule.missed_deadlines, "deadline", " missed"),
     ...alarm("bad", schedule.exceeded_waits, "longest wait", " exceeded"),
     ...alarm("warn", schedule.released_pins, "pin", " not kept"),
     ...alarm("warn", schedule.rejected, "event", " left out"),
     ...alarm("warn", schedule.warnings, "warning"),
   ];
+}
+
+function strandedRows({ schedule, jobsById }) {
+  return (schedule.unscheduled ?? []).filter(({ job }) => !jobsById.get(job).held);
 }
 
 function shortened(rows, write) {

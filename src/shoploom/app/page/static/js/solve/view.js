@@ -42,8 +42,9 @@ export class SolveView {
   constructor({ actions, extras, onload, signal }) {
     this.#context = { actions, onload, signal };
     const complain = (title, error) => fill(this.#trouble, errorNotice(title, error));
+    const showNotices = () => this.#notices.scrollIntoView({ block: "center", behavior: "smooth" });
     const { header, search, front, gantt } = (this.#parts = {
-      header: solveHeader(actions, complain),
+      header: solveHeader({ actions, complain, showNotices }),
       search: searchCard(signal),
       front: frontCard((point) => this.#loader.choose(point), signal),
       gantt: new GanttPanel(actions, () => this.#showSelection(), signal),

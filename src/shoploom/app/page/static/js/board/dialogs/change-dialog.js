@@ -3,7 +3,7 @@
 import { disclosure, field, numberInput, select } from "../../base/controls.js";
 import { openDialog } from "../../base/dialog.js";
 import { el } from "../../base/dom.js";
-import { SEARCH_SECONDS } from "../draft.js";
+import { isUnderWay } from "../../plan/present.js";
 
 const STABILITIES = [
   ["1", "Only for a real gain"],
@@ -14,7 +14,7 @@ const STABILITIES = [
 export function changeDialog({ title, plan: { clock }, body, action, change, propose }) {
   const stability = select(STABILITIES);
   const freeze = numberInput({ placeholder: "0" });
-  const seconds = numberInput({ value: SEARCH_SECONDS, required: true });
+  const seconds = numberInput({ placeholder: "A quick search" });
   const more = fields(
     field("Move other work", stability, { pointer: "/stability" }),
     field("Search time in seconds", seconds, { pointer: "/solver/time_limit" }),
@@ -35,11 +35,19 @@ export function changeDialog({ title, plan: { clock }, body, action, change, pro
       const settings = {
         stability: Number(stability.value),
         freeze: Number(freeze.value),
-        solver: { time_limit: seconds.valueAsNumber },
+        ...(seconds.value && { solver: { time_limit: seconds.valueAsNumber } }),
       };
       return propose({ label, request: (plan) => ({ ...settings, ...request(plan) }) });
     },
   });
+}
+
+/** A warning for a report that will move the plan's time on (see present.js). */
+export function timeJumpHint(plan) {
+  return (
+    !isUnderWay(plan) &&
+    el("p", { class: "hint" }, "Other work until then counts as done as planned.")
+  );
 }
 
 export function fields(...children) {

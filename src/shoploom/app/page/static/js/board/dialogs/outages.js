@@ -3,7 +3,7 @@
 import { field, numberInput, select } from "../../base/controls.js";
 import { outageOf } from "../../plan/plant.js";
 import { isUnderWay, nowOf, present } from "../../plan/present.js";
-import { changeDialog, fields, idSelect, optionalNumber } from "./change-dialog.js";
+import { changeDialog, fields, idSelect, optionalNumber, timeJumpHint } from "./change-dialog.js";
 import { timeField } from "./time-field.js";
 
 const INTERRUPTIONS = [
@@ -34,6 +34,7 @@ export function askForBreakdown(plan, propose, bar) {
   const body = [
     field("Machine", machine, { pointer: "/events/0/machine" }),
     period.node,
+    timeJumpHint(plan),
     field("Interrupted work", interrupted, { pointer: "/events/0/interrupted" }),
   ];
   return changeDialog({ title: "Report a breakdown", body, change, plan, propose });
@@ -90,7 +91,10 @@ function askForEnd(plan, propose, kind, candidates, { title, what, when }) {
       request: (current) => ({ now: nowOf(current, event.at), events: [event] }),
     };
   };
-  const body = fields(field(what, subject, { pointer: `/events/0/${kind}` }), at.node);
+  const body = [
+    fields(field(what, subject, { pointer: `/events/0/${kind}` }), at.node),
+    timeJumpHint(plan),
+  ];
   return changeDialog({ title, body, change, plan, propose });
 }
 

@@ -2,7 +2,7 @@ import { field, numberInput, select } from "../../base/controls.js";
 import { nameOf } from "../../plan/build.js";
 import { isUnderWay, nowOf, present } from "../../plan/present.js";
 import { machinesFor } from "../../plan/routing.js";
-import { changeDialog, fields, idSelect, optionalNumber } from "./change-dialog.js";
+import { changeDialog, fields, idSelect, optionalNumber, timeJumpHint } from "./change-dialog.js";
 import { timeField } from "./time-field.js";
 
 const STATES = {
@@ -63,6 +63,9 @@ export function askForProgress(plan, propose, bar) {
   }
 
   showFields();
-  const body = fields(field("State", state, at("state")), time.node, begun, partial);
+  const body = [
+    fields(field("State", state, at("state")), time.node, begun, partial),
+    timeJumpHint(plan),
+  ];
   return changeDialog({ title: `Progress of ${nameOf(bar)}`, body, change, plan, propose });
 }
