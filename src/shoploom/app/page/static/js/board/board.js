@@ -56,6 +56,11 @@ export class Board {
     return this.#draft && plan?.solveId === this.#draft.id ? plan : null;
   }
 
+  /** Whether the plan on show is the one that the next change would build on. */
+  get #isSettled() {
+    return !this.#isBusy && (this.#draft ? Boolean(this.#outcome) : !this.#view.plan?.base);
+  }
+
   async #run(id, follows) {
     const signal = this.#signal;
     const asked = follows ? null : await fetchSolve(id, { signal });
@@ -98,12 +103,12 @@ export class Board {
     this.#bar.show({ draft: draft?.id && draft, plan, isBusy, isOvertaken });
     this.#view.allow({
       changes: !this.#earlier,
-      moves: !this.#earlier && !isBusy && (!draft || Boolean(plan)),
+      moves: !this.#earlier && this.#isSettled,
     });
   }
 
   async #propose(change) {
-    if (this.#isBusy || (this.#draft && !this.#outcome))
+    if (!this.#isSettled)
       throw new Error("The change before it is still being planned. Try again in a moment.");
     await this.#work(async () => {
       const draft = this.#draft ?? new Draft(this.#view.plan);
