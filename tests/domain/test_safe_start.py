@@ -9,7 +9,7 @@ from tests.small_shops import OFFICE, job, office_shop, op, shop
 SAW = 0
 
 
-def floor_of(data):
+def instance_of(data):
     return resolve(parse(Problem, data))
 
 
@@ -21,14 +21,14 @@ def either(duration):
     return {"options": [{"machine": name, "duration": duration} for name in ("saw", "mill")]}
 
 
-def test_work_with_a_lasting_machine_has_no_deadline():
-    assert safe_start(floor_of(shop(job("A", either(5), op("saw", 0)), saw=out_from(0)))) == []
+def test_work_with_a_lasting_machine_is_not_bound():
+    assert safe_start(instance_of(shop(job("A", either(5), op("saw", 0)), saw=out_from(0)))) == []
 
 
 def test_only_bound_work_and_its_predecessors_go_first():
     part = job("part", op("mill", 2))
     assembly = job("assembly", op("mill", 3), op("saw", 5), op("mill", 9), after=["part"])
-    instance = floor_of(shop(job("other", op("mill", 50)), assembly, part, saw=out_from(10)))
+    instance = instance_of(shop(job("other", op("mill", 50)), assembly, part, saw=out_from(10)))
     assert safe_start(instance) == [(2, 0, 0), (1, 0, 0), (1, 1, 0)]
 
 
@@ -36,20 +36,20 @@ def test_a_perfect_packing_is_found():
     # Only 5 + 4 + 3 against 7 + 3 + 2, or 7 + 5 against the rest, fill both machines exactly.
     lengths = [3, 7, 2, 5, 4, 3]
     jobs = [job(index, either(length)) for index, length in enumerate(lengths)]
-    order = safe_start(floor_of(shop(*jobs, saw=out_from(12), mill=out_from(12))))
-    assert sum(lengths[index] for index, _, machine in order if machine == SAW) == 12
+    order = safe_start(instance_of(shop(*jobs, saw=out_from(12), mill=out_from(12))))
+    assert sum(lengths[index] for index, _, option in order if option == SAW) == 12
 
 
 def test_one_block_of_overtime_holds_one_long_operation_and_not_two():
     calendar = {**OFFICE, "overtime": [{"start": 48, "end": 58}]}
     first, second = (job(name, op("saw", 9, pausable=False)) for name in "AB")
-    assert safe_start(floor_of(office_shop(first, calendars=[calendar]))) == [(0, 0, SAW)]
+    assert safe_start(instance_of(office_shop(first, calendars=[calendar]))) == [(0, 0, SAW)]
     with pytest.raises(NoRoom, match="Job 'B', operation '1'"):
-        safe_start(floor_of(office_shop(first, second, calendars=[calendar])))
+        safe_start(instance_of(office_shop(first, second, calendars=[calendar])))
 
 
 def test_pins_and_carried_over_work_use_up_the_time():
-    instance = floor_of(
+    instance = instance_of(
         shop(job("P", op("saw", 4, pin=6)), job("A", op("saw", 5)), saw=out_from(14))
     )
     assert safe_start(instance) == [(1, 0, SAW)]

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from shoploom.domain.arcs import Arc
@@ -37,10 +37,11 @@ class EmptyShop:
         self._last_merged: tuple[object, Soonest] = None, Soonest(0, 0, 0)
         self.times: dict[Step, dict[int, Soonest]] = {}
         for step in self.precedence.with_ancestors(steps):
-            operation = instance.jobs[step[0]].operations[step[1]]
+            job, arcs = instance.jobs[step[0]], self.precedence.into(step)
+            operation = job.operations[step[1]]
             by_machine = self.times[step] = {}
             for option in allowed_options(operation):
-                times = self._soonest(step, operation, option)
+                times = self._soonest(operation, option, max(job.release, 0), arcs)
                 other = by_machine.get(option.machine)
                 by_machine[option.machine] = Soonest(*map(min, times, other)) if other else times
 
@@ -69,25 +70,32 @@ class EmptyShop:
         clocks = self._staffing.machine_times
         return max(((clocks[at].finish(first[at], work[at]), at) for at in work), default=(0, 0))
 
-    def _soonest(self, step: Step, operation: Operation, option: Option) -> Soonest:
-        ready, least_end = max(self._instance.jobs[step[0]].release, 0), 0
-        for arc in self.precedence.into(step):
+    def _soonest(
+        self, operation: Operation, option: Option, ready: int, arcs: Sequence[Arc]
+    ) -> Soonest:
+        least_end = 0
+        for arc in arcs:
             first, last = self._arrivals(arc, option)
-            ready = max(ready, first)
-            least_end = max(least_end, last)
-        start = max(ready, self._supply.ready_at(operation.consumes) if operation.consumes else 0)
+            ready, least_end = max(ready, first), max(least_end, last)
+        start = (
+            max(ready, self._supply.ready_at(operation.consumes)) if operation.consumes else ready
+        )
         if operation.pin:
             start = max(start, operation.pin.start)
+        end = start
         if option.work and start < FOREVER:
-            start = max(start, self._setups.set_up_at(option, ready))
-            machine = self._instance.machines[option.machine]
-            demands = machine.demands + option.demands
-            task = Task(option.machine, 0, option.work, operation.pausable, demands)
-            found = fit(self._staffing, task, 0, start)
-            start, end = (found.start, found.end) if found else (FOREVER, FOREVER)
-        else:
-            end = start
+            start, end = self._run(
+                operation, option, max(start, self._setups.set_up_at(option, ready))
+            )
         return Soonest(ready, start, min(max(end, least_end), FOREVER))
+
+    def _run(self, operation: Operation, option: Option, start: int) -> tuple[int, int]:
+        if not (demands := self._instance.machines[option.machine].demands + option.demands):
+            time = self._staffing.machine_times[option.machine]
+            return time.earliest_run(start, option.work, operation.pausable)
+        task = Task(option.machine, 0, option.work, operation.pausable, demands)
+        found = fit(self._staffing, task, 0, start)
+        return (found.start, found.end) if found else (FOREVER, FOREVER)
 
     def _arrivals(self, arc: Arc, option: Option) -> tuple[int, int]:
         """When the first pieces are there, and a least end that the last ones set."""

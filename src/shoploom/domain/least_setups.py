@@ -30,13 +30,13 @@ class LeastSetups:
         if option.machine not in self._known:
             self._known[option.machine] = self._by_family(option.machine)
         machine = self._machines[option.machine]
-        in_all, last = self._known[option.machine][option.family]
-        time = working_time(machine)
-        waited = 0 if machine.setup.anticipatory else time.finish(ready, last)
-        return max(time.finish(0, in_all), waited)
+        earliest, shortest = self._known[option.machine][option.family]
+        if machine.setup.anticipatory:
+            return earliest
+        return max(earliest, working_time(machine).finish(ready, shortest))
 
     def _by_family(self, index: int) -> dict[int, tuple[int, int]]:
-        """The least working time before each family can start, and its shortest setup."""
+        """When each family can start at the earliest, and its shortest setup."""
         machine, counts = self._machines[index], self._counts[index]
         rule = machine.setup
         listed: dict[int, list[int]] = defaultdict(list)
@@ -50,8 +50,6 @@ class LeastSetups:
                 detours.append(rule.to_family.get(family, rule.default))
             repeat = setup_time(rule, family, family) if count > 1 else FOREVER
             detour = min(detours, default=FOREVER)
-            least[family] = (
-                min(direct, self._first_done[index] + detour),
-                min(direct, detour, repeat),
-            )
+            in_all = min(direct, self._first_done[index] + detour)
+            least[family] = working_time(machine).finish(0, in_all), min(direct, detour, repeat)
         return least

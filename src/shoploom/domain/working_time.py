@@ -1,4 +1,4 @@
-"""Arithmetic on a machine's working time. An answer of FOREVER means "never"."""
+"""Arithmetic on the working time of a machine or a resource. FOREVER means "never"."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
@@ -15,7 +15,7 @@ _LOOK_AHEAD_DAYS = 35
 
 
 class WorkingTime:
-    """A calendar less downtime: the instance's `Timeline`. It unrolls as far as it is asked about."""
+    """A calendar less downtime: a `Timeline`. It unrolls as far as it is asked about."""
 
     def __init__(self, plan: ShiftPlan | None = None, downtime: Iterable[Interval] = ()) -> None:
         self.plan = plan
@@ -73,6 +73,9 @@ class WorkingTime:
         """The first working instant at or after `time`, and the end of its stretch."""
         if self.always_works:
             return time, FOREVER
+        index = bisect_right(self._ends, time)
+        if index < len(self._ends):
+            return max(time, self._starts[index]), self._ends[index]
         start = self.next_working(time)
         return start, self._ends[bisect_right(self._ends, start)] if start < FOREVER else FOREVER
 
@@ -115,6 +118,13 @@ class WorkingTime:
         """The start and end of an operation that may begin at `time`."""
         if self.always_works or work == 0:
             return time, min(time + work, FOREVER)
+        if time < self._horizon:
+            index = bisect_right(self._ends, time)
+            if (
+                index < len(self._ends)
+                and (start := max(time, self._starts[index])) + work <= self._ends[index]
+            ):
+                return start, start + work
         start = self.next_working(time) if pausable else self.fit(time, work)
         return start, self.finish(start, work)
 

@@ -24,8 +24,8 @@ LONGEST_TEXT = 1000
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 
 
-class Model(BaseModel):
-    """Refuses unknown fields, and takes null to mean that a field is absent."""
+class Part(BaseModel):
+    """A model that comes in great numbers. Its owner calls `tidied` on it, and only if need be."""
 
     model_config = ConfigDict(
         extra="forbid",
@@ -39,9 +39,9 @@ class Model(BaseModel):
         """Fields that are accepted and dropped."""
         return frozenset()
 
-    @model_validator(mode="before")
     @classmethod
-    def _drop_nulls(cls, data: Any) -> Any:
+    def tidied(cls, data: Any) -> Any:
+        """The data without nulls and ignored fields."""
         if type(data) is not dict:
             return data
         known = _field_names(cls)
@@ -58,6 +58,15 @@ class Model(BaseModel):
         }
 
 
+class Model(Part):
+    """Refuses unknown fields, and takes null to mean that a field is absent."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tidy(cls, data: Any) -> Any:
+        return cls.tidied(data)
+
+
 @cache
 def _field_names(model: type[BaseModel]) -> frozenset[str]:
     names = {field.alias or name for name, field in model.model_fields.items()}
@@ -67,7 +76,7 @@ def _field_names(model: type[BaseModel]) -> frozenset[str]:
 
 
 @cache
-def _ignored_names(model: type[Model]) -> frozenset[str]:
+def _ignored_names(model: type[Part]) -> frozenset[str]:
     return model.ignored_fields()
 
 

@@ -40,7 +40,9 @@ def _web_address(url: str) -> str:
 
 
 def _kind_of_objective(value: Any) -> str:
-    return {dict: "<weights>", list: "<levels>"}.get(type(value), "<metric>")
+    if isinstance(value, list):
+        return "<levels>"
+    return "<weights>" if isinstance(value, dict) else "<metric>"
 
 
 _Metric = Annotated[Metric, Tag("<metric>")]

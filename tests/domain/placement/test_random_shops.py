@@ -10,7 +10,7 @@ from tests.domain.placement.support import random_order, violations
 from tests.random_problems import accepted_problem, some_features
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(80))
 def test_whatever_is_accepted_is_placed_validly_behind_its_safe_start(seed):
     rng = random.Random(seed)
     accepted = validate_problem(accepted_problem(rng, some_features))

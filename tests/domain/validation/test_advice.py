@@ -46,3 +46,25 @@ def test_what_has_no_effect_is_pointed_out(fields, words):
     problem = office_shop(job("A", op("saw", 1), op("mill", 1)), **fields)
     (warning,) = validate_problem(problem).warnings
     assert words in warning
+
+
+@pytest.mark.parametrize(("due", "count"), [(4, 0), (3.5, 1)])
+def test_a_detour_through_another_family_can_meet_a_due_date(due, count):
+    setup = {
+        "default": 1,
+        "initial_family": "a",
+        "between": [{"from": "a", "to": "c", "duration": 50}],
+    }
+    jobs = (
+        job("B", op("saw", 1), op("mill", 1), family="b"),
+        job("C", op("saw", 1), family="c", due=due),
+    )
+    assert len(validate_problem(shop(*jobs, saw={"setup": setup})).warnings) == count
+
+
+def test_a_last_wait_does_not_delay_the_next_job_but_a_link_does():
+    glued = job("A", op("saw", 1, wait_after=9))
+    (warning,) = validate_problem(shop(glued, job("B", op("mill", 1), after=["A"]))).warnings
+    assert '[{"job": "A", "operation": "1"}]' in warning
+    linked = job("B", op("mill", 1, after=[{"job": "A", "operation": "1"}]))
+    assert validate_problem(shop(glued, linked)).warnings == []

@@ -21,7 +21,7 @@ class Transfer:
 
     def arrival(self, batch: int) -> int:
         """Batches are counted from 0."""
-        made = math.ceil(min((batch + 1) * self._share, 1) * self._done[-1])
+        made = math.ceil(min((batch + 1) * self._share, Fraction(1)) * self._done[-1])
         index = bisect_left(self._done, made) - 1
         return self._segments[index][0] + made - self._done[index] + self._lag
 

@@ -35,6 +35,8 @@ class Planner(Shop):
         self.broken_pins, self.awaiting_pins = reserve_pins(self, pins, clock or Clock())
         self.pins = [step for step in pins if step not in self.broken_pins]
         self.supply = Supply(instance, self.pins)
+        self.probes = 0
+        """How many have been made: a measure of work that does not depend on the computer."""
         self._journal: list[_Appended] = []
 
     def choices(self, job: int, step: int) -> list[Choice]:
@@ -131,6 +133,7 @@ class Planner(Shop):
         return ready <= self.needed_at(run)
 
     def _probe(self, load: Sequence[Choice], not_before: int) -> list[Placement] | None:
+        self.probes += 1
         operations = [self.operation(choice) for choice in load]
         arrivals = [self.arrival(choice[:2], self.option(choice)) for choice in load]
         ready = max(self.instance.now, *(arrival.time for arrival in arrivals))

@@ -52,12 +52,20 @@ class DemandResolver:
         tools = tuple(each for each in self._groups[group] if not self._resources[each].is_person)
         if not people or not tools:
             return [(Demand(people or tools, amount, phase, group),)]
-        enough = [kind for kind in (tools, people) if self._capacity(kind) >= amount]
-        if enough:
-            return [(Demand(kind, amount, phase, group),) for kind in enough]
-        of_tools = self._capacity(tools)
-        rest = amount - of_tools
-        return [(Demand(tools, of_tools, phase, group), Demand(people, rest, phase, group))]
+        kinds = sorted((tools, people), key=self._capacity)
+        ways: list[Demands] = [
+            (Demand(kind, amount, phase, group),)
+            for kind in (tools, people)
+            if self._capacity(kind) >= amount
+        ]
+        if (part := self._capacity(kinds[0])) < amount:
+            ways.append(
+                (
+                    Demand(kinds[0], part, phase, group),
+                    Demand(kinds[1], amount - part, phase, group),
+                )
+            )
+        return ways
 
     def _capacity(self, members: Sequence[int]) -> int:
         return sum(self._resources[member].capacity for member in members)

@@ -16,12 +16,12 @@ class JobResolver:
         self._step_index: dict[str, dict[str, int]] = {}
         self._material_index = {each.id: index for index, each in enumerate(problem.materials)}
         self._work_centers = problem.work_centers()
+        self._alone = {name: [index] for name, index in plant.machine_index.items()}
         self._rates = [0.0 if each.batch else each.cost_rate for each in problem.machines]
         self._machine_needs = [[] if each.batch else each.needs for each in problem.machines]
         self._has_ovens = any(machine.batch for machine in problem.machines)
         self._misfits = Misfits(plant.machines, plant.resources)
         self._can_misfit = self._has_ovens or bool(problem.resources)
-        self._resource_index = {each.id: index for index, each in enumerate(problem.resources)}
 
     def job(self, job: given.Job) -> Job:
         time, named = self._clock.time, zip(job.operation_ids(), job.operations, strict=True)
@@ -42,10 +42,6 @@ class JobResolver:
         operation = Operation(name, self._options(stated, job), 0, stated.pausable)
         if stated.wait_after:
             operation.wait_after = self._clock.duration(stated.wait_after)
-        if stated.needs:
-            operation.needs = tuple(
-                self._resource_index[need] for need in stated.needs if isinstance(need, str)
-            )
         if pin := stated.pin:
             operation.pin = Pin(self._plant.machine_index[pin.machine], self._clock.time(pin.start))
         if stated.after:
@@ -63,16 +59,16 @@ class JobResolver:
         return operation
 
     def _options(self, operation: given.Operation, job: given.Job) -> list[Option]:
-        plant, modes = self._plant, []
+        plant, clock, modes = self._plant, self._clock, []
+        inherited = operation.family or job.family
         for position, option in enumerate(operation.options):
-            work = self._clock.work(
-                option.duration, option.per_unit, job.quantity, option.cycle_size
-            )
-            family = plant.family(option.family or operation.family or job.family)
-            if option.machine is not None:
-                machines = [plant.machine_index[option.machine]]
+            duration, per_unit, name = option.duration, option.per_unit, option.machine
+            if type(duration) is int and not per_unit:
+                work = duration * TICKS_PER_UNIT
             else:
-                machines = self._not_named(option.work_center or "", operation)
+                work = clock.work(duration, per_unit, job.quantity, option.cycle_size)
+            family = plant.family(option.family or inherited)
+            machines = self._alone[name] if name else self._not_named(option, operation)
             for machine in machines:
                 cost = option.cost + work / TICKS_PER_UNIT * self._rates[machine]
                 mode = Option(machine, work, cost, family, position)
@@ -82,8 +78,8 @@ class JobResolver:
                     modes.append(mode)
         return modes
 
-    def _not_named(self, work_center: str, operation: given.Operation) -> list[int]:
-        members = self._work_centers[work_center]
+    def _not_named(self, option: given.Option, operation: given.Operation) -> list[int]:
+        members = self._work_centers[option.work_center or ""]
         if len(operation.options) == 1:
             return members
         named = {self._plant.machine_index.get(each.machine or "") for each in operation.options}

@@ -30,9 +30,9 @@ def why_no_room(instance: Instance, blocks: Blocks, block: Block | None) -> tupl
     means = f"its machines ({machines})" + (f" or what it needs ({needs})" if needs else "")
     if len(block) > 1:
         reason = (
-            f"its `max_wait_after` cannot be kept, even in an otherwise empty shop: from here to "
+            f"no order and options were found that keep its `max_wait_after`: from here to "
             f"operation '{operations[-1].id}', the working hours, setups, transport and pins of "
-            f"{means} always force a longer wait, or leave no time at all"
+            f"{means} force a longer wait, or leave no time at all"
         )
         return block[0], reason, "/max_wait_after"
     outlook = Outlook(instance)

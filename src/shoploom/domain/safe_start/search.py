@@ -16,26 +16,28 @@ Way = list[Placement]
 Priority = Callable[[Block], tuple[float, ...]]
 
 # Counted in probes and not in seconds, so that a request always gets the same answer.
-_PROBES_FOR_RULES = 200_000
-_PROBES_FOR_RESTARTS = 15_000
-_PROBES_FOR_FULL_SEARCH = 40_000
+_PROBES_FOR_RULES = 100_000
+_PROBES_FOR_RESTARTS = 10_000
+_PROBES_FOR_FULL_SEARCH = 30_000
 _MOST_BLOCKS_FOR_FULL_SEARCH = 24
 _RESTARTS_PER_BLOCK = 10
 _MOST_ROUTES = 200
-_PROBES_OF_A_FAILED_CHAIN = 100
 
 
 class Search:
     def __init__(self, planner: Planner, blocks: Blocks, may_exceed_waits: bool) -> None:
         self.planner, self.blocks, self.may_exceed_waits = planner, blocks, may_exceed_waits
-        self.probes = 0
         self.first_stuck: Block | None = None
         """None after a failure means that the blocks wait for each other."""
 
     def run(self) -> list[Choice] | None:
         runs = self._by_priorities()
-        if runs is None and self.first_stuck and len(self.blocks.all) <= _MOST_BLOCKS_FOR_FULL_SEARCH:
-            self.probes = 0
+        if (
+            runs is None
+            and self.first_stuck
+            and len(self.blocks.all) <= _MOST_BLOCKS_FOR_FULL_SEARCH
+        ):
+            self.planner.probes = 0
             runs = self._extend(frozenset(self.blocks.all), set())
         if runs is None:
             return None
@@ -46,11 +48,13 @@ class Search:
         """A few sensible rules, and then random ones while the budget lasts."""
         for priority in (self._least_slack, self._first_come, self._by_family, self._longest):
             for choose in (_ends_first, _shortest):
-                if self.probes < _PROBES_FOR_RULES and (runs := self._greedy(priority, choose)):
+                if self.planner.probes < _PROBES_FOR_RULES and (
+                    runs := self._greedy(priority, choose)
+                ):
                     return runs
         rng = random.Random(0)
         for _ in range(_RESTARTS_PER_BLOCK * len(self.blocks.all)):
-            if self.probes > _PROBES_FOR_RESTARTS:
+            if self.planner.probes > _PROBES_FOR_RESTARTS:
                 break
             if runs := self._greedy(lambda _: (rng.random(),), _mostly_ends_first(rng)):
                 return runs
@@ -96,7 +100,7 @@ class Search:
             return []
         planner, mark = self.planner, self.planner.mark()
         state = hash((left, self._state(left)))
-        if state in seen or self.probes > _PROBES_FOR_FULL_SEARCH:
+        if state in seen or self.planner.probes > _PROBES_FOR_FULL_SEARCH:
             return None
         seen.add(state)
         ready = [block for block in sorted(left) if left.isdisjoint(self.blocks.waits_for[block])]
@@ -114,7 +118,9 @@ class Search:
     def _state(self, left: frozenset[Block]) -> frozenset[object]:
         """All of the work so far that matters to the rest."""
         planner = self.planner
-        awaited = {step for block in left for other in self.blocks.waits_for[block] for step in other}
+        awaited = {
+            step for block in left for other in self.blocks.waits_for[block] for step in other
+        }
         jobs = {block[0][0] for block in left}
         runs = planner.since(0)
         fronts = {(run.machine, planner.lanes[run.machine].front) for run in runs}
@@ -134,17 +140,21 @@ class Search:
             yield from [[planner.runs[step]]] if planner.is_in_time(planner.runs[step]) else []
         else:
             for choice in planner.choices(*step):
-                self.probes += 1
                 yield from filter(None, [planner.probe([choice])])
 
     def _ways_of_chain(self, block: Block) -> Iterator[Way]:
         """First on the options that end soonest, then on each route that transport allows."""
         tried: list[tuple[Choice, ...]] = []
         options = [self.planner.choices(*step) for step in block]
-        if any(len(each) > 1 for each in options) and (way := self._chain([Choice(*step) for step in block])):
+        if any(len(each) > 1 for each in options) and (
+            way := self._chain([Choice(*step) for step in block])
+        ):
             tried.append(tuple(Choice(*run[:2], run.option) for run in way))
             yield from filter(None, [self._chain(list(tried[0]))])
-        for route in islice(product(*options) if self.may_exceed_waits else routes(self.planner, options), _MOST_ROUTES):
+        for route in islice(
+            product(*options) if self.may_exceed_waits else routes(self.planner, options),
+            _MOST_ROUTES,
+        ):
             if route not in tried:
                 yield from filter(None, [self._chain(list(route))])
 
@@ -156,7 +166,6 @@ class Search:
         holds = holds and all(planner.is_in_time(run) for run in pins)
         holds = holds and (self.may_exceed_waits or not exceeded_waits(planner, steps))
         way = [planner.runs[step] for step in steps] if holds else None
-        self.probes += len(steps) * (1 if holds else _PROBES_OF_A_FAILED_CHAIN)
         planner.undo(mark)
         return way
 

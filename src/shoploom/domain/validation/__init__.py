@@ -61,7 +61,7 @@ def validate_request(data: Any, limits: Limits | None = None) -> Accepted:
     findings = Findings()
     request = findings.read(SolveRequest, data)
     findings.add(chain(goal_faults(request, limits), solver_faults(request.solver, limits)))
-    if instance := _schedulable_floor(request.problem, limits, findings, "/problem"):
+    if instance := _schedulable_instance(request.problem, limits, findings, "/problem"):
         rows, clock = request.solver.start_from or [], Clock.of(request.problem)
         findings.add(refusal_faults(request.solver, instance))
         findings.add(start_from_faults(request.solver, instance))
@@ -76,7 +76,7 @@ def validate_problem(data: Any, limits: Limits | None = None, at: str = "") -> A
     _refuse_oversized(data, limits, at)
     findings = Findings()
     problem = findings.read(Problem, data, at)
-    instance = findings.conclude(_schedulable_floor(problem, limits, findings, at))
+    instance = findings.conclude(_schedulable_instance(problem, limits, findings, at))
     return Accepted(SolveRequest(problem=problem), instance)
 
 
@@ -87,7 +87,7 @@ def validate_check(data: Any, limits: Limits | None = None) -> CheckRequest:
     _refuse_oversized(data.get("problem") if isinstance(data, dict) else None, limits, "/problem")
     findings = Findings()
     request = findings.read(CheckRequest, data)
-    if instance := _sound_floor(request.problem, limits, findings, "/problem"):
+    if instance := _sound_instance(request.problem, limits, findings, "/problem"):
         clock = Clock.of(request.problem)
         findings.add(row_time_faults(request.operations, clock, "/operations"))
         if not findings.faults:
@@ -97,7 +97,7 @@ def validate_check(data: Any, limits: Limits | None = None) -> CheckRequest:
 
 
 def problem_faults(problem: Problem, limits: Limits) -> Iterator[Fault]:
-    """What must be mended before a problem can be resolved."""
+    """What must be fixed before a problem can be resolved."""
     return chain(size_faults(problem, limits), reference_faults(problem), time_faults(problem))
 
 
@@ -106,7 +106,9 @@ def _refuse_oversized(data: Any, limits: Limits, at: str) -> None:
         raise InvalidInput(faults)
 
 
-def _sound_floor(problem: Problem, limits: Limits, findings: Findings, at: str) -> Instance | None:
+def _sound_instance(
+    problem: Problem, limits: Limits, findings: Findings, at: str
+) -> Instance | None:
     faults = chain(size_faults(problem, limits), reference_faults(problem))
     if not any(findings.touch(f"{at}/{field}") for field in ("start", "timezone")):
         faults = chain(faults, time_faults(problem))
@@ -116,10 +118,10 @@ def _sound_floor(problem: Problem, limits: Limits, findings: Findings, at: str) 
     return None if findings.add(_under(at, reach_faults(problem, instance, limits))) else instance
 
 
-def _schedulable_floor(
+def _schedulable_instance(
     problem: Problem, limits: Limits, findings: Findings, at: str
 ) -> Instance | None:
-    instance = _sound_floor(problem, limits, findings, at)
+    instance = _sound_instance(problem, limits, findings, at)
     if instance and not findings.add(_under(at, feasibility_faults(instance, Clock.of(problem)))):
         try:
             safe_start(instance)

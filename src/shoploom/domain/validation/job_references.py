@@ -18,6 +18,8 @@ def job_findings(job: Job, names: Names) -> Iterator[Finding]:
         at = f"/operations/{index}" + ("/id" if job.operations[index].id else "")
         yield at, f": duplicate id, two operations are called '{name}'."
     for index, operation in enumerate(job.operations):
+        if _is_plain_and_sound(operation, names):
+            continue
         for pointer, text in _operation_findings(operation, job, names):
             yield f"/operations/{index}{pointer}", f", operation '{ids[index]}': {text}"
 
@@ -38,12 +40,27 @@ def need_findings(needs: Sequence[str | Need], names: Names) -> Iterator[Finding
         yield f"/needs/{index}", f"duplicate need for '{name}'; to hold more, give an `amount`."
 
 
+def _is_plain_and_sound(operation: Operation, names: Names) -> bool:
+    """Most operations of a large shop are settled by this quick look."""
+    if operation.needs or operation.pin or operation.after or operation.consumes:
+        return False
+    if operation.max_wait_after is not None or operation.transfer_batch:
+        return False
+    seen = set()
+    for option in operation.options:
+        machine = option.machine
+        if machine in seen or machine not in names.center_of or option.work_center is not None:
+            return False
+        if option.needs or not (option.duration or option.per_unit):
+            return False
+        seen.add(machine)
+    return True
+
+
 def _operation_findings(operation: Operation, job: Job, names: Names) -> Iterator[Finding]:
-    options, machines = operation.options, names.center_of
+    options = operation.options
     for index, option in enumerate(options):
-        is_on_a_machine = option.machine in machines and option.work_center is None
-        if not (is_on_a_machine and option.duration) or option.needs:
-            yield from ((f"/options/{index}{at}", text) for at, text in _option(option, names))
+        yield from ((f"/options/{index}{at}", text) for at, text in _option(option, names))
     if len(options) > 1:
         yield from _repeated_options(options)
     if operation.needs:

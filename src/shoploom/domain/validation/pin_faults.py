@@ -40,7 +40,9 @@ def _out_of_reach(planner: Planner, clock: Clock) -> Iterator[tuple[Step, str]]:
                 for at in shop.precedence.sources(step)
             }
             last = step_name(instance, max(ends, key=ends.__getitem__))
-            soonest = max(times.start + times.end - run.end, times.ready + run.start - needed_at)
+            soonest = max(times.start, times.ready + run.start - needed_at)
+            if soonest <= run.start:  # Only the last transfer batch is late.
+                soonest = run.start + times.end - run.end
             until = f"until {clock.describe(soonest)}" if times.end < FOREVER else "at all"
             yield step, f"{last} must precede it, so even in an empty shop it cannot start {until}"
         elif budget > 0 and all(arc.transfer_share >= 1 for arc in arcs):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from shoploom.domain.model import Instance, Operation, Option, Phase, Step
 from shoploom.domain.placement.outlook import Outlook
 from shoploom.domain.precedence import Precedence, all_steps
+from shoploom.domain.rules import jobs_in_order
 from shoploom.domain.working_time import working_times
 
 
@@ -18,70 +19,70 @@ class PlanLength:
             for rule in (machine.setup for machine in instance.machines)
         ]
         self._trip = max([instance.transport.default, *instance.transport.between.values()])
+        self._on_machine = [0.0] * len(instance.machines)
+        self._on_resource = [0.0] * len(instance.resources)
+        self._has_links = False
+        self._is_plain = not instance.resources and not any(
+            machine.batch_capacity for machine in instance.machines
+        )
+        self._lengths = [list(map(self._add, job.operations)) for job in instance.jobs]
+        self.one_at_a_time = sum(map(sum, self._lengths))
 
-    def at_most(self) -> float:
-        """Quick, and no less than `one_at_a_time`."""
-        if any(resource.is_person for resource in self._instance.resources):
-            return self.one_at_a_time()
-        operations = [operation for job in self._instance.jobs for operation in job.operations]
-        work = sum([option.work for operation in operations for option in operation.options])
-        waits = sum([each.wait_after for each in operations]) + self._trip * len(operations)
-        waits += sum([link.wait for operation in operations for link in operation.after])
-        return (work + max(self._setups) * len(operations)) * max(self._slowness) + waits
-
-    def one_at_a_time(self) -> float:
-        return sum(length for _, length in self.steps())
-
-    def steps(self) -> Iterator[tuple[Step, float]]:
-        """The longest that each operation may take, with its waits and transport."""
-        for job, step in all_steps(self._instance):
-            operation = self._instance.jobs[job].operations[step]
-            waits = operation.wait_after + max((link.wait for link in operation.after), default=0)
-            yield (job, step), max(map(self._elapsed, operation.options)) + waits + self._trip
+    def steps_beyond(self, limit: int) -> Iterator[tuple[Step, float]]:
+        for job, lengths in enumerate(self._lengths if self.one_at_a_time > limit else []):
+            yield from (((job, step), ticks) for step, ticks in enumerate(lengths) if ticks > limit)
 
     def likely(self) -> float:
-        """The busiest machine or resource, or the longest chain of operations."""
-        instance = self._instance
-        on_machine, on_resource = [0.0] * len(instance.machines), [0.0] * len(instance.resources)
-        for job in instance.jobs:
-            for operation in job.operations:
-                self._add_load(operation, on_machine, on_resource)
-        return max([0.0, *on_machine, *on_resource, self._longest_chain()])
+        """The busiest machine or resource, or the longest chain of work."""
+        machines = zip(self._instance.machines, self._on_machine, strict=True)
+        loads = [load for machine, load in machines if not machine.unlimited]
+        is_graph = self._has_links or any(job.is_graph for job in self._instance.jobs)
+        chains = self._chains_of_operations() if is_graph else self._chains_of_jobs()
+        return max([0.0, *loads, *self._on_resource, *chains])
 
-    def _elapsed(self, option: Option) -> float:
-        setup, slowness = self._setups[option.machine], self._slowness[option.machine]
-        if not (option.demands or self._instance.machines[option.machine].demands):
-            return (option.work + setup) * slowness
-        return sum(
-            time / (self._outlook.hours(option, phase).share or 1)
-            for time, phase in ((option.work, Phase.RUN), (setup, Phase.SETUP))
-            if time
-        )
-
-    def _add_load(
-        self, operation: Operation, on_machine: list[float], on_resource: list[float]
-    ) -> None:
-        resources = self._instance.resources
+    def _add(self, operation: Operation) -> float:
+        """Spreads its load over its options, and gives the longest that it may take."""
+        longest, count = 0.0, len(operation.options)
         for option in operation.options:
-            machine = self._instance.machines[option.machine]
-            elapsed = self._elapsed(option) / len(operation.options)
-            filled = operation.size / machine.batch_capacity if machine.batch_capacity else 1
-            on_machine[option.machine] += 0 if machine.unlimited else elapsed * min(filled, 1)
-            for members, amount, _, _ in (*machine.demands, *option.demands):
-                capacity = sum(resources[member].capacity for member in members)
-                on_resource[members[0]] += elapsed * min(amount / capacity, 1)
+            machine = option.machine
+            elapsed = (option.work + self._setups[machine]) * self._slowness[machine]
+            if self._is_plain:
+                self._on_machine[machine] += elapsed / count
+            else:
+                elapsed = self._add_shared(operation, option, elapsed)
+            if elapsed > longest:
+                longest = elapsed
+        if operation.after:
+            self._has_links = True
+            longest += max(link.wait for link in operation.after)
+        return longest + operation.wait_after + self._trip
 
-    def _longest_chain(self) -> float:
-        lengths, precedence = dict(self.steps()), Precedence(self._instance)
-        in_turn = [0.0] * len(self._instance.jobs)
-        for (job, _), length in lengths.items():
-            in_turn[job] += length * self._instance.jobs[job].is_open
-        for step in precedence.with_ancestors(lengths):
-            own = in_turn[step[0]] or lengths[step]
-            before = (
-                lengths[at]
-                for at in precedence.sources(step)
-                if not (in_turn[step[0]] and at[0] == step[0])
-            )
-            lengths[step] = own + max(before, default=0.0)
-        return max(lengths.values(), default=0.0)
+    def _add_shared(self, operation: Operation, option: Option, elapsed: float) -> float:
+        machine, resources = self._instance.machines[option.machine], self._instance.resources
+        if demands := machine.demands + option.demands:
+            phases = (option.work, Phase.RUN), (self._setups[option.machine], Phase.SETUP)
+            hours = self._outlook.hours
+            elapsed = sum(time / (hours(option, at).share or 1) for time, at in phases if time)
+        load = elapsed / len(operation.options)
+        filled = operation.size / machine.batch_capacity if machine.batch_capacity else 1
+        self._on_machine[option.machine] += load * min(filled, 1)
+        for members, amount, _, _ in demands:
+            capacity = sum(resources[member].capacity for member in members)
+            self._on_resource[members[0]] += load * min(amount / capacity, 1)
+        return elapsed
+
+    def _chains_of_jobs(self) -> list[float]:
+        chains = [0.0] * len(self._lengths)
+        for job in jobs_in_order(self._instance):
+            before = max((chains[other] for other in self._instance.jobs[job].after), default=0.0)
+            chains[job] = before + sum(self._lengths[job])
+        return chains
+
+    def _chains_of_operations(self) -> list[float]:
+        jobs, precedence = self._instance.jobs, Precedence(self._instance)
+        in_turn = {at: sum(self._lengths[at]) for at, job in enumerate(jobs) if job.is_open}
+        ends: dict[Step, float] = {}
+        for job, step in precedence.with_ancestors(all_steps(self._instance)):
+            before = (ends[source] for source in precedence.sources((job, step)))
+            ends[job, step] = max(before, default=0.0) + self._lengths[job][step]
+        return [*ends.values(), *in_turn.values()]

@@ -34,18 +34,12 @@ def reach_faults(problem: Problem, instance: Instance, limits: Limits) -> list[F
     if faults:
         return faults
     length = PlanLength(instance)
-    reach = latest + length.at_most()
-    if reach <= furthest and not any(
-        _too_many_shifts(instance, reach / clock.ticks_per_day, limits)
-    ):
-        return []
-    for step, ticks in length.steps():
-        if ticks > furthest:
-            text = f"it is too long: {ticks / TICKS_PER_UNIT:.3g} {clock.unit}s pass {bound}."
-            faults.append(operation_fault(instance, step, text))
+    for step, elapsed in length.steps_beyond(furthest):
+        text = f"it is too long: {elapsed / TICKS_PER_UNIT:.3g} {clock.unit}s pass {bound}."
+        faults.append(operation_fault(instance, step, text))
     if faults:
         return faults
-    if latest + length.one_at_a_time() > LONGEST_PLAN:
+    if latest + length.one_at_a_time > LONGEST_PLAN:
         return [Fault("/jobs", "The work is too long: in all it passes 1e+11 time units.")]
     reach = latest + length.likely()
     if reach > furthest:

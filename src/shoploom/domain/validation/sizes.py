@@ -28,14 +28,13 @@ def raw_size_faults(data: Any, limits: Limits) -> Iterator[Fault]:
 def size_faults(problem: Problem, limits: Limits) -> Iterator[Fault]:
     """Counts what resolving the problem would build."""
     members = {name: len(machines) for name, machines in problem.work_centers().items()}
+    operations = [operation for job in problem.jobs for operation in job.operations]
+    stated = [option for operation in operations for option in operation.options]
     families = {job.family for job in problem.jobs}
-    options = 0
-    for job in problem.jobs:
-        for operation in job.operations:
-            families.add(operation.family)
-            for option in operation.options:
-                families.add(option.family)
-                options += members.get(option.work_center or "", 1)
+    families.update([each.family for each in operations], [each.family for each in stated])
+    options = (
+        sum([members.get(each.work_center or "", 1) for each in stated]) if members else len(stated)
+    )
     for setup in (machine.setup for machine in problem.machines if machine.setup):
         families.update(setup.to_family, [setup.initial_family])
         families.update(name for row in setup.between for name in (row.from_, row.to))
@@ -54,7 +53,8 @@ def _links(problem: Problem) -> int:
     count = 0
     for job in problem.jobs:
         links = [link for operation in job.operations for link in operation.after]
-        count += sum(1 if link.operation else sizes.get(link.job or "", 1) for link in links)
+        for link in links:
+            count += 1 if link.operation else sizes.get(link.job or "", 1)
         if job.after:
             first = job.operations[: 1 if job.routing == "fixed" else None]
             first = [op for op in first if all(link.job not in (None, job.id) for link in op.after)]

@@ -24,8 +24,8 @@ def time_faults(problem: Problem) -> Iterator[Fault]:
             at, owner = f"/{kind}s/{index}/downtime", f"{kind.title()} '{owned.id}', downtime"
             yield from _period_faults(owned.downtime, clock, at, owner)
     for index, material in enumerate(problem.materials):
-        for field, reason in _unreadable_supply(material, clock):
-            yield Fault(f"/materials/{index}/{field}", f"Material '{material.id}': {reason}")
+        for field, text in _unreadable_supply(material, clock):
+            yield Fault(f"/materials/{index}/{field}", f"Material '{material.id}': {text}")
     for index, job in enumerate(problem.jobs):
         for field in ("release", "due", "deadline"):
             if reason := why_unreadable(getattr(job, field), clock, is_due=field != "release"):

@@ -1,8 +1,8 @@
 """Jobs, their operations, and the ways in which each can be done."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, field_validator
 
 from shoploom.schemas.base import (
     Amount,
@@ -11,6 +11,7 @@ from shoploom.schemas.base import (
     Flag,
     Id,
     Model,
+    Part,
     Portion,
     PositiveAmount,
     Time,
@@ -18,7 +19,7 @@ from shoploom.schemas.base import (
 from shoploom.schemas.problem.resources import MOST_NEEDS, Consumption, NeedOrId
 
 
-class Option(Model):
+class Option(Part):
     """One way to do an operation: on a machine, or on any machine of a work centre."""
 
     machine: Id | None = None
@@ -50,7 +51,7 @@ class Predecessor(Model):
     wait: Duration = 0
 
 
-class Operation(Model):
+class Operation(Part):
     id: Id | None = None
     """By default its position in the job, from "1"."""
     options: list[Option] = Field(min_length=1)
@@ -72,6 +73,13 @@ class Operation(Model):
     pin: Pin | None = None
     attributes: Attributes | None = None
 
+    @classmethod
+    def tidied(cls, data: Any) -> Any:
+        data = super().tidied(data)
+        if type(data) is dict and type(data.get("options")) is list:
+            return {**data, "options": [Option.tidied(option) for option in data["options"]]}
+        return data
+
 
 class Job(Model):
     """A production order."""
@@ -92,6 +100,16 @@ class Job(Model):
     after: list[Id] = Field(default_factory=list)
     """Jobs that must finish before this one starts."""
     attributes: Attributes | None = None
+
+    @field_validator("operations", mode="wrap")
+    @classmethod
+    def _tidy_if_refused(cls, value: Any, read: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return read(value)
+        except ValidationError:
+            if type(value) is not list:
+                raise
+        return read([Operation.tidied(operation) for operation in value])
 
     def operation_ids(self) -> list[str]:
         return [step.id or str(number) for number, step in enumerate(self.operations, 1)]
