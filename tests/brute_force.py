@@ -7,13 +7,13 @@ import numpy as np
 from shoploom.solver.timing.plan import Plan, assess
 from shoploom.solver.timing.state import new_timing
 from tests.random_problems import accepted_problem
-from tests.solving import workshop_of
+from tests.solving import builder_of
 
 
 def tiny_problem(rng, features=None):
     while True:
         problem = accepted_problem(rng, features, 3, machines=2, most_operations=2)
-        if 3 <= len(workshop_of(problem).data.ops) <= 5:
+        if 3 <= len(builder_of(problem).data.ops) <= 5:
             return problem
 
 

@@ -29,10 +29,10 @@ def rows_of(problem, algorithm="dispatch", **options):
     return {(r["job"], r["operation"]): r for r in sorted(rows, key=lambda row: row["start"])}
 
 
-def workshop_of(problem, objective=None):
+def builder_of(problem, objective=None):
     accepted = validate_request({"problem": problem, "objective": objective})
     instance = accepted.instance
-    return PlanBuilder(instance, accepted.request.weights(), safe_start=safe_start(instance))
+    return PlanBuilder(instance, accepted.request.levels(), safe_start=safe_start(instance))
 
 
 def example(name):

@@ -11,12 +11,13 @@ from shoploom.schemas.algorithms import algorithms
 from shoploom.schemas.metrics import METRICS
 from shoploom.schemas.request import DEFAULT_TIME_LIMIT, SolverSettings, Uncertainty
 from shoploom.solver.bounds import metric_bounds
-from shoploom.solver.compiled.metrics import MAKESPAN
+from shoploom.solver.compiled.metrics import FIRST_TIE
 from shoploom.solver.construct.builder import PlanBuilder
 from shoploom.solver.contract import Monitor, StopReason
+from shoploom.solver.runtime.arrays import Reals
 from shoploom.solver.runtime.jit import search_time
 from shoploom.solver.runtime.machine import available_cores
-from shoploom.solver.search.interface import Context, Search, Slice, ThreadTeam, meets
+from shoploom.solver.search.interface import Context, Search, Slice, ThreadTeam
 from shoploom.solver.timing.plan import Candidate
 
 _OWN_ALGORITHMS = {"auto": "search.auto"}
@@ -36,6 +37,7 @@ class Standing:
     front: list[Candidate]
     lower_bound: float
     """Of the objective, without the price of changes."""
+    bounds: Reals
     elapsed: float
 
 
@@ -66,6 +68,9 @@ class Engine:
         settings, data = self.settings, self.builder.data
         seed = secrets.randbelow(2**31) if settings.seed is None else settings.seed
         bounds = metric_bounds(data, self.builder.first.plan.order)
+        bounds[FIRST_TIE : FIRST_TIE + len(data.goal.later_weights)] = (
+            data.goal.later_weights @ bounds
+        )
         with closing(ThreadTeam(settings.threads or available_cores())) as team:
             context = Context(
                 data=data,
@@ -78,8 +83,7 @@ class Engine:
                 uncertainty=self.uncertainty
                 if self.uncertainty and self.uncertainty.optimize
                 else None,
-                lower_bound=float(data.goal.weights @ bounds),
-                makespan_bound=float(bounds[MAKESPAN]),
+                bounds=bounds,
             )
             run = _Run(self, context, _start(settings.algorithm, context))
             reason = run.until_stopped()
@@ -132,7 +136,7 @@ class _Run:
             known += context.given
         best = min(known, key=lambda candidate: candidate.rank)
         front = (search.front() or [best]) if context.front_metrics else []
-        return Standing(best, front, context.lower_bound, self._elapsed())
+        return Standing(best, front, context.lower_bound, context.bounds, self._elapsed())
 
     def _elapsed(self) -> float:
         return search_time() - self.engine.began
@@ -160,14 +164,13 @@ class _Run:
         context, best = self.context, self.search.best
         if best is None or context.front_metrics or context.uncertainty:
             return False
-        return meets(best.score, context.lower_bound)
+        return context.is_optimal(best)
 
     def _stop_reason(self) -> StopReason | None:
         search, settings = self.search, self.engine.settings
         if self.engine.monitor.should_stop():
             return "stopped"
-        makespan = search.best.metrics[MAKESPAN] if search.best else math.inf
-        if self._is_optimal() and meets(makespan, self.context.makespan_bound):
+        if search.best and self._is_optimal() and self.context.is_unbeatable(search.best):
             return "optimal"
         if search.finished:
             return "finished"

@@ -16,10 +16,11 @@ from shoploom.solver.engine import Engine, Outcome, Standing
 from shoploom.solver.report import build_schedule, verdict
 from shoploom.solver.risk.report import measure_risks
 from shoploom.solver.runtime.jit import search_time
+from shoploom.solver.search.interface import meets_the_rest
 from shoploom.solver.search.pareto.archive import Archive, front_size
 from shoploom.solver.search.pareto.geometry import knee
 from shoploom.solver.timing.plan import Candidate
-from shoploom.solver.warm_starts import given_schedules
+from shoploom.solver.warm_starts import as_it_stands, given_schedules
 
 Built = tuple[Candidate, ScheduleDocument]
 
@@ -41,11 +42,13 @@ class _Solve:
         self.instance = resolve(request.problem)
         self.checker = Checker(request.problem)
         self.builder = PlanBuilder(
-            self.instance, self.weights, safe_start=safe_start(self.instance)
+            self.instance, request.levels(), safe_start=safe_start(self.instance)
         )
-        self.given = list(given_schedules(request, resume, self.builder))
+        self.given = list(given_schedules(request, resume, self.builder, self.checker))
         self.kept: list[Built] = [
-            (given.as_it_stands(), given.schedule) for given in self.given if given.schedule
+            (as_it_stands(self.builder.data, given.retimed.plan, given.schedule), given.schedule)
+            for given in self.given
+            if given.schedule
         ]
         """Valid given schedules, which the answer is no worse than."""
         self.built: list[Built] = []
@@ -63,8 +66,6 @@ class _Solve:
             began=self.began,
         ).run()
         schedules = self._schedules(outcome.standing)
-        for schedule in schedules:
-            self._verify(schedule)
         standing = replace(outcome.standing, elapsed=search_time() - self.began)
         best = self._snapshot(self._with_risk(schedules, outcome), standing)
         return Result(best, outcome.stop_reason, outcome.seed, outcome.threads, outcome.iterations)
@@ -91,16 +92,24 @@ class _Solve:
             (candidate, known.get(id(candidate)) or self._build(candidate))
             for candidate in self._answer(standing)
         ]
-        return [self._judged(schedule, standing.lower_bound) for _, schedule in self.built]
+        return [self._judged(*built, standing) for built in self.built]
 
+    @collector_paused()
     def _build(self, candidate: Candidate) -> ScheduleDocument:
         placements = self.builder.placements(candidate.plan)
-        return build_schedule(self.request.problem, self.instance, placements, self.weights, None)
+        schedule = build_schedule(
+            self.request.problem, self.instance, placements, self.weights, None
+        )
+        if violations := self.checker.verify(schedule):
+            raise SolveError(f"The schedule failed its check: {violations[0].message}")
+        return schedule
 
-    def _judged(self, schedule: ScheduleDocument, lower_bound: float) -> ScheduleDocument:
-        judged = schedule | verdict(schedule["objective"], lower_bound)
-        if self.axes or self.optimizes_risk:
-            # The bound is on one nominal figure, and proves nothing of a front or an expectation.
+    def _judged(
+        self, candidate: Candidate, schedule: ScheduleDocument, standing: Standing
+    ) -> ScheduleDocument:
+        judged = schedule | verdict(schedule["objective"], standing.lower_bound)
+        # The bound is on one nominal figure, and proves nothing of a front or an expectation.
+        if self.axes or self.optimizes_risk or not meets_the_rest(candidate, standing.bounds):
             judged["optimal"] = False
         return judged
 
@@ -119,7 +128,3 @@ class _Solve:
         plans = [candidate.plan for candidate, _ in self.built]
         risks = measure_risks(self.builder, plans, uncertainty, outcome.seed, outcome.threads)
         return [schedule | {"risk": risk} for schedule, risk in zip(schedules, risks, strict=True)]
-
-    def _verify(self, schedule: ScheduleDocument) -> None:
-        if violations := self.checker.verify(schedule):
-            raise SolveError(f"The schedule failed its check: {violations[0].message}")

@@ -6,18 +6,18 @@ from shoploom.solver.bounds import metric_bounds
 from shoploom.solver.compiled.metrics import MAKESPAN
 from tests.brute_force import all_metrics, tiny_problem
 from tests.small_shops import job, office_shop, op, shop
-from tests.solving import either, workshop_of
+from tests.solving import builder_of, either
 
 
 def bounds_of(problem):
-    builder = workshop_of(problem)
+    builder = builder_of(problem)
     return metric_bounds(builder.data, builder.first.plan.order)
 
 
 @pytest.mark.parametrize("seed", range(100, 160))
 def test_no_bound_exceeds_the_optimum(seed):
     problem = tiny_problem(random.Random(seed))
-    optima = all_metrics(workshop_of(problem).data).min(axis=0)
+    optima = all_metrics(builder_of(problem).data).min(axis=0)
     assert (bounds_of(problem) <= optima + 1e-6).all()
 
 

@@ -13,7 +13,7 @@ from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.timing.plan import assess
 from tests.random_problems import accepted_problem
 from tests.small_shops import job, office_shop, op, refusal, shop
-from tests.solving import either, rows_of, run, workshop_of
+from tests.solving import builder_of, either, rows_of, run
 
 
 def order_of(problem, **options):
@@ -127,7 +127,7 @@ def test_a_job_in_transit_holds_up_no_machine():
 def test_work_goes_elsewhere_when_a_machine_runs_out_of_hours(setup):
     jobs = (job(name, either(saw=4, mill=50), family=name) for name in "ABC")
     saw = {"downtime": [{"start": 10}], "setup": {"default": setup}}
-    found = dispatch_plan(workshop_of(shop(*jobs, saw=saw)).data, "spt", "pt", new_rng(0))
+    found = dispatch_plan(builder_of(shop(*jobs, saw=saw)).data, "spt", "pt", new_rng(0))
     # Without setups two jobs fit on the saw, and with them one; the mill starts the last at 7.
     assert found.metrics[0] == (100 if setup else 50)
 
@@ -137,7 +137,7 @@ def test_every_rule_takes_every_feature():
     for machine_rule in get_args(MachineRuleName) * 6:
         problem, job_rule = accepted_problem(rng), next(rules)
         result = run(problem, "dispatch", {"job_rule": job_rule, "machine_rule": machine_rule})
-        compiled = workshop_of(problem).data
+        compiled = builder_of(problem).data
         if not len(compiled.ops):
             continue
         own = dispatch_plan(compiled, job_rule, machine_rule, new_rng(1))

@@ -11,7 +11,7 @@ from shoploom.solver.papers.decoding.desk import new_desk
 from shoploom.solver.papers.decoding.horizon import new_horizon
 from shoploom.solver.runtime.rng import new_rng
 from tests.small_shops import job, op, shop
-from tests.solving import genes, run, workshop_of
+from tests.solving import builder_of, genes, run
 
 TABLE_3 = [(2, 2, 4), (22, 24, 6), (4, 29, 8)]
 BULB_SOCKETS = {
@@ -31,7 +31,7 @@ def test_the_bulb_sockets_take_55_with_64_idle():
 
 @pytest.mark.parametrize(("alpha", "beta"), [(1, 0), (0, 1), (2, 1)])
 def test_ants_choose_by_equation_1(alpha, beta):
-    compiled = workshop_of(ONE_MACHINE).data
+    compiled = builder_of(ONE_MACHINE).data
     trail, colony = new_trail(compiled, alpha, beta), new_colony(compiled, 4000, 2, seed=1)
     deposit(compiled, trail, genes(0, 1), genes(0, 1), 2.0)
     walk(compiled, new_desk(compiled), new_horizon(compiled), trail, colony, 0, 4000)
@@ -41,7 +41,7 @@ def test_ants_choose_by_equation_1(alpha, beta):
 
 
 def test_every_trace_evaporates_after_each_ant_and_the_better_ant_lays_more():
-    compiled = workshop_of(ONE_MACHINE).data
+    compiled = builder_of(ONE_MACHINE).data
     trail, colony = new_trail(compiled, 1, 1), new_colony(compiled, 2, 2, seed=1)
     colony.orders[:], colony.choices[:], colony.fitness.scores[:] = [(0, 1), (1, 0)], (0, 1), (9, 5)
     renew(compiled, trail, colony, 0.1)
@@ -53,7 +53,7 @@ def test_every_trace_evaporates_after_each_ant_and_the_better_ant_lays_more():
     ("delays", "starts"), [((1, 0), [5, 0]), ((0, 1), [0, 3]), ((1, 1), [0, 3]), ((0, 0), [0, 3])]
 )
 def test_in_a_clash_the_marked_operation_waits_or_else_the_later_machine(delays, starts):
-    compiled = workshop_of(shop(job("a", op("saw", 3), op("mill", 5), routing="open"))).data
+    compiled = builder_of(shop(job("a", op("saw", 3), op("mill", 5), routing="open"))).data
     desk = new_desk(compiled)
     desk.plan.choice[:] = 0, 1
     decode(compiled, desk, new_horizon(compiled), np.array(delays, bool))

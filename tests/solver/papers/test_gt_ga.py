@@ -19,7 +19,7 @@ from shoploom.solver.papers.gt_ga.decoder import (
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.timing.plan import assess
 from tests.small_shops import job, op, refusal, shop
-from tests.solving import either, genes, workshop_of
+from tests.solving import builder_of, either, genes
 
 # Table 2: each job's machines and times, and the (job, operation) at each place of the body.
 ROUTES = [[(1, 3), (2, 3), (3, 3)], [(1, 2), (3, 3), (2, 4)], [(2, 3), (1, 2), (3, 1)]]
@@ -33,7 +33,7 @@ def three_by_three(setup):
         job(str(name), *(op(f"M{machine}", time) for machine, time in route), family=str(name))
         for name, route in enumerate(ROUTES, 1)
     ]
-    return workshop_of({"machines": machines, "jobs": jobs}).data
+    return builder_of({"machines": machines, "jobs": jobs}).data
 
 
 @pytest.mark.parametrize(("setup", "third", "makespan"), [(0, (2, 1), 15), (3, (3, 2), 14)])
@@ -71,7 +71,7 @@ def test_ppx_keeps_the_first_parent_at_zeros_and_fills_in_the_order_of_the_secon
 
 
 def test_mutation_redraws_routes_and_swaps_priorities_at_its_rate():
-    compiled = workshop_of(shop(job("a", *[either(saw=1, mill=2)] * 2000))).data
+    compiled = builder_of(shop(job("a", *[either(saw=1, mill=2)] * 2000))).data
     head, body = compiled.ops["first_option"].copy(), genes(*range(2000))
     mutate(compiled, new_rng(1), 0.05, head, body)
     assert (head // 2).tolist() == sorted(body) == list(range(2000))

@@ -8,14 +8,14 @@ from shoploom.solver.papers.nsga2_sa.chromosomes import decode, encode, new_benc
 from shoploom.solver.papers.nsga2_sa.sorting import crowding, dominance_ranks, survivors
 from shoploom.solver.runtime.rng import new_rng
 from tests.small_shops import job, op, shop
-from tests.solving import either, example, genes, run, workshop_of
+from tests.solving import builder_of, either, example, genes, run
 
 
 def test_the_chromosomes_of_table_1_give_its_machines_and_orders():
     anywhere = either(M1=1, M2=1, M3=1, M4=1)
     jobs = [job(f"J{name}", *[anywhere] * count) for name, count in enumerate((3, 3, 2))]
     problem = {"machines": [{"id": f"M{m}"} for m in range(1, 5)], "jobs": jobs}
-    compiled, ops_of = workshop_of(problem).data, {1: [0, 1, 2], 2: [3, 4, 5], 3: [6, 7]}
+    compiled, ops_of = builder_of(problem).data, {1: [0, 1, 2], 2: [3, 4, 5], 3: [6, 7]}
     allocation = [4 * op + machine for op, machine in enumerate((3, 3, 0, 1, 1, 3, 2, 3))]
     orders = [(2, 3, 1), (2, 3, 1), (1, 2, 3), (3, 2, 1)]
     sequence = [4 * op + m for m, order in enumerate(orders) for j in order for op in ops_of[j]]
@@ -29,7 +29,7 @@ def test_the_chromosomes_of_table_1_give_its_machines_and_orders():
 
 def test_orders_that_deadlock_are_repaired():
     crossed = shop(job("a", op("saw", 1), op("mill", 1)), job("b", op("mill", 1), op("saw", 1)))
-    compiled = workshop_of(crossed).data
+    compiled = builder_of(crossed).data
     bench = new_bench(compiled)
     # Each machine wants a second operation first.
     decode(compiled, bench, genes(0, 1, 2, 3, 3, 0, 1, 2))
@@ -37,7 +37,7 @@ def test_orders_that_deadlock_are_repaired():
 
 
 def test_crossover_and_changes_keep_the_chromosomes_well_formed():
-    builder = workshop_of(example("kumar-costs")["problem"])
+    builder = builder_of(example("kumar-costs")["problem"])
     compiled, rng = builder.data, new_rng(1)
     bench, count = new_bench(compiled), len(compiled.ops)
     one = encode(compiled, builder.first.plan)

@@ -9,7 +9,7 @@ from shoploom.solver.papers.genetic.restarting import distinct_first
 from shoploom.solver.papers.setup_ga.breeding import cross, decode, swap_jobs
 from shoploom.solver.runtime.rng import new_rng
 from tests.small_shops import job, op, refusal, shop
-from tests.solving import example, genes, workshop_of
+from tests.solving import builder_of, example, genes
 
 
 def test_only_a_change_of_group_is_set_up_and_setups_run_ahead_of_the_job():
@@ -18,7 +18,7 @@ def test_only_a_change_of_group_is_set_up_and_setups_run_ahead_of_the_job():
     three, ten, seven = (problem["jobs"][number - 1] for number in (3, 10, 7))
     for each, count in ((three, 1), (ten, 2), (seven, 1)):
         del each["operations"][count:]
-    compiled = workshop_of(problem | {"jobs": [three, ten, seven | {"release": 180}]}).data
+    compiled = builder_of(problem | {"jobs": [three, ten, seven | {"release": 180}]}).data
     desk = new_desk(compiled)
     decode(compiled, desk, new_horizon(compiled), genes(0, 1, 1, 2))
     slots = desk.timing.slots[[0, 2, 3]]
@@ -31,7 +31,7 @@ def test_only_a_change_of_group_is_set_up_and_setups_run_ahead_of_the_job():
 )
 def test_a_jobs_nth_gene_stands_for_its_nth_operation(order, starts):
     problem = shop(job("a", op("saw", 1), op("mill", 3)), job("b", op("mill", 2)))
-    compiled = workshop_of(problem).data
+    compiled = builder_of(problem).data
     desk = new_desk(compiled)
     decode(compiled, desk, new_horizon(compiled), genes(*order))
     assert (desk.timing.slots["start"][:3] / 1e6).tolist() == starts

@@ -17,7 +17,7 @@ from shoploom.solver.papers.sequence_ga import SequenceGa, rank_by_order
 from shoploom.solver.search.interface import Context, Slice, ThreadTeam
 from tests.random_problems import accepted_problem
 from tests.small_shops import job, op, refusal, shop
-from tests.solving import either, run, workshop_of
+from tests.solving import builder_of, either, run
 
 METHODS = ("rule_ga", "sequence_ga", "memetic", "random_key_ga")
 TIGHT = job_shop(2, JobShop(jobs=20, machines=4, tightness=(1, 2)))
@@ -26,7 +26,7 @@ NO_RULES = {"job_rule": "none", "machine_rule": "none"}
 
 
 def search_of(kind, name, problem, **options):
-    builder = workshop_of(problem)
+    builder = builder_of(problem)
     with closing(ThreadTeam(1)) as crew:
         options = algorithms()[name].options(**options)
         return kind(Context(builder.data, options, crew, 1, builder.first))
@@ -127,7 +127,7 @@ def test_what_the_genes_of_rule_ga_mean(options, genes, order, machines):
 @pytest.mark.parametrize("method", METHODS[1:])
 def test_the_best_order_of_a_small_flow_shop_is_found(method):
     problem = flow_shop(5, jobs=6, tightness=(1, 1.5))
-    compiled = workshop_of(problem).data
+    compiled = builder_of(problem).data
     flow, scores = new_flow(compiled), []
     for order in permutations(range(6)):
         rank_by_order(np.int32(order), flow)

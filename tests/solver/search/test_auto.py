@@ -10,7 +10,7 @@ from shoploom.solver.solve import solve
 from tests.brute_force import all_metrics, tiny_problem
 from tests.random_problems import accepted_problem
 from tests.small_shops import job, op, shop
-from tests.solving import either, example, run, workshop_of
+from tests.solving import builder_of, either, example, run
 
 PLAIN = {"choice", "releases", "due", "waits", "decimals", "zero"}
 SEARCHES = {
@@ -34,7 +34,7 @@ def problem_for(search, seed, size=10):
 @pytest.mark.parametrize("seed", range(16))
 def test_tiny_shops_are_solved_as_brute_force_solves_them(seed):
     problem = tiny_problem(random.Random(seed), PLAIN if seed % 4 == 0 else None)
-    everything = all_metrics(workshop_of(problem).data).round(6)
+    everything = all_metrics(builder_of(problem).data).round(6)
     for column, metric in enumerate(METRICS):
         best = min(zip(everything[:, column], everything[:, 0], strict=True))
         found = run(problem, "auto", objective=metric, iterations=2000).best.schedule
@@ -103,7 +103,7 @@ def test_the_front_of_a_tiny_shop_is_the_exact_one():
     problem = tiny_problem(random.Random(5), {"choice", "costs", "setups"})
     axes = [METRICS.index("makespan"), METRICS.index("total_cost")]
     exact = []
-    for point in sorted(map(tuple, all_metrics(workshop_of(problem).data)[:, axes])):
+    for point in sorted(map(tuple, all_metrics(builder_of(problem).data)[:, axes])):
         if not exact or point[1] < exact[-1][1]:
             exact.append(point)
     solver = {"iterations": 5000, "seed": 1, "threads": 2}

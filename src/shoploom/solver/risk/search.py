@@ -3,12 +3,11 @@
 import math
 from dataclasses import replace
 
-from shoploom.solver.compiled.metrics import MAKESPAN
 from shoploom.solver.risk.scenarios import expected, new_scenarios
 from shoploom.solver.risk.walk import Walk, anneal, new_walk
 from shoploom.solver.runtime.jit import search_time
 from shoploom.solver.runtime.rng import new_rng
-from shoploom.solver.search.interface import Context, Search, Slice, meets
+from shoploom.solver.search.interface import Context, Search, Slice
 from shoploom.solver.timing.plan import Candidate, assess
 
 _NOMINAL_SHARE = 0.4
@@ -77,11 +76,7 @@ class ExpectedSearch(Search):
         # Left to stall in full, it would end the solve before the expectation had been searched.
         if turn.iterations_left is None and search_time() - self.improved_at > turn.stall_limit / 2:
             return True
-        return self.nominal.finished or (
-            best is not None
-            and meets(best.score, context.lower_bound)
-            and meets(best.metrics[MAKESPAN], context.makespan_bound)
-        )
+        return self.nominal.finished or (best is not None and context.is_unbeatable(best))
 
     def _follow_nominal(self) -> None:
         """Only the latest nominal plan counts: which earlier ones were seen hangs on the clock."""

@@ -4,11 +4,15 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+import numpy as np
+
 from shoploom.schemas.request import Uncertainty
+from shoploom.solver.compiled.metrics import MAKESPAN, METRIC_COUNT, OVERDUE
 from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.runtime.arrays import Reals
 from shoploom.solver.runtime.jit import search_time
 from shoploom.solver.timing.plan import Candidate
 
@@ -53,8 +57,24 @@ class Context:
     """The metrics to trade off, as indexes; empty unless a front is asked for."""
     uncertainty: Uncertainty | None = None
     """Set only if the expected objective is to be minimised."""
-    lower_bound: float = 0.0
-    makespan_bound: float = 0.0
+    bounds: Reals = field(default_factory=lambda: np.zeros(METRIC_COUNT))
+    """For each metric, a value that no plan can beat."""
+
+    @property
+    def lower_bound(self) -> float:
+        """Of the objective."""
+        return float(self.data.goal.weights @ self.bounds)
+
+    def is_optimal(self, candidate: Candidate) -> bool:
+        """Whether it is proven so in all but the makespan, which settles the last ties."""
+        penalty = self.data.goal.overdue_price * self.bounds[OVERDUE]
+        is_least = meets(candidate.score, self.lower_bound + penalty)
+        return is_least and meets_the_rest(candidate, self.bounds)
+
+    def is_unbeatable(self, candidate: Candidate) -> bool:
+        return self.is_optimal(candidate) and meets(
+            candidate.metrics[MAKESPAN], self.bounds[MAKESPAN]
+        )
 
 
 @dataclass(frozen=True)
@@ -110,3 +130,8 @@ class Search(ABC):
 def meets(value: float, bound: float) -> bool:
     """Whether a value is down to its lower bound, rounding aside."""
     return value <= bound + 1e-12 * abs(bound)
+
+
+def meets_the_rest(candidate: Candidate, bounds: Reals) -> bool:
+    """Whether what ranks before the objective, and the objectives after it, are at their bounds."""
+    return all(map(meets, candidate.metrics[OVERDUE:], bounds[OVERDUE:]))

@@ -10,11 +10,11 @@ from shoploom.solver.papers.random_key_ga import rank_by_keys
 from shoploom.solver.papers.sequence_ga import rank_by_order
 from shoploom.solver.timing.plan import assess
 from tests.random_problems import FEATURES, accepted_problem
-from tests.solving import workshop_of
+from tests.solving import builder_of
 
 
 def entry_order(rank, genes):
-    shop = workshop_of(flow_shop(1, jobs=5)).data
+    shop = builder_of(flow_shop(1, jobs=5)).data
     flow = new_flow(shop)
     rank(genes, flow)
     order = flow.candidate(shop).plan.order
@@ -45,7 +45,7 @@ def test_stages_serve_first_come_first_served():
             ends[job] = max(ends[job], min(free_at)) + duration
             free_at = [max(free_at), ends[job]]
 
-    builder = workshop_of(problem)
+    builder = builder_of(problem)
     flow = new_flow(builder.data)
     rank_by_order(np.int32(order), flow)
     placed = builder.placements(flow.candidate(builder.data).plan)
@@ -55,7 +55,7 @@ def test_stages_serve_first_come_first_served():
 def test_any_order_gives_a_whole_plan_with_every_feature():
     rng = random.Random(0)
     for _ in range(30):
-        shop = workshop_of(accepted_problem(rng, FEATURES - {"closing"})).data
+        shop = builder_of(accepted_problem(rng, FEATURES - {"closing"})).data
         flow = new_flow(shop)
         flow.rank[:] = rng.sample(range(len(shop.jobs)), len(shop.jobs))
         found = flow.candidate(shop)

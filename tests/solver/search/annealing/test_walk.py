@@ -5,18 +5,18 @@ import pytest
 from shoploom.schemas.metrics import METRICS
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.annealing.improver import AnnealingImprover
-from shoploom.solver.timing.prices import prices_of
 from shoploom.solver.timing.plan import Plan, assess
+from shoploom.solver.timing.prices import prices_of
 from shoploom.solver.timing.state import new_timing
 from tests.random_problems import accepted_problem
-from tests.solving import workshop_of
+from tests.solving import builder_of
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_timing_only_what_changes_equals_timing_everything(seed):
     rng = random.Random(seed)
     objective = {metric: rng.random() for metric in rng.sample(METRICS, 3)}
-    builder = workshop_of(accepted_problem(rng, size=10), objective)
+    builder = builder_of(accepted_problem(rng, size=10), objective)
     shop, count = builder.data, len(builder.data.ops)
     improver = AnnealingImprover(shop, prices_of(shop, shop.goal.weights), new_rng(seed))
     improver.begin(builder.first.plan, 100, (), is_child=False)

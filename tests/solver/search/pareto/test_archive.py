@@ -1,13 +1,10 @@
 import numpy as np
 import pytest
 
+from shoploom.solver.compiled.metrics import MAKESPAN, METRIC_COUNT, TOTAL_COST, TOTAL_SETUP
 from shoploom.solver.search.pareto.archive import Archive
 from shoploom.solver.search.pareto.geometry import knee
 from shoploom.solver.timing.objective import INVALID
-from shoploom.solver.compiled.metrics import MAKESPAN
-from shoploom.solver.compiled.metrics import METRIC_COUNT
-from shoploom.solver.compiled.metrics import TOTAL_COST
-from shoploom.solver.compiled.metrics import TOTAL_SETUP
 from shoploom.solver.timing.plan import Candidate
 
 AXES = [TOTAL_SETUP, TOTAL_COST]

@@ -7,7 +7,7 @@ from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.sliding_window.improver import SweepImprover
 from shoploom.solver.timing.plan import Plan, assess
 from tests.random_problems import accepted_problem
-from tests.solving import workshop_of
+from tests.solving import builder_of
 
 FEATURES = {"choice", "releases", "due", "waits", "zero", "decimals"}
 
@@ -15,7 +15,7 @@ FEATURES = {"choice", "releases", "due", "waits", "zero", "decimals"}
 @pytest.mark.parametrize("seed", range(12))
 def test_pricing_the_window_alone_equals_pricing_the_plan(seed):
     problem = accepted_problem(random.Random(seed), FEATURES, size=10 + 8 * seed)
-    builder = workshop_of(problem, {"weighted_tardiness": 1, "mean_flow_time": seed % 2 * 5 + 1})
+    builder = builder_of(problem, {"weighted_tardiness": 1, "mean_flow_time": seed % 2 * 5 + 1})
     shop, first = builder.data, builder.first
     improver = SweepImprover(shop, new_rng(seed))
     improver.begin(first.plan, 100, (), is_child=False)

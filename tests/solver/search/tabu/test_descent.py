@@ -8,7 +8,7 @@ from shoploom.solver.search.tabu.improver import TabuImprover, suits_tabu
 from shoploom.solver.timing.plan import Plan, assess
 from shoploom.solver.timing.state import new_timing
 from tests.random_problems import FEATURES, accepted_problem
-from tests.solving import workshop_of
+from tests.solving import builder_of
 
 GRAPH_FEATURES = sorted(FEATURES - {"open", "resources", "after", "pins"})
 
@@ -17,7 +17,7 @@ GRAPH_FEATURES = sorted(FEATURES - {"open", "resources", "after", "pins"})
 def test_the_graph_keeps_the_times_of_the_placement_rule(seed):
     rng = random.Random(seed)
     problem = accepted_problem(rng, rng.sample(GRAPH_FEATURES, 8), size=10)
-    builder = workshop_of(problem, "makespan")
+    builder = builder_of(problem, "makespan")
     shop, count = builder.data, len(builder.data.ops)
     assert suits_tabu(shop)
     improver, timing = TabuImprover(shop, new_rng(seed)), new_timing(shop)
