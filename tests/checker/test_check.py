@@ -3,6 +3,7 @@ import pytest
 from shoploom.checker import check
 from shoploom.schemas.parsing import parse
 from shoploom.schemas.problem import Problem
+from tests.checker.support import kinds
 from tests.small_shops import job, office_shop, op, row, shop
 
 PROBLEM = shop(
@@ -22,12 +23,6 @@ ROWS = {
     "C1": row("C", 1, "mill", 35, 40, setup_start=35),
     "D1": row("D", 1, "mill", 1, 5, setup_start=1),
 }
-
-
-def kinds(problem, rows):
-    report = check(parse(Problem, problem), rows)
-    assert report.valid == (not report.violations)
-    return [violation.kind for violation in report.violations]
 
 
 def test_a_valid_schedule_and_its_metrics():
@@ -119,3 +114,8 @@ def test_simultaneous_zero_length_steps_of_an_open_job_are_read_in_a_valid_order
     rows = [row("A", 1, "saw", 0, 0), row("A", 2, "mill", 0, 0)]
     assert kinds(problem, rows) == []
     assert kinds({**problem, "transport": {"default": 3}}, rows) == ["precedence"]
+
+
+def test_segments_that_only_the_calendar_decides_are_not_read():
+    stale = ROWS["C1"] | {"segments": [{"start": 1, "end": 2}, {"start": 3, "end": 4}]}
+    assert kinds(PROBLEM, {**ROWS, "C1": stale}.values()) == []

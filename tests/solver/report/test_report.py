@@ -1,20 +1,32 @@
+from dataclasses import replace
+
 import pytest
 
+from shoploom.checker import Checker
 from shoploom.domain.clock import Clock
+from shoploom.domain.model import Placement
 from shoploom.domain.resolve import resolve_rows
+from shoploom.domain.ticks import TICKS_PER_UNIT
 from shoploom.domain.validation import validate_problem
 from shoploom.schemas.request import GivenRow
 from shoploom.solver.report import build_schedule
-from tests.small_shops import job, office_shop, op, row, shop
+from tests.checker.support import held, parts
+from tests.small_shops import daily, job, office_shop, op, row, shop
 
 
 def report(problem, rows, objective="makespan", lower_bound=None):
     accepted = validate_problem(problem)
     given = [GivenRow(**each) for each in rows]
     placements = resolve_rows(given, accepted.instance, Clock.of(accepted.problem))
-    return build_schedule(
+    schedule = build_schedule(
         accepted.problem, accepted.instance, placements, {objective: 1}, lower_bound
     )
+    assert Checker(accepted.problem).verify(schedule) == []
+    return schedule
+
+
+def causes(schedule, position=0):
+    return {cause: time for cause, time in schedule["jobs"][position]["delays"].items() if time}
 
 
 def test_each_cause_of_delay_gets_its_own_time():
@@ -90,3 +102,87 @@ def test_machines_list_their_breaks_and_count_only_working_time():
     saw, mill = schedule["machines"]
     assert (saw["non_working"], saw["utilization"]) == ([[4, 5], [9, 24]], 1)
     assert (mill["non_working"], schedule["metrics"]["total_idle"]) == ([], 26)
+
+
+def test_a_load_counts_once_and_its_short_member_waits_for_the_rest():
+    steel = [{"material": "steel", "quantity": 1}]
+    setup = {"initial_family": "a", "between": [{"from": "a", "to": "b", "duration": 1, "cost": 7}]}
+    problem = shop(
+        job("short", op("saw", 3, consumes=steel), due=0, family="b"),
+        job("long", op("mill", 4), op("saw", 5), family="b"),
+        saw={"batch": {"capacity": 2}, "cost_rate": 2, "setup": setup | {"anticipatory": False}},
+        materials=[{"id": "steel", "deliveries": [{"at": 1, "quantity": 1}]}],
+    )
+    loaded = {"machine": "saw", "start": 5, "end": 10, "setup_start": 4}
+    schedule = report(
+        problem, [row("short", 1, **loaded), row("long", 2, **loaded), row("long", 1, "mill", 0, 4)]
+    )
+    assert [each.get("batch") for each in schedule["operations"]] == ["load-1", None, "load-1"]
+    assert all(each["critical"] for each in schedule["operations"])
+    assert (schedule["metrics"]["total_cost"], schedule["machines"][0]["processing"]) == (17, 5)
+    assert causes(schedule) == {"material": 1, "batching": 5, "setups": 1, "processing": 3}
+
+
+def test_time_without_people_is_put_down_to_resources():
+    problem = shop(
+        job("A", op("saw", 10, needs=[{"group": "crew", "amount": 0.5}]), due=0),
+        start="2027-03-01T04:00",
+        time_unit="hour",
+        calendars=[daily("06:00", "14:00")],
+        resources=[{"id": "ann", "calendar": "daily", "groups": ["crew"]}, {"id": "jig"}],
+    )
+    holds = [held("ann", *part, group="crew", amount=0.5) for part in ((2, 10), (26, 28))]
+    stated = row("A", 1, "saw", 2, 28) | {"resources": holds, "segments": parts((2, 10), (26, 28))}
+    schedule = report(problem, [stated])
+    assert causes(schedule) == {"processing": 10, "resources": 18}
+    at = {"start_at": "2027-03-01T06:00:00+00:00", "end_at": "2027-03-01T14:00:00+00:00"}
+    assert schedule["operations"][0]["resources"][0] == holds[0] | at
+    assert [each["utilization"] for each in schedule["resources"]] == [0.5, 0]
+    assert (schedule["bottleneck_resource"], schedule["machines"][0]["processing"]) == ("ann", 10)
+
+
+def test_only_the_longer_branch_of_a_graph_is_critical_and_an_unlimited_machine_is_no_bottleneck():
+    join = op("mill", 1, after=[{"operation": "1"}, {"operation": "2"}])
+    graph = job("A", op("saw", 2), op("saw", 5), join, routing="graph", due=0)
+    rows = [row("A", 1, "saw", 0, 2), row("A", 2, "saw", 0, 5), row("A", 3, "mill", 5, 6)]
+    schedule = report(shop(graph, saw={"unlimited": True}), rows)
+    assert [each["critical"] for each in schedule["operations"]] == [False, True, True]
+    assert (schedule["bottleneck"], causes(schedule)) == ("mill", {"processing": 6})
+
+
+def test_a_no_wait_job_is_held_back_by_what_blocks_its_next_step():
+    jobs = job("A", op("saw", 2, max_wait_after=0), op("mill", 1), due=0), job("B", op("mill", 6))
+    rows = [row("A", 1, "saw", 4, 6), row("A", 2, "mill", 6, 7), row("B", 1, "mill", 0, 6)]
+    schedule = report(shop(*jobs), rows)
+    assert causes(schedule) == {"transport_and_waits": 4, "processing": 3}
+    assert schedule["operations"][2]["critical"]
+
+
+def test_limits_that_are_not_kept_are_listed_with_the_callers_attributes():
+    tags = {"attributes": {"customer": "=Acme"}}
+    late = job("A", op("saw", 2, pin=1, **tags), deadline=4, quantity=3, **tags)
+    schedule = report(shop(late, saw=tags), [row("A", 1, "saw", 3, 5)])
+    assert schedule["missed_deadlines"] == [{"job": "A", "by": 1}]
+    assert [(pin["job"], pin["start"]) for pin in schedule["released_pins"]] == [("A", 1)]
+    assert (schedule["jobs"][0]["quantity"], schedule["jobs"][0]["deadline"]) == (3, 4)
+    for kind in ("operations", "jobs", "machines"):
+        assert schedule[kind][0]["attributes"] == tags["attributes"]
+
+
+def test_reported_work_counts_as_it_ran():
+    steps = op("saw", 2, max_wait_after=1), op("saw", 2)
+    accepted = validate_problem(shop(job("A", *steps, due=0), mill={"cost_rate": 3}))
+    unit, operations = TICKS_PER_UNIT, accepted.instance.jobs[0].operations
+    paused = ((0, unit), (4 * unit, 6 * unit))
+    placements = [
+        Placement(0, 0, 1, 0, 0, 6 * unit, segments=paused),
+        Placement(0, 1, 0, 9 * unit, 9 * unit, 11 * unit),
+    ]
+    operations[0] = replace(operations[0], fixed=placements[0])
+    schedule = build_schedule(
+        accepted.problem, accepted.instance, placements, {"makespan": 1}, None
+    )
+    assert schedule["operations"][0]["segments"] == parts((0, 1), (4, 6))
+    assert schedule["metrics"]["total_cost"] == 9
+    assert schedule["exceeded_waits"] == [{"job": "A", "operation": "1", "by": 2}]
+    assert causes(schedule) == {"processing": 5, "queueing": {"saw": 3, "mill": 3}}
