@@ -11,7 +11,7 @@ from typing import Any
 from shoploom.checker.entry import Row
 from shoploom.checker.figures import figure_violations
 from shoploom.checker.jobs import job_violations
-from shoploom.checker.lanes import Lanes
+from shoploom.checker.lanes import Lane, lanes_of
 from shoploom.checker.machines import machine_violations
 from shoploom.checker.material import material_violations
 from shoploom.checker.metrics import job_metrics, machine_metrics, missed_deadlines
@@ -41,9 +41,10 @@ class Checker:
     def check(self, rows: Iterable[Row], released_pins: Iterable[Key] = ()) -> CheckReport:
         """Anybody's rows. What they leave out is inferred, or named in the warnings."""
         sheet = Sheet(self._shop, rows, Terms(frozenset(released_pins)))
-        lanes = Lanes(sheet)
+        lanes = lanes_of(sheet)
         violations = _listed(_violations(sheet, lanes), "violations")
-        metrics = job_metrics(sheet) | machine_metrics(sheet, lanes) if sheet.is_complete else None
+        is_complete = len(sheet.rows) == len(self._shop.operations)
+        metrics = job_metrics(sheet) | machine_metrics(sheet, lanes) if is_complete else None
         for job, late in missed_deadlines(sheet).items():
             message = f"Job '{job}' ends {sheet.clock.describe_length(late)} after its deadline."
             sheet.warnings.append(Violation(kind="deadline", message=message, job=job))
@@ -60,7 +61,7 @@ class Checker:
         but keep their machines, resources and material from the others.
         """
         sheet = Sheet(self._shop, schedule["operations"], Terms.of(schedule))
-        lanes = Lanes(sheet)
+        lanes = lanes_of(sheet)
         violations = _listed(_violations(sheet, lanes), "violations")
         return violations or _listed(figure_violations(schedule, sheet, lanes), "violations")
 
@@ -74,9 +75,9 @@ def check_request(request: CheckRequest) -> CheckReport:
     return check(request.problem, [row.model_dump() for row in request.operations], released)
 
 
-def _violations(sheet: Sheet, lanes: Lanes) -> Iterator[Violation]:
+def _violations(sheet: Sheet, lanes: list[Lane]) -> Iterator[Violation]:
     yield from sheet.unmatched
-    if sheet.shop.resources or not sheet.terms.is_own:
+    if sheet.shop.resources:
         yield from need_violations(sheet, lanes)
     yield from machine_violations(sheet, lanes)
     yield from oven_violations(sheet, lanes)

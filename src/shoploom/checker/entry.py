@@ -14,21 +14,22 @@ Row = Mapping[str, Any]
 
 @dataclass(slots=True, eq=False)
 class Entry:
+    index: int
+    """Its place in the sheet's columns."""
     task: Task
     row: Row
     machine: Machine
     option: Option
     family: str | None
     work: int
-    """For the entry that leads an oven load, the load's."""
     needs: tuple[Need, ...]
-    """Likewise."""
+    """For the entry that leads an oven load, the load's."""
     setup_start: int
     start: int
     end: int
     has_begun: bool
     """Then it is a record, and exempt from the rules."""
-    setup: int = 0
+    setup: int
     """What the changeover from the machine's previous operation takes."""
     load: Sequence["Entry"] = ()
     """In an oven: all of its load, with the longest first, which leads it."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from shoploom.checker.lanes import Lanes
+from shoploom.checker.lanes import Lane
 from shoploom.checker.metrics import job_metrics, machine_metrics, missed_deadlines
 from shoploom.checker.sheet import Sheet
 from shoploom.domain.clock import to_units
@@ -12,17 +12,17 @@ from shoploom.schemas.schedule import Violation
 
 
 def figure_violations(
-    schedule: Mapping[str, Any], sheet: Sheet, lanes: Lanes
+    schedule: Mapping[str, Any], sheet: Sheet, lanes: list[Lane]
 ) -> Iterator[Violation]:
     # Where times are too large to be exact, each row may add its error to a sum.
-    slack = 1e-7 + to_units(sheet.tolerance) * len(sheet.entries)
+    slack = 1e-7 + to_units(sheet.tolerance) * len(sheet.rows)
 
     def differ(stated: float | None, own: float) -> bool:
         return stated is None or not math.isclose(stated, own, rel_tol=1e-9, abs_tol=slack)
 
     metrics = job_metrics(sheet)
     # The problem does not say how long work that has begun really took.
-    if not schedule.get("lost_work") and not any(entry.has_begun for entry in sheet.entries):
+    if not schedule.get("lost_work") and not sheet.has_begun.any():
         metrics |= machine_metrics(sheet, lanes)
     for name, own in metrics.items():
         if differ(stated := schedule["metrics"].get(name), own):

@@ -1,14 +1,24 @@
 """The checker's own account of when a machine or a resource works."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
+from functools import cached_property
 from itertools import accumulate
+
+import numpy as np
+from numpy.typing import NDArray
 
 from shoploom.checker.periods import Period, at_least, union
 from shoploom.domain.clock import Clock
 from shoploom.schemas import iso
 from shoploom.schemas.problem import WEEKDAYS, Calendar, Downtime, Problem
+
+Column = NDArray[np.int64]
+
+
+def column(values: Sequence[int]) -> Column:
+    return np.fromiter(values, np.int64, len(values))
 
 
 class Hours:
@@ -23,6 +33,16 @@ class Hours:
 
     def within(self, start: int, end: int) -> int:
         return self.before(end) - self.before(start)
+
+    def before_each(self, moments: Column) -> Column:
+        starts, ends, totals = self._columns
+        begun = starts.searchsorted(moments)
+        worked: Column = totals[begun] - np.maximum(0, ends[begun] - np.maximum(moments, 0))
+        return worked
+
+    @cached_property
+    def _columns(self) -> tuple[Column, Column, Column]:
+        return column(self.starts), column([0, *self.ends]), column(self.totals)
 
     def cover(self, start: int, end: int) -> bool:
         begun = bisect_right(self.starts, start)

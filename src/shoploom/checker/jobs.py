@@ -1,21 +1,24 @@
 """What a job requires of a schedule: each operation begins once it is ready, and soon enough."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import pairwise
 
+import numpy as np
+
 from shoploom.checker.entry import Entry
+from shoploom.checker.hours import Column, column
 from shoploom.checker.open_routes import open_route
 from shoploom.checker.sheet import Sheet
-from shoploom.checker.shop import Key, Order
+from shoploom.checker.shop import Order
 from shoploom.checker.transfers import Progress, tightest_batch, transfer_share
 from shoploom.schemas.schedule import Violation
 
 
 def job_violations(sheet: Sheet) -> Iterator[Violation]:
     rules = _JobRules(sheet)
-    for order in sheet.shop.orders:
-        entries, routing = sheet.by_job[order.job.id], order.job.routing
+    for number in _to_look_at(sheet).tolist():
+        order, rows = sheet.shop.orders[number], sheet.order.searchsorted([number, number + 1])
+        entries, routing = sheet.entries(np.arange(*rows)), order.job.routing
         if planned := [entry for entry in entries if not entry.has_begun]:
             yield from rules.opening(order, planned)
             if routing != "graph":
@@ -28,15 +31,36 @@ def job_violations(sheet: Sheet) -> Iterator[Violation]:
                     yield from rules.links(entry)
 
 
+def _to_look_at(sheet: Sheet) -> Column:
+    """All jobs but those plain, fixed routings whose rows are all there and none too early."""
+    shop, orders = sheet.shop, sheet.shop.orders
+    waits = np.array([machine.setup_needs_job for machine in shop.machines.values()])
+    needs_job_at = np.where(
+        waits[sheet.machine] & (sheet.setup > 0), sheet.setup_start, sheet.start
+    )
+    ready = column([order.release for order in orders])[sheet.order]
+    moving = shop.transports(sheet.machine[:-1], sheet.machine[1:])
+    arrival = sheet.end[:-1] + shop.waits[sheet.task[:-1]] + moving
+    ready[1:] = np.maximum(ready[1:], arrival * (sheet.order[1:] == sheet.order[:-1]))
+    is_doubtful = needs_job_at < ready
+    looks = np.array(
+        [order.job.routing != "fixed" or bool(order.job.after) for order in orders], bool
+    )
+    looks[sheet.order[is_doubtful & ~sheet.has_begun]] = True
+    looks[shop.order_of[shop.is_special]] = True
+    looks |= np.bincount(sheet.order, minlength=len(orders)) < np.bincount(shop.order_of)
+    return np.flatnonzero(looks)
+
+
 class _JobRules:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet, self.at = sheet, sheet.clock.describe
         self.transport = sheet.shop.transport
         self.unfinished = {job for job, _ in sheet.terms.unscheduled}
 
-    @cached_property
-    def entries(self) -> dict[Key, Entry]:
-        return {entry.task.key: entry for entry in self.sheet.entries}
+    def entry(self, task: int) -> Entry | None:
+        index = int(self.sheet.task.searchsorted(task))
+        return self.sheet.entry(index) if task in self.sheet.task[index : index + 1] else None
 
     def arrival(self, previous: Entry, entry: Entry) -> int:
         return previous.end + previous.task.wait + self.transport(previous.machine, entry.machine)
@@ -69,8 +93,8 @@ class _JobRules:
 
     def gaps(self, order: Order) -> Iterator[Violation]:
         for before, task in pairwise(order.tasks):
-            entry = self.entries.get(task.key)
-            if entry and not entry.has_begun and before.key in self.sheet.terms.unscheduled:
+            entry, key = self.entry(task), self.sheet.shop.task(before).key
+            if entry and not entry.has_begun and key in self.sheet.terms.unscheduled:
                 yield entry.breaks("precedence", "it follows work that is unscheduled.")
 
     def links(self, entry: Entry) -> Iterator[Violation]:
@@ -78,7 +102,7 @@ class _JobRules:
             job, wait = link.job or entry.task.job.id, self.sheet.shop.duration(link.wait)
             if link.operation is None:
                 yield from self._after_job(entry, job, wait)
-            elif source := self.entries.get((job, link.operation)):
+            elif source := self.entry(self.sheet.shop.numbers[job, link.operation]):
                 arrival = self.arrival(source, entry) + wait
                 yield from self._after_operation(source, entry, arrival, "after")
             elif (job, link.operation) in self.sheet.terms.unscheduled:

@@ -1,56 +1,87 @@
-"""What occupies each machine, in order, with oven loads as one and the setups between."""
+"""The planned work on each machine, in order, with oven loads as one and the setups between."""
 
+import math
+from collections import defaultdict
 from dataclasses import replace
 from itertools import groupby
-from operator import attrgetter
+from operator import attrgetter, itemgetter
+from typing import NamedTuple
+
+import numpy as np
 
 from shoploom.checker.entry import Entry
+from shoploom.checker.hours import Column, column
 from shoploom.checker.periods import union
 from shoploom.checker.sheet import Sheet
 from shoploom.checker.shop import Machine
 
-_START = attrgetter("start")
+
+class Lane(NamedTuple):
+    machine: Machine
+    rows: Column
+    """The planned rows that take time, in order of start; of a load, only its leader."""
+    under_way: list[Entry]
+    """The pieces of begun work that still have the machine after `now`."""
+    setup_cost: float
 
 
-class Lanes:
-    def __init__(self, sheet: Sheet) -> None:
-        self.by_machine: dict[Machine, list[Entry]] = {m: [] for m in sheet.shop.machines.values()}
-        """The entries that take time, in order of start; of a load, only its leader."""
-        self.setup_cost = 0.0
-        for entry in sheet.entries:
-            if entry.has_begun and entry.row["state"] == "paused":
-                self.by_machine[entry.machine] += _pieces(entry, sheet)
-            elif entry.work:
-                self.by_machine[entry.machine].append(entry)
-        for machine, lane in self.by_machine.items():
-            lane.sort(key=_START)
-            if machine.oven_capacity:
-                lane[:] = [_leader(list(load)) for _, load in groupby(lane, _START)]
-            if machine.rule:
-                lost = sheet.terms.lost_families.get(machine.id)
-                self._find_setups(machine, *(lost or (-1, machine.rule.initial_family)))
-
-    def _find_setups(self, machine: Machine, since: int, family: str | None) -> None:
-        for entry in self.by_machine[machine]:
-            if entry.has_begun:
-                # Reported work may overlap, and what ended last has left its family.
-                if entry.end > since:
-                    since, family = entry.end, entry.family
-                continue
-            entry.setup, cost = machine.changeover(family, entry.family)
-            self.setup_cost += cost
-            family = entry.family
-            if entry.row.get("setup_start") is None:
-                entry.setup_start = machine.hours.latest_start(entry.setup, entry.start)
-            if entry.load:
-                share_setup(entry)
+def lanes_of(sheet: Sheet) -> list[Lane]:
+    """Also enters each row's setup in the sheet."""
+    machines = list(sheet.shop.machines.values())
+    rows = np.lexsort((sheet.start, sheet.machine))
+    rows = rows[((sheet.work > 0) & ~sheet.has_begun)[rows]]
+    firsts = sheet.machine[rows].searchsorted(np.arange(len(machines) + 1)).tolist()
+    begun, lanes = _begun_pieces(sheet), []
+    for machine, first, end in zip(machines, firsts, firsts[1:], strict=False):
+        own, pieces = rows[first:end], begun[machine]
+        if machine.oven_capacity:
+            loads = groupby(sheet.entries(own), attrgetter("start"))
+            own = column([_leader(list(load)).index for _, load in loads])
+        cost = _find_setups(sheet, machine, own, pieces) if machine.rule and len(own) else 0
+        under_way = [piece for piece in pieces if piece.end > (sheet.terms.now or 0)]
+        if len(own) or under_way:
+            lanes.append(Lane(machine, own, sorted(under_way, key=attrgetter("start")), cost))
+    return lanes
 
 
-def share_setup(leader: Entry) -> None:
-    for entry in leader.load:
-        entry.setup = leader.setup
-        if entry.row.get("setup_start") is None:
-            entry.setup_start = leader.setup_start
+def share_setup(sheet: Sheet, leader: Entry, setup_start: int) -> None:
+    """With the whole of its load, if it has one."""
+    indexes = column([entry.index for entry in leader.load or (leader,)])
+    sheet.set_setups(indexes, leader.setup, setup_start)
+
+
+def _find_setups(sheet: Sheet, machine: Machine, rows: Column, begun: list[Entry]) -> float:
+    """Returns their cost."""
+    assert machine.rule
+    starts, families = sheet.start[rows], [sheet.modes[row][1] for row in rows.tolist()]
+    previous = [machine.rule.initial_family, *families]
+    # Reported work may overlap, and what ended last has left its family.
+    left = [(piece.end, piece.family) for piece in begun]
+    if lost := sheet.terms.lost_families.get(machine.id):
+        left.append(lost)
+    for end, family in sorted(left, key=itemgetter(0)):
+        previous[starts.searchsorted(end)] = family
+    times, costs = zip(*map(machine.changeover, previous, families), strict=True)
+    if sheet.lacks_setup_start[rows].any():
+        starts = column(list(map(machine.hours.latest_start, times, starts.tolist())))
+    sheet.set_setups(rows, column(times), starts)
+    for leader in sheet.entries(rows) if machine.oven_capacity else ():
+        share_setup(sheet, leader, leader.setup_start)
+    return math.fsum(costs)
+
+
+def _begun_pieces(sheet: Sheet) -> dict[Machine, list[Entry]]:
+    """Of what ended by `now`, only the last on each machine matters."""
+    rows = np.flatnonzero(sheet.has_begun & (sheet.end > sheet.start))
+    is_over = sheet.end[rows] <= (sheet.terms.now or 0)
+    over = rows[is_over][np.argsort(sheet.end[rows[is_over]], kind="stable")]
+    last = dict(zip(sheet.machine[over].tolist(), over.tolist(), strict=True))
+    pieces: dict[Machine, list[Entry]] = defaultdict(list)
+    for entry in map(sheet.entry, (*last.values(), *rows[~is_over].tolist())):
+        pieces[entry.machine] += (
+            _pieces(entry, sheet) if entry.row["state"] == "paused" else [entry]
+        )
+    return pieces
 
 
 def _pieces(paused: Entry, sheet: Sheet) -> list[Entry]:

@@ -1,41 +1,79 @@
 """What machines, their calendars and pins require of a schedule."""
 
 from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
 
 from shoploom.checker.entry import Entry
-from shoploom.checker.lanes import Lanes
+from shoploom.checker.hours import Column
+from shoploom.checker.lanes import Lane
 from shoploom.checker.sheet import Sheet
+from shoploom.checker.shop import Machine
+from shoploom.domain.clock import to_ticks
 from shoploom.schemas.schedule import Violation
 
 
-def machine_violations(sheet: Sheet, lanes: Lanes) -> Iterator[Violation]:
-    now = sheet.terms.now or 0
-    for entry in sheet.entries:
-        if entry.has_begun:
-            continue
-        if not now <= entry.setup_start <= entry.start <= entry.end:
-            yield from _disorder(entry, sheet)
-        elif not entry.work and sheet.differ(entry.start, entry.end):
-            yield entry.breaks(*wrong_length(entry, entry.end - entry.start, sheet))
+def machine_violations(sheet: Sheet, lanes: list[Lane]) -> Iterator[Violation]:
+    is_planned, start, end = ~sheet.has_begun, sheet.start, sheet.end
+    is_orderly = (sheet.setup_start >= (sheet.terms.now or 0)) & is_judged(sheet)
+    for entry in sheet.where(is_planned & ~is_orderly):
+        yield from _disorder(entry, sheet)
+    for entry in sheet.where(is_orderly & (sheet.work == 0) & (end - start > sheet.tolerance)):
+        yield entry.breaks(*wrong_length(entry, entry.end - entry.start, sheet))
+    for entry in sheet.where(is_planned & sheet.shop.is_special[sheet.task]):
         if entry.task.operation.pin:
             yield from _left_pin(entry, sheet)
-    for machine, lane in lanes.by_machine.items():
-        ends_last, cover = None, machine.hours.cover
-        for entry in lane:
-            setup_start, start, end = entry.setup_start, entry.start, entry.end
-            is_exact = end - start == entry.work and start - setup_start == entry.setup
-            if ends_last and setup_start < ends_last.end and not machine.stated.unlimited:
-                yield from _crowded(entry, ends_last, sheet)
-            if not (is_exact and cover(setup_start, end)) and is_judged(entry):
-                yield from _short_setup(entry, sheet)
-                yield from _broken_run(entry, sheet)
-            if ends_last is None or end > ends_last.end:
-                ends_last = entry
+    for lane in lanes:
+        if not lane.machine.stated.unlimited:
+            for entry, before in _overlapping(lane, sheet):
+                yield from _crowded(entry, before, sheet)
+        yield from _lengths(lane.machine, lane.rows[is_orderly[lane.rows]], sheet)
 
 
-def is_judged(entry: Entry) -> bool:
-    """Whether it makes sense to hold its lengths to the rules."""
-    return not entry.has_begun and 0 <= entry.setup_start <= entry.start <= entry.end
+def is_judged(sheet: Sheet) -> NDArray[np.bool_]:
+    """Whether it makes sense to hold a row's lengths to the rules."""
+    is_in_order = (sheet.setup_start <= sheet.start) & (sheet.start <= sheet.end)
+    return is_in_order & (sheet.setup_start >= 0) & ~sheet.has_begun
+
+
+def _overlapping(lane: Lane, sheet: Sheet) -> Iterator[tuple[Entry, Entry]]:
+    """Entries that begin too soon, each with what has the machine then."""
+    rows = lane.rows
+    begins, ends = sheet.setup_start[rows], sheet.end[rows]
+    busy_until = np.maximum.accumulate(ends)
+    for before in np.flatnonzero(begins[1:] < busy_until[:-1]):
+        holder = rows[busy_until.searchsorted(busy_until[before])]
+        yield sheet.entry(int(rows[before + 1])), sheet.entry(int(holder))
+    for piece in lane.under_way:
+        crowding = (begins < piece.end) & (ends - sheet.tolerance > piece.setup_start)
+        yield from ((entry, piece) for entry in sheet.entries(rows[crowding]))
+    # Things may be put into an oven one after another.
+    if not lane.machine.oven_capacity:
+        yield from ((piece, before) for before, piece in pairwise(lane.under_way))
+
+
+def _lengths(machine: Machine, rows: Column, sheet: Sheet) -> Iterator[Violation]:
+    hours, start, end, work = machine.hours, sheet.start[rows], sheet.end[rows], sheet.work[rows]
+    moments = np.array([sheet.setup_start[rows], start, start + 1, end - 1, end])
+    at_setup, at_start, after_start, before_end, at_end = hours.before_each(moments)
+    for entry in sheet.entries(rows[at_start - at_setup < sheet.setup[rows]]):
+        yield from _short_setup(entry, sheet)
+    is_paused = end - start > work
+    is_right = (at_end - at_start == work) & (after_start > at_start) & (at_end > before_end)
+    if not machine.oven_capacity:
+        is_right &= ~is_paused | sheet.shop.is_pausable[sheet.task[rows]]
+    else:
+        is_right &= np.array([entry.is_pausable for entry in sheet.entries(rows)], bool)
+    for entry in sheet.entries(rows[~is_right]):
+        yield from _broken_run(entry, sheet)
+    if sheet.terms.is_own and not sheet.tolerance:
+        for index in rows[is_right & is_paused].tolist():
+            stated = sheet.rows[index].get("segments") or ()
+            parts = [(to_ticks(part["start"]), to_ticks(part["end"])) for part in stated]
+            if parts != hours.periods(sheet.start.item(index), sheet.end.item(index)):
+                yield sheet.entry(index).breaks("segments", "its `segments` are not when it works.")
 
 
 def wrong_length(entry: Entry, worked: int, sheet: Sheet) -> tuple[str, str]:
@@ -78,11 +116,6 @@ def _broken_run(entry: Entry, sheet: Sheet) -> Iterator[Violation]:
         yield entry.breaks("calendar", f"it ends outside the working time of {machine}.")
     elif not entry.is_pausable:
         yield entry.breaks("pause", f"it is not pausable, but {machine} stops while it runs.")
-    elif sheet.terms.is_own and not tolerance:
-        stated = entry.row.get("segments") or ()
-        parts = [(sheet.time(part["start"]), sheet.time(part["end"])) for part in stated]
-        if parts != hours.periods(entry.start, entry.end):
-            yield entry.breaks("segments", f"its `segments` are not when {machine} works.")
 
 
 def _left_pin(entry: Entry, sheet: Sheet) -> Iterator[Violation]:
@@ -102,11 +135,6 @@ def _left_pin(entry: Entry, sheet: Sheet) -> Iterator[Violation]:
 def _crowded(entry: Entry, before: Entry, sheet: Sheet) -> Iterator[Violation]:
     if not sheet.is_before(entry.setup_start, before.end):
         return
-    if entry.has_begun and before.has_begun:
-        # Reports may overlap in the past, and things may be put into an oven one after another.
-        is_over = not sheet.is_before(sheet.terms.now or 0, min(entry.end, before.end))
-        if is_over or entry.machine.oven_capacity:
-            return
     other = f"{before.name}, which has machine '{entry.machine.id}'"
     until = sheet.clock.describe(before.end)
     if sheet.is_before(entry.start, before.end):

@@ -16,7 +16,7 @@ _amount = Clock().work
 def material_violations(sheet: Sheet) -> Iterator[Violation]:
     materials = sheet.shop.problem.materials
     takings: dict[str, list[tuple[Entry, int]]] = defaultdict(list)
-    for entry in sheet.entries if materials else ():
+    for entry in sheet.where(sheet.shop.is_special[sheet.task]) if materials else ():
         for use in entry.task.operation.consumes:
             if amount := _amount(use.quantity, use.per_unit, entry.task.job.quantity):
                 takings[use.material].append((entry, amount))

@@ -1,11 +1,9 @@
 """The checker's own reckoning of a schedule's metrics."""
 
 import math
-from collections.abc import Iterator
 
-from shoploom.checker.lanes import Lanes
+from shoploom.checker.lanes import Lane
 from shoploom.checker.sheet import Sheet
-from shoploom.checker.shop import Order
 from shoploom.domain.clock import to_units
 from shoploom.domain.ticks import TICKS_PER_UNIT
 
@@ -15,7 +13,7 @@ def job_metrics(sheet: Sheet) -> dict[str, float]:
     lateness: list[int] = []
     count = flow_time = 0
     weighted = early = 0.0
-    for order, completion in _finished(sheet):
+    for order, completion in sheet.finished:
         count += 1
         flow_time += completion - order.release
         if order.due is not None and completion > order.due:
@@ -35,16 +33,17 @@ def job_metrics(sheet: Sheet) -> dict[str, float]:
     }
 
 
-def machine_metrics(sheet: Sheet, lanes: Lanes) -> dict[str, float]:
+def machine_metrics(sheet: Sheet, lanes: list[Lane]) -> dict[str, float]:
     """For a schedule in which nothing has begun."""
-    setups = idle = 0
-    costs = [lanes.setup_cost, *(entry.option.cost for entry in sheet.entries)]
-    for machine, lane in lanes.by_machine.items():
-        work, setup = sum([entry.work for entry in lane]), sum([entry.setup for entry in lane])
+    counted = [machine for machine in sheet.shop.machines.values() if not machine.stated.unlimited]
+    setups, idle = 0, sum(machine.hours.before(sheet.last_end) for machine in counted)
+    costs = [mode[0].cost for mode in sheet.modes]
+    for machine, rows, _, setup_cost in lanes:
+        work, setup = sum(sheet.work[rows].tolist()), sum(sheet.setup[rows].tolist())
         setups += setup
-        costs.append(work * machine.stated.cost_rate / TICKS_PER_UNIT)
+        costs += setup_cost, work * machine.stated.cost_rate / TICKS_PER_UNIT
         if not machine.stated.unlimited:
-            idle += machine.hours.before(sheet.last_end) - work - setup
+            idle -= work + setup
     return {
         "total_setup": to_units(setups),
         "total_cost": round(math.fsum(costs), 9),
@@ -55,12 +54,6 @@ def machine_metrics(sheet: Sheet, lanes: Lanes) -> dict[str, float]:
 def missed_deadlines(sheet: Sheet) -> dict[str, int]:
     return {
         order.job.id: completion - order.deadline
-        for order, completion in _finished(sheet)
+        for order, completion in sheet.finished
         if order.deadline is not None and completion > order.deadline
     }
-
-
-def _finished(sheet: Sheet) -> Iterator[tuple[Order, int]]:
-    for order in sheet.shop.orders:
-        if len(sheet.by_job[order.job.id]) == len(order.tasks):
-            yield order, sheet.completions[order.job.id]

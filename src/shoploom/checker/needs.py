@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
+import numpy as np
+
 from shoploom.checker.availability import Availability
 from shoploom.checker.capacity import Claim, capacity_violations
 from shoploom.checker.entry import Entry
 from shoploom.checker.holds import Hold, Mismatch, listed_claims, listed_holds, steady_amount
-from shoploom.checker.lanes import Lanes, share_setup
+from shoploom.checker.lanes import Lane, share_setup
 from shoploom.checker.machines import is_judged, wrong_length
 from shoploom.checker.periods import Period, common, head, length
 from shoploom.checker.sheet import Sheet
@@ -17,20 +19,20 @@ from shoploom.domain.clock import to_units
 from shoploom.schemas.schedule import Violation
 
 
-def need_violations(sheet: Sheet, lanes: Lanes) -> Iterator[Violation]:
+def need_violations(sheet: Sheet, lanes: list[Lane]) -> Iterator[Violation]:
     """Also settles each entry's `parts` and unstated `setup_start`, which other rules read."""
-    claims: list[Claim] = []
-    for entry in sheet.entries:
-        if entry.row.get("resources") and (entry.work or entry.has_begun):
-            claims += listed_claims(entry, sheet)
-    for lane in lanes.by_machine.values():
-        for entry in lane:
-            if (entry.needs or entry.row.get("resources")) and is_judged(entry):
-                try:
-                    claims += _Needs(entry, sheet).judge()
-                except Mismatch as mismatch:
-                    entry.parts = entry.parts or []
-                    yield entry.breaks(mismatch.kind, mismatch.text)
+    lists = np.array([bool(row.get("resources")) for row in sheet.rows], bool)
+    holders = sheet.where(lists & ((sheet.work > 0) | sheet.has_begun))
+    claims = [claim for entry in holders for claim in listed_claims(entry, sheet)]
+    can_judge, has_needs = is_judged(sheet), np.array([bool(m[3]) for m in sheet.modes], bool)
+    for machine, rows, *_ in lanes:
+        is_concerned = lists[rows] | has_needs[rows] | bool(machine.oven_capacity)
+        for entry in sheet.entries(rows[is_concerned & can_judge[rows]]):
+            try:
+                claims += _Needs(entry, sheet).judge()
+            except Mismatch as mismatch:
+                entry.parts = entry.parts or []
+                yield entry.breaks(mismatch.kind, mismatch.text)
     yield from capacity_violations(sheet, claims)
 
 
@@ -79,8 +81,7 @@ class _Needs:
         if not entry.setup:
             return []
         if entry.row.get("setup_start") is None:
-            entry.setup_start = self.there.latest_start(needs, entry.setup, entry.start)
-            share_setup(entry)
+            share_setup(self.sheet, entry, self.there.latest_start(needs, entry.setup, entry.start))
         span = entry.setup_start, entry.start
         periods = self.there.periods(needs, *span)
         if self.sheet.is_before(length(periods), entry.setup):

@@ -1,11 +1,23 @@
 """Which of an operation's options a row stands for."""
 
 from shoploom.checker.entry import Row
-from shoploom.checker.shop import Machine, Need
-from shoploom.schemas.problem import Operation, Option
+from shoploom.checker.shop import Machine, Need, Shop
+from shoploom.schemas.problem import Job, Operation, Option
 
-Candidate = tuple[Option, int, tuple[Need, ...]]
-"""An option, with its work and all that it needs."""
+Mode = tuple[Option, str | None, int, tuple[Need, ...]]
+"""An option on a machine, with its family, its work and what it needs."""
+
+
+def mode_of(shop: Shop, job: Job, operation: Operation, machine: Machine, option: Option) -> Mode:
+    """An oven's own needs belong to the load."""
+    if per_unit := option.per_unit:
+        work = shop.work(option.duration, per_unit, job.quantity, option.cycle_size)
+    else:
+        work = shop.duration(option.duration)
+    needs = () if machine.oven_capacity else machine.needs
+    if shop.resources:
+        needs += shop.needs([*operation.needs, *option.needs])
+    return option, option.family or operation.family or job.family, work, needs
 
 
 def options_on(operation: Operation, machine: Machine, position: int | None) -> list[Option]:
@@ -20,13 +32,13 @@ def options_on(operation: Operation, machine: Machine, position: int | None) -> 
     return found if position is None else [option for option in found if option is named]
 
 
-def likely_options(candidates: list[Candidate], row: Row, worked: int) -> list[Candidate]:
+def likely_modes(modes: list[Mode], row: Row, worked: int) -> list[Mode]:
     """Those that fit the row's resources and then its length, as far as any do. Likeliest first."""
     if (listed := row.get("resources")) is not None:
-        candidates = [each for each in candidates if _explains(each[2], listed)] or candidates
-    exact = [each for each in candidates if each[1] == worked]
-    short_enough = [each for each in candidates if each[1] < worked]
-    return exact or sorted(short_enough, key=lambda each: -each[1]) or candidates[:1]
+        modes = [each for each in modes if _explains(each[3], listed)] or modes
+    exact = [each for each in modes if each[2] == worked]
+    short_enough = [each for each in modes if each[2] < worked]
+    return exact or sorted(short_enough, key=lambda each: -each[2]) or modes[:1]
 
 
 def _explains(needs: tuple[Need, ...], listed: list[Row]) -> bool:

@@ -3,20 +3,18 @@
 from collections.abc import Iterator, Sequence
 
 from shoploom.checker.entry import Entry
-from shoploom.checker.lanes import Lanes
+from shoploom.checker.lanes import Lane
 from shoploom.checker.sheet import Sheet
 from shoploom.domain.clock import to_ticks, to_units
 from shoploom.schemas.schedule import Violation
 
 
-def oven_violations(sheet: Sheet, lanes: Lanes) -> Iterator[Violation]:
-    for machine, lane in lanes.by_machine.items():
-        if machine.oven_capacity:
-            leaders: dict[str, Entry] = {}
-            for leader in lane:
-                if not all(entry.has_begun for entry in leader.load):
-                    yield from _misnamed(leader, leaders, sheet)
-                    yield from _misfits(leader.load, sheet)
+def oven_violations(sheet: Sheet, lanes: list[Lane]) -> Iterator[Violation]:
+    for lane in lanes:
+        leaders: dict[str, Entry] = {}
+        for leader in sheet.entries(lane.rows) if lane.machine.oven_capacity else ():
+            yield from _misnamed(leader, leaders, sheet)
+            yield from _misfits(leader.load, sheet)
 
 
 def _misnamed(leader: Entry, leaders: dict[str, Entry], sheet: Sheet) -> Iterator[Violation]:

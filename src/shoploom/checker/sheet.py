@@ -1,46 +1,87 @@
-"""A schedule's rows, each matched to its operation, machine and option."""
+"""A schedule's rows as columns.
+
+The rules that every row must keep pass over whole columns, to find the rows that deserve a closer
+look. Only those, and the rows that use a feature, become entries.
+"""
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
-from shoploom.checker.entry import Entry, Row, finding
-from shoploom.checker.options import likely_options, options_on
+import numpy as np
+from numpy.typing import NDArray
+
+from shoploom.checker.entry import Entry, Row
+from shoploom.checker.hours import Column, column
+from shoploom.checker.matching import Matching
+from shoploom.checker.options import Mode, likely_modes
 from shoploom.checker.periods import Period, length, union
-from shoploom.checker.shop import Key, Machine, Shop, Task
+from shoploom.checker.shop import Shop
 from shoploom.checker.terms import Terms
 from shoploom.domain.clock import to_ticks
 from shoploom.domain.ticks import TICKS_PER_UNIT
-from shoploom.schemas.problem import Option
 from shoploom.schemas.schedule import Violation
 
 # Below this many ticks a double holds every time to six places.
 _EXACT_TICKS = 2**52
-_UNLISTED = Option()
 
 
 class Sheet:
     def __init__(self, shop: Shop, rows: Iterable[Row], terms: Terms) -> None:
         self.shop, self.clock, self.terms = shop, shop.clock, terms
-        self.unmatched: list[Violation] = []
         self.warnings: list[Violation] = []
         self.tolerance = 0
         """Ticks that a comparison may be off by: none, unless the rows cannot be exact."""
-        self._unsure: list[tuple[Entry, list[Option]]] = []
-        self.by_job = self._match(rows)
-        """Each job's entries, in the order of its operations."""
-        self.entries = [entry for entries in self.by_job.values() for entry in entries]
-        self.is_complete = len(self.entries) == sum(len(order.tasks) for order in shop.orders)
-        self.completions = {
-            name: max([entry.end for entry in entries])
-            for name, entries in self.by_job.items()
-            if entries
-        }
-        self.last_end = max(self.completions.values(), default=0)
-        if self.last_end >= _EXACT_TICKS:
-            self.tolerance = 2 * int(math.ulp(self.last_end)) + 2
+        self._entries: dict[int, Entry] = {}
+        self._matched = matched = Matching(shop, list(rows), terms)
+        self.unmatched, self.rows, self.modes = matched.violations, matched.rows, matched.modes
+        self.task = column(matched.tasks)
+        self.order = shop.order_of[self.task]
+        self.machine = column([machine.number for machine in matched.machines])
+        self.has_begun = np.zeros(len(self.rows), bool)
+        if terms.now is not None:
+            self.has_begun[:] = list(map(terms.has_begun, self.rows))
+        self._read_times()
+        self._sum_up_jobs()
+        self.setup = np.zeros(len(self.rows), np.int64)
         shop.lay_out(max(self.last_end, 0) + self.tolerance)
-        for entry, options in self._unsure:
-            self._infer_option(entry, options)
+        for index, modes in matched.unsure.items():
+            self._infer_option(self.entry(index), modes)
+        self.work = column([mode[2] for mode in self.modes])
+
+    def entry(self, index: int) -> Entry:
+        if index not in self._entries:
+            self._entries[index] = Entry(
+                index,
+                self.shop.task(self._matched.tasks[index]),
+                self.rows[index],
+                self._matched.machines[index],
+                *self.modes[index],
+                self.setup_start.item(index),
+                self.start.item(index),
+                self.end.item(index),
+                bool(self.has_begun[index]),
+                self.setup.item(index),
+            )
+        return self._entries[index]
+
+    def entries(self, indexes: Column) -> list[Entry]:
+        return list(map(self.entry, indexes.tolist()))
+
+    def where(self, mask: NDArray[np.bool_]) -> list[Entry]:
+        return self.entries(np.flatnonzero(mask))
+
+    def set_setups(self, indexes: Column, setup: Column | int, setup_start: Column | int) -> None:
+        """A row that states its `setup_start` keeps it."""
+        self.setup[indexes] = setup
+        is_inferred = self.lacks_setup_start[indexes]
+        self.setup_start[indexes] = np.where(is_inferred, setup_start, self.setup_start[indexes])
+        for index in indexes.tolist() if self._entries else ():
+            if entry := self._entries.get(index):
+                entry.setup, entry.setup_start = (
+                    self.setup.item(index),
+                    self.setup_start.item(index),
+                )
 
     def is_before(self, moment: int, limit: int) -> bool:
         return moment < limit - self.tolerance
@@ -49,8 +90,6 @@ class Sheet:
         return abs(first - second) > self.tolerance
 
     def time(self, value: float | str) -> int:
-        if type(value) is int:
-            return value * TICKS_PER_UNIT
         if not isinstance(value, str):
             return to_ticks(value)
         self.tolerance = max(self.tolerance, 2)  # A whole second is seldom a whole number of ticks.
@@ -61,83 +100,48 @@ class Sheet:
         stated = entry.row.get("segments") or ()
         return union((self.time(part["start"]), self.time(part["end"])) for part in stated)
 
-    def _match(self, rows: Iterable[Row]) -> dict[str, list[Entry]]:
-        waiting: dict[Key, Row] = {}
-        for row in rows:
-            if (key := (str(row["job"]), str(row["operation"]))) in waiting:
-                self.unmatched.append(finding("duplicate", "it has more than one row.", key))
-            else:
-                waiting[key] = row
-        by_job: dict[str, list[Entry]] = {}
-        for order in self.shop.orders:
-            entries = by_job[order.job.id] = []
-            for task in order.tasks:
-                if (found := waiting.pop(task.key, None)) is None:
-                    if task.key not in self.terms.unscheduled:
-                        self.unmatched.append(finding("missing", "it has no row.", task.key))
-                elif entry := self._entry(task, found):
-                    entries.append(entry)
-        self.unmatched += [finding("unknown", "it is not in the problem.", key) for key in waiting]
-        return by_job
+    def ticks(self, values: list[Any]) -> Column:
+        if set(map(type, values)) == {int}:
+            return column(values) * TICKS_PER_UNIT
+        return column(list(map(self.time, values)))
 
-    def _entry(self, task: Task, row: Row) -> Entry | None:
-        machine = self.shop.machines.get(str(row["machine"]))
-        has_begun = self.terms.now is not None and row.get("state", "planned") != "planned"
-        options = options_on(task.operation, machine, row.get("option")) if machine else []
-        if machine is None or not (options or has_begun):
-            self.unmatched.append(_without_option(task, row, machine))
-            return None
-        start, end = self.time(row["start"]), self.time(row["end"])
-        setup_start = start if (stated := row.get("setup_start")) is None else self.time(stated)
-        entry = Entry(
-            task, row, machine, _UNLISTED, None, 0, (), setup_start, start, end, has_begun
-        )
-        self._choose(entry, options[0] if options else _UNLISTED)
-        if has_begun:
-            entry.work = max(end - start, 0)
-        elif len(options) > 1:
-            self._unsure.append((entry, options))
-        return entry
+    def _read_times(self) -> None:
+        rows = self.rows
+        starts, stated = [row["start"] for row in rows], [row.get("setup_start") for row in rows]
+        self.lacks_setup_start = np.zeros(len(rows), bool)
+        if None in stated:
+            self.lacks_setup_start[:] = [value is None for value in stated]
+            stated = [b if a is None else a for a, b in zip(stated, starts, strict=True)]
+        self.setup_start, self.start = self.ticks(stated), self.ticks(starts)
+        self.end = self.ticks([row["end"] for row in rows])
 
-    def _choose(self, entry: Entry, option: Option) -> None:
-        job, operation, machine = entry.task.job, entry.task.operation, entry.machine
-        entry.option = option
-        entry.family = option.family or operation.family or job.family
-        entry.work = self.shop.work(
-            option.duration, option.per_unit, job.quantity, option.cycle_size
-        )
-        entry.needs = () if machine.oven_capacity else machine.needs
-        if operation.needs or option.needs:
-            entry.needs += self.shop.needs([*operation.needs, *option.needs])
+    def _sum_up_jobs(self) -> None:
+        placed, firsts, counts = np.unique(self.order, return_index=True, return_counts=True)
+        orders = [self.shop.orders[number] for number in placed.tolist()]
+        ends = np.maximum.reduceat(self.end, firsts).tolist()
+        by_job = list(zip(orders, ends, counts.tolist(), strict=True))
+        self.completions: dict[str, int] = {order.job.id: end for order, end, _ in by_job}
+        self.finished = [(order, end) for order, end, count in by_job if count == len(order.tasks)]
+        """The jobs that have a row for every operation, with their completions."""
+        self.last_end: int = max(ends, default=0)
+        if self.last_end >= _EXACT_TICKS:
+            self.tolerance = 2 * int(math.ulp(self.last_end)) + 2
 
-    def _infer_option(self, entry: Entry, options: list[Option]) -> None:
+    def _infer_option(self, entry: Entry, modes: list[Mode]) -> None:
         worked = entry.machine.hours.within(entry.start, entry.end)
-        tried = []
-        for option in options:
-            self._choose(entry, option)
-            tried.append((option, entry.work, entry.needs))
-        fitting = likely_options(tried, entry.row, length(self.segments(entry)) or worked)
-        self._choose(entry, fitting[0][0])
+        fitting = likely_modes(modes, entry.row, length(self.segments(entry)) or worked)
+        entry.option, entry.family, entry.work, entry.needs = self.modes[entry.index] = fitting[0]
         if len(fitting) == 1:
             return
-        first = next(
-            n for n, each in enumerate(entry.task.operation.options) if each is entry.option
-        )
+        first = entry.task.operation.options.index(entry.option)
         text = f"its row fits several options and names none, so option {first} is assumed"
         if entry.row.get("resources") is None:
+            possible = [need for *_, needs in fitting for need in needs]
             shared = [need for need in entry.needs if all(need in needs for *_, needs in fitting)]
-            if any(need not in shared for *_, needs in fitting for need in needs):
+            if any(need not in shared for need in possible):
                 text += ", and only the needs that they share are judged"
-            if worked > entry.work and any(n.pool.can_leave for *_, ns in fitting for n in ns):
+            if worked > entry.work and any(need.pool.can_leave for need in possible):
                 text += ", but not its pauses"
                 entry.parts = entry.machine.hours.periods(entry.start, entry.end)
             entry.needs = tuple(shared)
         self.warnings.append(entry.breaks("option", f"{text}. State its `option`."))
-
-
-def _without_option(task: Task, row: Row, machine: Machine | None) -> Violation:
-    name = str(row["machine"])
-    if machine and options_on(task.operation, machine, None):
-        text = f"option {row['option']} is not one of those for machine '{name}'."
-        return finding("option", text, task.key, name)
-    return finding("machine", f"machine '{name}' is not among its options.", task.key, name)

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from shoploom.checker.hours import Calendars, Hours
+import numpy as np
+
+from shoploom.checker.hours import Calendars, Column, Hours, column
 from shoploom.checker.periods import Layer
 from shoploom.domain.clock import Clock, to_ticks
 from shoploom.domain.ticks import FOREVER
@@ -52,8 +55,8 @@ class Need(NamedTuple):
 class Machine:
     hours: Hours
 
-    def __init__(self, machine: stated.Machine, shop: "Shop") -> None:
-        self.id, self.stated = machine.id, machine
+    def __init__(self, number: int, machine: stated.Machine, shop: "Shop") -> None:
+        self.number, self.id, self.stated = number, machine.id, machine
         self.needs = shop.needs(machine.needs)
         self.oven_capacity = to_ticks(machine.batch.capacity) if machine.batch else 0
         self.rule = None if machine.unlimited else machine.setup
@@ -71,8 +74,7 @@ class Machine:
         return self._duration(self.rule.to_family.get(family, self.rule.default)), 0
 
 
-@dataclass(slots=True, eq=False)
-class Task:
+class Task(NamedTuple):
     key: Key
     job: Job
     operation: Operation
@@ -81,7 +83,7 @@ class Task:
 
 class Order(NamedTuple):
     job: Job
-    tasks: list[Task]
+    tasks: range
     release: int
     due: int | None
     deadline: int | None
@@ -97,8 +99,8 @@ class Shop:
         """By name, and whether that is a group's."""
         for name, members in problem.groups().items():
             self.pools[name, True] = _pool(name, True, [resources[index] for index in members])
-        self.machines = {machine.id: Machine(machine, self) for machine in problem.machines}
-        self.orders = [self._order(job) for job in problem.jobs]
+        self.machines = {each.id: Machine(n, each, self) for n, each in enumerate(problem.machines)}
+        self._list_tasks()
         transport = problem.transport or stated.Transport()
         self._usual_move = self.duration(transport.default)
         self._moves = {
@@ -133,15 +135,54 @@ class Shop:
             return 0
         return self._moves.get((origin.id, destination.id), self._usual_move)
 
-    def _order(self, job: Job) -> Order:
-        name, duration, time = job.id, self.duration, self.clock.time
-        tasks = [
-            Task((name, step), job, operation, duration(operation.wait_after))
-            for step, operation in zip(job.operation_ids(), job.operations, strict=True)
+    def transports(self, origins: Column, destinations: Column) -> Column:
+        """Between machines by their numbers."""
+        if not self._moves:
+            return np.where(origins == destinations, 0, self._usual_move)
+        machines, count = list(self.machines.values()), len(self.machines)
+        pairs, which = np.unique(origins * count + destinations, return_inverse=True)
+        times = [self.transport(machines[p // count], machines[p % count]) for p in pairs.tolist()]
+        return column(times)[which]
+
+    def task(self, number: int) -> Task:
+        job, operation = self.jobs[number], self.operations[number]
+        return Task((job.id, self.ids[number]), job, operation, self.duration(operation.wait_after))
+
+    @cached_property
+    def numbers(self) -> dict[Key, int]:
+        return {key: number for number, key in enumerate(zip(self.job_ids, self.ids, strict=True))}
+
+    def _list_tasks(self) -> None:
+        """Operations are numbered through all jobs, and these lists are by that number."""
+        jobs, time = self.problem.jobs, self.clock.time
+        self.jobs = [job for job in jobs for _ in job.operations]
+        self.job_ids = [job.id for job in self.jobs]
+        self.ids = [name for job in jobs for name in job.operation_ids()]
+        self.operations = [operation for job in jobs for operation in job.operations]
+        self.waits = np.zeros(len(self.ids), np.int64)
+        self.is_pausable = np.ones(len(self.ids), bool)
+        self.is_special = np.zeros(len(self.ids), bool)
+        """Whether it has a pin, a link, an overlap, a maximum wait or material."""
+        for number, each in enumerate(self.operations):
+            if each.wait_after:
+                self.waits[number] = self.duration(each.wait_after)
+            if not each.pausable:
+                self.is_pausable[number] = False
+            has_limit = each.max_wait_after is not None
+            if has_limit or each.pin or each.after or each.transfer_batch or each.consumes:
+                self.is_special[number] = True
+        counts = [len(job.operations) for job in jobs]
+        self.order_of = np.repeat(np.arange(len(jobs)), counts)
+        self.orders = [
+            Order(
+                job,
+                range(*span),
+                time(job.release),
+                None if job.due is None else time(job.due, is_due=True),
+                None if job.deadline is None else time(job.deadline, is_due=True),
+            )
+            for job, span in zip(jobs, pairwise(accumulate(counts, initial=0)), strict=True)
         ]
-        due = None if job.due is None else time(job.due, is_due=True)
-        deadline = None if job.deadline is None else time(job.deadline, is_due=True)
-        return Order(job, tasks, time(job.release), due, deadline)
 
 
 def _resource(resource: stated.Resource, clock: Clock) -> Resource:

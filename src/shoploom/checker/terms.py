@@ -20,6 +20,9 @@ class Terms:
     lost_families: Mapping[str, tuple[int, str | None]] = field(default_factory=dict)
     """By machine: when its last lost work ended, and what that left it set up for."""
 
+    def has_begun(self, row: Mapping[str, Any]) -> bool:
+        return self.now is not None and row.get("state", "planned") != "planned"
+
     @classmethod
     def of(cls, schedule: Mapping[str, Any]) -> "Terms":
         def keys(name: str) -> frozenset[Key]:
