@@ -62,8 +62,8 @@ class Timetable:
         return 0 if deadline is None else max(0, self.completions[job] - deadline)
 
     def family_before(self, row: int) -> int:
-        if (previous := self.machine_previous[row]) == NO_ROW:
-            return self.instance.machines[self.machine[row]].family
+        if (previous := int(self.machine_previous[row])) == NO_ROW:
+            return self.instance.machines[self.placements[row].machine].family
         return self.options[previous].family
 
     @cached_property

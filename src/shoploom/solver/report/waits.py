@@ -70,12 +70,12 @@ class Waits:
 def _open_job_arcs(table: Timetable) -> list[Arc]:
     """The order that the plan chose."""
     is_open = np.array([job.is_open for job in table.instance.jobs], bool)
-    rows = table.by_job[is_open[table.job[table.by_job]]].tolist()
-    places = table.placements
+    places = [table.placements[row] for row in table.by_job[is_open[table.job[table.by_job]]]]
+    jobs = table.instance.jobs
     return [
-        Arc(*places[before][:2], *places[after][:2], table.operations[before].wait_after)
-        for before, after in pairwise(rows)
-        if places[before].job == places[after].job
+        Arc(job, step, job, after.operation, jobs[job].operations[step].wait_after)
+        for (job, step, *_), after in pairwise(places)
+        if job == after.job
     ]
 
 
