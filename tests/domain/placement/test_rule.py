@@ -31,6 +31,13 @@ def test_overlap_waits_for_the_tightest_batch(first, second, quantity, batch, st
     assert spans(placed(shop(job("A", *steps, quantity=quantity)))["A"])[1][0] == start
 
 
+def test_a_billion_batches_wait_out_a_pause_at_once():
+    steps = op("saw", 100, transfer_batch=1), op("mill", 10)
+    problem = shop(job("A", *steps, quantity=10**9), mill={"downtime": [{"start": 5, "end": 200}]})
+    # What the mill does before it stops must have been sawn by then: a twentieth of the lot.
+    assert spans(placed(problem)["A"])[1] == pytest.approx((4.5, 209.5))
+
+
 @pytest.mark.parametrize(
     ("people", "end", "holders"), [([ANN, BOB], 16, [0, 1]), ([ANN], 32, [0, 0])]
 )

@@ -9,7 +9,7 @@ from shoploom.schemas.algorithms import Algorithm, algorithms
 from shoploom.schemas.base import Model
 from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.limits import Limits
-from tests.random_problems import FEATURES, random_problem
+from tests.random_problems import ALL_FEATURES, random_problem
 from tests.small_shops import job, office_shop, op, refusal, row, shop
 
 A = job("A", op("saw", 1))
@@ -226,7 +226,7 @@ def test_no_damage_to_a_request_raises_anything_but_faults():
     rng, refused = random.Random(0), 0
     for _ in range(600):
         solver = {"options": {}, "start_from": [row("J0", 1, "M0", 0, 1)]}
-        problem = random_problem(rng, FEATURES - {"pins"}, size=2)
+        problem = random_problem(rng, ALL_FEATURES - {"pins"}, size=2)
         data = {"problem": problem, "solver": solver, "objective": {"makespan": 1}}
         for holder, key in rng.sample(list(places_in(data)), rng.randint(1, 2)):
             holder[key] = copy.deepcopy(rng.choice(JUNK))

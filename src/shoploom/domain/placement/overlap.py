@@ -28,21 +28,29 @@ class Transfer:
     def start_to_try(self, segments: Sequence[Interval], time: WorkingTime) -> int:
         """For a run in these segments: its own start if it never runs dry, else a later one."""
         done = _progress(segments)
-        ahead = 0
-        for batch in self._batches_at_pauses(self._done) | self._batches_at_pauses(done):
+        ahead, end = 0, segments[-1][1]
+        for batch in self._batches_at_pauses(segments, done):
             arrival = self.arrival(batch)
-            index = max(bisect_right(segments, (arrival, FOREVER)) - 1, 0)
-            start, end = segments[index]
-            worked = done[index] + max(min(arrival, end) - start, 0)
-            worked += time.between(end, arrival) if arrival > segments[-1][1] else 0
+            worked = _worked_by(segments, done, arrival)
+            worked += time.between(end, arrival) if arrival > end else 0
             ahead = max(ahead, worked - math.floor(batch * self._share * done[-1]))
         return segments[0][0] + ahead
 
-    def _batches_at_pauses(self, done: list[int]) -> set[int]:
-        """Between these, both runs advance evenly, so no other batch can be the tightest."""
-        nearest = (math.floor(amount / (self._share * done[-1])) for amount in done)
+    def _batches_at_pauses(self, segments: Sequence[Interval], done: list[int]) -> set[int]:
+        """Those made, begun or delivered as either run pauses. In between, all is linear."""
+        edges = (edge - self._lag for segment in segments for edge in segment)
+        made = [*self._done, *(_worked_by(self._segments, self._done, edge) for edge in edges)]
+        parts = {Fraction(each, self._done[-1]) for each in made}
+        parts.update(Fraction(each, done[-1]) for each in done)
+        nearest = (math.floor(part / self._share) for part in parts)
         return {min(max(at + side, 0), self._last) for at in nearest for side in (-2, -1, 0, 1)}
 
 
 def _progress(segments: Sequence[Interval]) -> list[int]:
     return list(accumulate((end - start for start, end in segments), initial=0))
+
+
+def _worked_by(segments: Sequence[Interval], done: list[int], time: int) -> int:
+    index = max(bisect_right(segments, (time, FOREVER)) - 1, 0)
+    start, end = segments[index]
+    return done[index] + max(min(time, end) - start, 0)

@@ -2,7 +2,7 @@
 
 import heapq
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, product
 
 from shoploom.domain.model import Placement, Step
@@ -21,7 +21,7 @@ _PROBES_FOR_RESTARTS = 10_000
 _PROBES_FOR_FULL_SEARCH = 30_000
 _MOST_BLOCKS_FOR_FULL_SEARCH = 24
 _RESTARTS_PER_BLOCK = 10
-_MOST_ROUTES = 200
+_PROBES_FOR_ROUTES = 5_000
 
 
 class Search:
@@ -144,21 +144,21 @@ class Search:
 
     def _ways_of_chain(self, block: Block) -> Iterator[Way]:
         """First on the options that end soonest, then on each route that transport allows."""
-        tried: list[tuple[Choice, ...]] = []
-        options = [self.planner.choices(*step) for step in block]
-        if any(len(each) > 1 for each in options) and (
-            way := self._chain([Choice(*step) for step in block])
-        ):
-            tried.append(tuple(Choice(*run[:2], run.option) for run in way))
-            yield from filter(None, [self._chain(list(tried[0]))])
-        for route in islice(
-            product(*options) if self.may_exceed_waits else routes(self.planner, options),
-            _MOST_ROUTES,
-        ):
-            if route not in tried:
-                yield from filter(None, [self._chain(list(route))])
+        planner, tried = self.planner, None
+        options = [planner.choices(*step) for step in block]
+        has_choice = any(len(each) > 1 for each in options)
+        if has_choice and (way := self._chain([Choice(*step) for step in block])):
+            tried = tuple(Choice(*run[:2], run.option) for run in way)
+            yield from filter(None, [self._chain(tried)])
+        give_up_at = planner.probes + _PROBES_FOR_ROUTES
+        for route in product(*options) if self.may_exceed_waits else routes(planner, options):
+            if planner.probes > give_up_at:
+                return
+            planner.probes += 1
+            if route != tried:
+                yield from filter(None, [self._chain(route)])
 
-    def _chain(self, choices: list[Choice]) -> Way | None:
+    def _chain(self, choices: Sequence[Choice]) -> Way | None:
         planner, mark = self.planner, self.planner.mark()
         steps: list[Step] = [choice[:2] for choice in choices]
         pins = [planner.runs[step] for step in steps if step in planner.runs]
