@@ -2,7 +2,10 @@
 
 from tests.random_problems import FAMILIES
 
-KINDS = ("machine_down", "machine_up", "job_added", "job_cancelled", "job_changed", "progress")
+KINDS = (
+    *("machine_down", "machine_up", "job_added", "job_cancelled", "job_changed", "progress"),
+    *("absence", "overtime", "pin", "hold", "job_replaced", "delivery"),
+)
 
 
 def random_call(rng, problem, schedule, kinds=KINDS):
@@ -72,20 +75,68 @@ class _Draw:
         event = {"type": "job_changed", "weight": rng.randint(0, 5), **fields}
         return self.jobs and event | {"job": rng.choice(self.jobs)}
 
+    def absence(self):
+        if not (resources := self.problem.get("resources")):
+            return None
+        event = {"resource": self.rng.choice(resources)["id"]} | self.some(amount=1)
+        if self.rng.random() < 0.3:
+            return event | {"type": "resource_up"}
+        start = self.near(self.now, 10, 20)
+        return event | {"type": "resource_down", "start": start} | self.some(end=start + 30)
+
+    def overtime(self):
+        start = self.near(self.now, 0, 300)
+        times = {"start": start, "end": start + self.rng.randint(1, 200)}
+        return {"type": "overtime_added", "machine": self.rng.choice(self.machines), **times}
+
+    def pin(self):
+        if not (rows := [row for row in self.rows if row["start"] >= self.now]):
+            return None
+        row = self.rng.choice(rows)
+        names = {"job": row["job"], "operation": row["operation"]}
+        if row.get("pinned"):
+            return {"type": "operation_unpinned", **names}
+        start = self.rng.choice([row["start"], self.near(row["start"], 0, 60)])
+        return {"type": "operation_pinned", **names, "machine": row["machine"], "start": start}
+
+    def hold(self):
+        kind = self.rng.choice(["job_held", "job_released"])
+        return self.jobs and {"type": kind, "job": self.rng.choice(self.jobs[:3])}
+
+    def job_replaced(self):
+        job = {"operations": self.job_added()["job"]["operations"]}
+        return self.jobs and {
+            "type": "job_replaced",
+            "job": job | {"id": self.rng.choice(self.jobs)},
+        }
+
+    def delivery(self):
+        if not (materials := self.problem.get("materials")):
+            return None
+        rows = [{"at": self.near(self.now, 0, 90), "quantity": 20}] * self.rng.randint(0, 2)
+        material = self.rng.choice(materials)["id"]
+        return {"type": "delivery_changed", "material": material, "deliveries": rows}
+
     def progress(self):
         rng, now = self.rng, self.now
         rows = [row for row in self.rows if row["start"] <= now + 10]
         if not rows:
             return None
-        row, state = rng.choice(rows), rng.choice(["not_started", "running", "done", "done"])
+        row, state = (
+            rng.choice(rows),
+            rng.choice(["not_started", "setup", "running", "paused", "done", "done"]),
+        )
         start = min(now, self.near(row["start"], 5, 5))
         end = min(now, max(start, self.near(row["end"], 8, 8)))
         fields = {
             "not_started": {},
+            "setup": self.some(start=start),
+            "paused": self.some(start=start, end=end, done_quantity=1),
             "running": self.some(start=start, remaining=rng.randint(0, 30)),
             "done": self.some(start=start, end=end),
         }[state]
         if state != "not_started" and rng.random() < 0.15:
             fields["machine"] = rng.choice(self.machines)
+        fields |= self.some(at=min(now, self.near(now, 15, 10)))
         names = {"job": row["job"], "operation": row["operation"]}
         return {"type": "operation_progress", **names, "state": state, **fields}

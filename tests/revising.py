@@ -3,8 +3,11 @@
 import json
 from datetime import UTC, datetime
 
-from shoploom.domain.revision import Revision, revise
+import pytest
+
+from shoploom.domain.revision import accept_solve, load_request, revise
 from shoploom.domain.validation import validate_request
+from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.schedule import Schedule
 from shoploom.solver.reschedule import repair
@@ -58,6 +61,12 @@ def progress(name, state, **fields):
     return {"type": "operation_progress", **names, "state": state, **fields}
 
 
+def event(kind, name=None, **fields):
+    """`name` is a job's id, with an operation's if it has a dot."""
+    names = dict(zip(("job", "operation"), name.split("."), strict=False)) if name else {}
+    return {"type": kind, **names, **fields}
+
+
 def as_data(model):
     return json.loads(model.model_dump_json(by_alias=True, exclude_unset=True))
 
@@ -74,6 +83,18 @@ class Link:
         return cls(request, solve(request).best.schedule)
 
     @classmethod
+    def at_work(cls, problem, now, *events, **fields):
+        """A first plan for a floor with work in progress."""
+        data = {"problem": problem, "now": now, "events": list(events), "solver": QUICK, **fields}
+        return cls.repaired(load_request(as_data(accept_solve(data, Limits(), at=PRESENT).request)))
+
+    @classmethod
+    def repaired(cls, revision):
+        schedule = json.loads(json.dumps(repair(revision).best.schedule))
+        Schedule.model_validate(schedule)
+        return cls(revision, schedule)
+
+    @classmethod
     def planned(cls, problem, rows, **fields):
         """`rows` maps "J.1" to (machine, start, end), or to (machine, setup start, start, end)."""
         operations = [
@@ -88,13 +109,10 @@ class Link:
         """As a worker would read it from the store."""
         call = {"now": now, "events": list(events), "solver": QUICK, **fields}
         revision = revise(self.request, self.schedule, call, Limits(), at=PRESENT)
-        return Revision.model_validate(as_data(revision))
+        return load_request(as_data(revision))
 
     def then(self, now, *events, **fields):
-        revision = self.revision(now, *events, **fields)
-        schedule = json.loads(json.dumps(repair(revision).best.schedule))
-        Schedule.model_validate(schedule)
-        return Link(revision, schedule)
+        return Link.repaired(self.revision(now, *events, **fields))
 
     @property
     def rows(self):
@@ -110,3 +128,29 @@ class Link:
 
     def listed(self, field):
         return [f"{entry['job']}.{entry['operation']}" for entry in self.schedule[field]]
+
+    @property
+    def warnings(self):
+        return " ".join(warning["message"] for warning in self.schedule["warnings"])
+
+    @property
+    def past(self):
+        """What has begun, up to `now`."""
+        now = self.request.now
+        return {
+            f"{row.job}.{row.operation}": (row.machine, row.start, min(row.end, now), state, left)
+            for row, state, left, _ in self.request.history
+        }
+
+    def echo(self, *fields):
+        """Events that repeat each row's state, and these of its fields."""
+        return [
+            progress(name, row["state"], **{field: row[field] for field in fields})
+            for name, row in self.rows.items()
+        ]
+
+
+def refusal(parent, now, *events, **fields):
+    with pytest.raises(InvalidInput) as caught:
+        parent.revision(now, *events, **fields)
+    return {fault.pointer: fault.message for fault in caught.value.faults}

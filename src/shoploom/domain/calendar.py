@@ -37,6 +37,8 @@ class ShiftPlan:
         self._overtime = [(clock.time(at.start), clock.time(at.end)) for at in calendar.overtime]
         self._laid_out: tuple[int, list[Interval]] = (0, [])
         self.ticks_per_day = clock.ticks_per_day
+        self.since = 0
+        """Days before this need not be laid out. It is set before anything is asked."""
 
         stretches = _ordinary_week(self._shifts)
         minutes = sum(end - start for start, end in stretches)
@@ -56,7 +58,8 @@ class ShiftPlan:
         """A horizon beyond `until`, and every stretch that starts before it, whole."""
         if until >= self._laid_out[0]:
             # Doubling keeps the total work linear in the furthest time asked for.
-            horizon = max(until + 1, 2 * self._laid_out[0], self.ordinary_from + self.ticks_per_day)
+            doubled = max(2 * self._laid_out[0] - self.since, self.since)
+            horizon = max(until + 1, doubled, self.ordinary_from + self.ticks_per_day)
             self._laid_out = self._stretches_before(horizon)
         return self._laid_out
 
@@ -72,7 +75,7 @@ class ShiftPlan:
     def _shifts_until(self, horizon: int) -> Iterator[Interval]:
         today = self._clock.moment(0).date()
         days = min(horizon // self.ticks_per_day + _LONGEST_STRETCH_DAYS, (date.max - today).days)
-        for offset in range(-2, days):
+        for offset in range(self.since // self.ticks_per_day - 2, days):
             day = today + timedelta(days=offset)
             if day not in self._holidays:
                 for start, end in self._shifts[day.weekday()]:

@@ -7,10 +7,8 @@ from shoploom.schemas.answer import Answer
 
 class MovedJob(Answer):
     id: str
-    completion: float | None
-    """None for a job that now has unscheduled work."""
-    previous_completion: float | None
-    """None for a job that had unscheduled work."""
+    completion: float
+    previous_completion: float
 
 
 class Changes(Answer):

@@ -37,6 +37,13 @@ class Place(Answer):
     end: float
 
 
+class Resumption(Answer):
+    setup_start: float
+    start: float
+    setup_start_at: str | None = None
+    start_at: str | None = None
+
+
 class Row(Answer):
     job: str
     operation: str
@@ -60,8 +67,10 @@ class Row(Answer):
     """Whether it is on a chain of operations that decides the last end or a job's lateness."""
     family: str | None = None
     pinned: bool = False
-    state: Literal["done", "setup", "running", "paused", "planned"] | None = None
+    state: Literal["done", "running", "paused", "planned"] | None = None
     """Only after rescheduling."""
+    resumes: Resumption | None = None
+    """When paused work is set up again, and goes on."""
     previous: Place | None = None
     """Where the parent's plan had it, if it has moved."""
 

@@ -103,11 +103,11 @@ def test_work_told_to_resume_waits_for_a_repair_with_no_date():
     assert back.schedule["unscheduled"] == back.schedule["lost_work"] == []
 
 
-def test_a_breakdown_reported_late_undoes_what_could_not_have_happened():
+def test_a_breakdown_reported_late_delays_what_was_assumed_to_follow():
     after = LINE.then(12).then(15, down("A", start=8, end=11))
     assert after.at("J.1") == ("A", 0, 13, "done")
-    assert after.at("J.2") == ("B", 15, 25, "planned")
-    assert after.at("K.1") == ("A", 15, 25, "planned")
+    assert after.at("J.2") == ("B", 13, 23, "running")
+    assert after.at("K.1") == ("A", 13, 23, "running")
 
 
 def test_a_breakdown_and_its_repair_may_come_in_one_call_in_any_order():
@@ -120,7 +120,7 @@ def test_actual_times_that_differ_from_the_plan_and_the_duration_are_accepted():
     )
     assert after.at("J.1") == ("A", 1, 13, "done")
     assert after.at("J.2") == ("B", 14, 24, "running")
-    assert after.at("K.1") == ("A", 15, 25, "planned")
+    assert after.at("K.1") == ("A", 13, 23, "running")
 
 
 def test_actual_times_outside_the_calendar_are_accepted():
@@ -157,9 +157,13 @@ def test_work_that_ran_out_of_turn_takes_the_place_of_what_was_planned():
     assert elsewhere.at("K.1") == ("B", 2, 42, "running")
 
 
-def test_an_early_start_shows_that_the_work_before_it_ended_early():
-    assert LINE.then(12, progress("J.2", "running", start=8)).at("J.1") == ("A", 0, 8, "done")
-    assert LINE.then(9, progress("K.1", "running", start=8)).at("J.1") == ("A", 0, 8, "done")
+def test_an_early_start_does_not_make_the_work_before_it_done():
+    early = LINE.then(9, progress("J.2", "running", start=8))
+    assert early.at("J.1") == ("A", 0, 10, "running")
+    assert "began before job 'J', operation '1'" in early.warnings
+    aside = LINE.then(9, progress("K.1", "running", start=8))
+    assert aside.at("J.1") == ("A", 0, 20, "paused")
+    assert "put aside with 2 minutes of work left" in aside.warnings
 
 
 def test_times_left_out_of_reports_follow_those_that_are_given():

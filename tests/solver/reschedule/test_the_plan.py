@@ -2,10 +2,10 @@
 
 import pytest
 
-from shoploom.solver.contract import Monitor
+from shoploom.solver.contract import Monitor, SolveError
 from shoploom.solver.reschedule import repair
-from shoploom.solver.reschedule.audit import audit
-from tests.revising import Link, added, changed, down, job, shop, step, up
+from shoploom.solver.reschedule.audit import Audit
+from tests.revising import Link, added, cancelled, changed, down, job, refusal, shop, step, up
 
 # Three jobs in a row on A, though B could do them more slowly. Each is due as it is planned to end.
 QUEUE = Link.planned(
@@ -37,10 +37,15 @@ def test_the_right_shift_is_published_first_and_the_search_beats_it():
         "reassigned": 0,
         "mean_start_shift": 100,
         "right_shift_objective": 300,
+        "jobs": [
+            {"id": name, "completion": 100 + 10 * n, "previous_completion": 10 * n}
+            for n, name in enumerate("JKL", 1)
+        ],
     }
     # J resumes and is 100 late. On B, K ends at 20 and L at 35.
     assert final["objective"] == 105
-    assert final["changes"] == first["changes"] | {"reassigned": 2, "mean_start_shift": 2.5}
+    figures = [final["changes"][name] for name in ("moved", "reassigned", "mean_start_shift")]
+    assert (figures, final["changes"]["right_shift_objective"]) == ([2, 2, 2.5], 300)
 
 
 def test_another_algorithm_can_repair():
@@ -158,6 +163,64 @@ def test_a_revision_of_an_uncertain_plan_has_its_risk():
 )
 def test_the_audit_catches_a_moved_row(name, start, kind):
     after = QUEUE.then(5, down("A", start=100, end=200), added("N", step(B=10)), freeze=60)
-    assert not list(audit(after.request, after.schedule))
+    assert not list(Audit(after.request).violations(after.schedule))
     after.rows[f"{name}.1"].update(setup_start=start, start=start, end=start + 10)
-    assert kind in {violation.kind for violation in audit(after.request, after.schedule)}
+    assert kind in {violation.kind for violation in Audit(after.request).violations(after.schedule)}
+
+
+def test_a_schedule_that_fails_its_check_is_not_published():
+    revision, monitor = QUEUE.revision(5, down("A", end=105)), Recorder()
+    revision.shifted[0] = revision.shifted[0]._replace(setup_start=0, start=6_000_000)
+    with pytest.raises(SolveError, match="failed its check"):
+        repair(revision, monitor)
+    assert not monitor.snapshots
+
+
+def test_the_time_that_the_caller_took_counts_but_not_that_for_history():
+    def elapsed(now):
+        monitor = Recorder(stops=True)
+        monitor.head_start = 900
+        return repair(QUEUE.revision(now), monitor).best.elapsed
+
+    assert elapsed(5) == pytest.approx(900, abs=100)
+    assert elapsed(25) == pytest.approx(300, abs=100)  # Two of its three operations are done.
+
+
+def test_a_promise_is_as_early_as_the_slack_of_other_jobs_allows():
+    problem = shop(job("J", step(A=10), due=10), job("K", step(A=10), due=25), job("L", step(A=10)))
+    parent = Link.planned(
+        problem, {"J.1": ("A", 0, 10), "K.1": ("A", 10, 20), "L.1": ("A", 40, 50)}
+    )
+
+    def promised(length):
+        after = parent.then(0, added("N", step(A=length)), promise=True)
+        assert after.request.what_if
+        assert [
+            after.at(f"{name}.1")[2] <= end for name, end in zip("JKL", (10, 25, 50), strict=True)
+        ] == [True] * 3
+        return after.schedule["promises"]
+
+    assert promised(5) == [{"job": "N", "completion": 15, "completion_at": None}]
+    assert promised(6)[0]["completion"] == 26
+    assert promised(21)[0]["completion"] == 51
+    assert "adds none" in refusal(parent, 0, promise=True)["/promise"]
+
+
+def test_good_news_closes_gaps_even_where_changes_are_expensive_or_frozen():
+    parent = QUEUE.then(0, down("A", end=500), down("B"))
+    for fields in ({"stability": 1000}, {"freeze": 1000}):
+        monitor = Recorder()
+        final = repair(parent.revision(10, up("A"), **fields), monitor).best.schedule
+        for schedule in (monitor.snapshots[0].schedule, final):
+            assert sorted(row["start"] for row in schedule["operations"]) == [10, 20, 30]
+        assert final["changes"]["right_shift_objective"] == 1500
+
+
+def test_a_just_in_time_plan_stays_so_and_so_does_new_work():
+    problem = shop(job("J", step(A=10), due=100))
+    parent = Link.solved(problem, timing="just_in_time", due_buffer=5)
+    after = parent.then(
+        20, added("N", step(B=10), due=200), cancelled("N"), added("P", step(B=10), due=300)
+    )
+    assert (after.at("J.1")[1], after.at("P.1")[1]) == (85, 285)
+    assert after.then(30, changed("J", due=60)).at("J.1")[1] == 45

@@ -26,8 +26,12 @@ class Outlook:
         fixed = [each.fixed for job in instance.jobs for each in job.operations if each.fixed]
         endless = [run for run in fixed if run.end >= FOREVER]
         self._staffing.book(hold for run in endless for hold in run.holds if hold.end >= FOREVER)
-        self._blocked = {run.machine for run in endless if not self._machines[run.machine].unlimited}
-        self._blocked.update(at for at, each in enumerate(self._machines) if each.free_at >= FOREVER)
+        self._blocked = {
+            run.machine for run in endless if not self._machines[run.machine].unlimited
+        }
+        self._blocked.update(
+            at for at, each in enumerate(self._machines) if each.free_at >= FOREVER
+        )
         self._plain = [self._machine_hours(index) for index in range(len(self._machines))]
         shortest = min((hours.stretch for hours in self._plain), default=FOREVER)
         self.sure_stretch = 0 if instance.resources else shortest

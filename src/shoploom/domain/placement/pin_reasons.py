@@ -98,14 +98,23 @@ class PinReasons:
         if ready > self.shop.needed_at(run):
             if ready >= FOREVER:
                 return f"{self._cause(run, after)} has no end in sight"
-            reason = f"because of {self._cause(run, after)}, the job is not ready until {self.at(ready)}"
+            reason = (
+                f"because of {self._cause(run, after)}, the job is not ready until {self.at(ready)}"
+            )
             if ready <= run.start:
-                reason += f", too late for the setup on machine '{lane.machine.id}', which waits for it"
+                reason += (
+                    f", too late for the setup on machine '{lane.machine.id}', which waits for it"
+                )
             return reason
-        if transfer and transfer.start_to_try(self.shop.segments(run.machine, run), lane.time) > run.start:
+        if (
+            transfer
+            and transfer.start_to_try(self.shop.segments(run.machine, run), lane.time) > run.start
+        ):
             return "it would run out of pieces before the next transfer batch arrives"
         for other in self.shop.appointments.get(run.job, ()):
-            if other.start > run.start and self.shop.moved_on(run, other.machine) > self.shop.needed_at(other):
+            if other.start > run.start and self.shop.moved_on(
+                run, other.machine
+            ) > self.shop.needed_at(other):
                 return f"its job would be late for {self._name(other[:2])}"
         return self._why_short(operation, run.start)
 

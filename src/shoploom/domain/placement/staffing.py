@@ -72,7 +72,9 @@ class Staffing:
         own: dict[tuple[int, Phase], int] = defaultdict(int)
         bookings = []
         for position, demand in enumerate(demands):
-            phases = [at for at, (begin, stop) in spans.items() if at & demand.during and begin < stop]
+            phases = [
+                at for at, (begin, stop) in spans.items() if at & demand.during and begin < stop
+            ]
             if not phases or self.resources[demand.members[0]].is_person:
                 continue
             begin, stop = spans[phases[0]][0], spans[phases[-1]][1]

@@ -1,89 +1,17 @@
-"""A revision: all that a repair needs, with nothing left to look up in an ancestor.
+"""A revision: all that a repair needs, with nothing left to look up in an ancestor."""
 
-Times here are integer ticks, and things are named by id, because jobs come and go along a chain.
-"""
-
-from collections.abc import Iterator
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from pydantic import Field
 
-from shoploom.domain.clock import to_ticks
+from shoploom.domain.revision.facts import Facts
+from shoploom.domain.revision.rows import Key, Loss, Row, Work
 from shoploom.schemas.request import SolveRequest
 
-Key = tuple[str, str]
-"""A job's id and an operation's."""
 
-
-class Slot(NamedTuple):
-    """The place that a plan gave to an operation."""
-
-    job: str
-    operation: str
-    machine: str
-    setup_start: int
-    start: int
-    end: int
-
-    @property
-    def key(self) -> Key:
-        return self.job, self.operation
-
-
-def slots_of(schedule: dict[str, Any]) -> Iterator[Slot]:
-    for row in schedule["operations"]:
-        times = to_ticks(row["setup_start"]), to_ticks(row["start"]), to_ticks(row["end"])
-        yield Slot(row["job"], row["operation"], row["machine"], *times)
-
-
-class Work(NamedTuple):
-    """An operation whose processing has begun."""
-
-    job: str
-    operation: str
-    machine: str
-    setup_start: int
-    start: int
-    end: int
-    done: bool = False
-    reported: bool = False
-    """Whether it is known to have begun, rather than taken from the plan."""
-    start_reported: bool = False
-    end_reported: bool = False
-    owed: int = 0
-    """Processing that waits for a machine that is out until further notice. `end` is FOREVER."""
-
-    @property
-    def key(self) -> Key:
-        return self.job, self.operation
-
-    @property
-    def slot(self) -> Slot:
-        return Slot(self.job, self.operation, self.machine, self.setup_start, self.start, self.end)
-
-
-class Changeover(NamedTuple):
-    """A setup that has begun, for an operation that has not."""
-
-    slot: Slot
-    ready_at: int
-    """When the setup ends."""
-
-
-class Loss(NamedTuple):
-    """Machine time spent on an operation that was then given up, or must begin again."""
-
-    job: str
-    operation: str
-    machine: str
-    setup_start: int
-    start: int
-    end: int
-    """Equal to `start` where only a setup was lost."""
-    family: str | None
-    sets_up: bool
-    """Whether the setup was finished, which leaves the machine set up for `family`."""
-    reason: str
+class Remark(NamedTuple):
+    pointer: str
+    message: str
 
 
 class ReleasedPin(NamedTuple):
@@ -93,10 +21,12 @@ class ReleasedPin(NamedTuple):
     start: int
     reason: str
 
+    @property
+    def key(self) -> Key:
+        return self.job, self.operation
 
-class Stranded(NamedTuple):
-    """An operation that cannot be planned as things are."""
 
+class Unscheduled(NamedTuple):
     job: str
     operation: str
     reason: str
@@ -109,22 +39,43 @@ class Stranded(NamedTuple):
 class Revision(SolveRequest):
     """A request whose problem has the events applied, and whose floor is already at work."""
 
-    format: Literal[1] = 1
+    format: Literal[2] = 2
     now: int
-    what_if: bool = False
-    """Whether its own call asked for a what-if or a promise."""
+    """In ticks, like all times below."""
     freeze: int = 0
     stability: float = 1
+    what_if: bool = False
+    """Whether its own call asked for a what-if or a promise."""
+    live_webhook: str | None = None
+    """That of the live plan, which a what-if does not call, and hands on once it is adopted."""
+    promised: list[str] = Field(default_factory=list)
+    """The jobs that are to end as early as they can."""
+    is_first: bool = False
+    """Whether there was no plan before it."""
+    is_echo: bool = False
+    """Whether the call only repeated what its parent says, so that nothing is to be searched."""
+    facts: Facts = Field(default_factory=Facts)
+
     history: list[Work] = Field(default_factory=list)
     lost: list[Loss] = Field(default_factory=list)
-    previous: list[Slot] = Field(default_factory=list)
-    """Where the parent's plan had each operation that is still to be done."""
-    shifted: list[Slot] = Field(default_factory=list)
-    """That plan, delayed until it is valid again, with any new work behind it."""
-    frozen: list[Key] = Field(default_factory=list)
-    """The part of `shifted` that the search leaves as it is."""
-    changeovers: list[Changeover] = Field(default_factory=list)
+    families: dict[str, str | None] = Field(default_factory=dict)
+    """What each machine that has worked is set up for."""
     cancelled: list[str] = Field(default_factory=list)
     """Cancelled jobs that had started. The problem keeps only their started operations."""
+
+    previous: list[Row] = Field(default_factory=list)
+    """Where the parent's plan had the work that is still to be planned."""
+    previous_completions: dict[str, int] = Field(default_factory=dict)
+    """Of the parent's jobs whose end may have moved."""
+    shifted: list[Row] = Field(default_factory=list)
+    """That plan, delayed until it is valid again, with any new work behind it."""
+    closed_up: list[Row] = Field(default_factory=list)
+    """After good news: the same order, with everything as early as it can be."""
+    setting_up: list[Key] = Field(default_factory=list)
+    frozen: list[Key] = Field(default_factory=list)
+    """The part of either plan that the search leaves as it is, with the setups under way."""
     released_pins: list[ReleasedPin] = Field(default_factory=list)
-    unscheduled: list[Stranded] = Field(default_factory=list)
+    unscheduled: list[Unscheduled] = Field(default_factory=list)
+
+    warnings: list[Remark] = Field(default_factory=list)
+    rejected: list[Remark] = Field(default_factory=list)

@@ -1,47 +1,31 @@
 """From a solve and what has happened since, to a revision."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from shoploom.domain.resolve import resolve
-from shoploom.domain.revision.future.mending import Mending, abandon, mend
-from shoploom.domain.revision.intake import Intake
-from shoploom.domain.revision.model import (
-    Changeover,
-    ReleasedPin,
-    Revision,
-    Stranded,
-    Work,
-    slots_of,
-)
-from shoploom.domain.revision.orders import (
-    Orders,
-    apply_job_events,
-    without_cancelled_work,
-    without_pins,
-)
-from shoploom.domain.revision.outages import Outages, apply_machine_events
-from shoploom.domain.revision.past.ledger import Ledger
-from shoploom.domain.revision.past.reports import read_reports
-from shoploom.domain.revision.past.settling import settle
-from shoploom.domain.revision.plant import Plant, named
+from shoploom.domain.revision.assembly import assemble
+from shoploom.domain.revision.call import Call
+from shoploom.domain.revision.events.draft import Draft
+from shoploom.domain.revision.model import Revision
+from shoploom.domain.revision.rejecting import without_faulty_events
+from shoploom.domain.revision.rows import Row, open_rows
 from shoploom.domain.revision.settings import check_settings, inherited_settings, read_now
-from shoploom.domain.validation import Accepted, problem_faults, validate_request
-from shoploom.domain.validation.reach import reach_faults
-from shoploom.domain.validation.settings import refusal_faults
-from shoploom.domain.validation.sizes import over_limit
-from shoploom.domain.working_time import working_times
+from shoploom.domain.validation import Accepted, validate_request
 from shoploom.schemas.bulk import collector_paused
+from shoploom.schemas.errors import Fault, InvalidInput
+from shoploom.schemas.events import Event
 from shoploom.schemas.limits import Limits
-from shoploom.schemas.parsing import parse
 from shoploom.schemas.request import SolveRequest
 from shoploom.schemas.reschedule import RescheduleRequest
+
+_OF_A_FIRST_PLAN = ("now", "events", "on_error", "tracking", "solver")
 
 
 @collector_paused()
 def revise(
-    parent: SolveRequest | Revision,
+    parent: SolveRequest,
     parent_schedule: dict[str, Any] | None,
     data: Any,
     limits: Limits,
@@ -53,143 +37,47 @@ def revise(
 
     Raises InvalidInput.
     """
-    request = parse(RescheduleRequest, data)
     base = parent if isinstance(parent, Revision) else Revision(problem=parent.problem, now=0)
-    intake = Intake(base.problem, request.events, limits)
-    settings = inherited_settings(parent, parent_schedule, request)
-    check_settings(settings, limits, intake)
-    now = read_now(request, base.now, at, intake)
+    plan = list(open_rows(parent_schedule) if parent_schedule else _first_answer(base))
 
-    outages = apply_machine_events(base.problem.machines, intake, now)
-    orders = apply_job_events(base.problem.jobs, base.cancelled, intake)
-    plant = _edited_plant(base, outages, orders, limits, intake)
-    intake.faults += refusal_faults(request.solver, plant.instance)
-    reports = read_reports(plant, intake, now)
-    intake.stop_if_faulty()
+    def attempt(request: RescheduleRequest, events: Mapping[int, Event]) -> Revision:
+        call = Call(base.problem, events, limits)
+        revision = inherited_settings(
+            parent, parent_schedule, request, parent_is_what_if=parent_is_what_if
+        )
+        revision.is_first = base is not parent and parent_schedule is None
+        check_settings(revision, limits, call)
+        revision.now = call.now = read_now(request, base.now, at, call)
+        assemble(revision, Draft(base, plan, call), request)
+        revision.is_echo &= parent_schedule is not None
+        return revision
 
-    ledger = _open_ledger(base, parent_schedule, plant, outages, now)
-    changeovers = settle(ledger, reports, base.changeovers, intake)
-    changeovers = _cancel(ledger, orders, changeovers)
-    mending = mend(ledger, changeovers, intake.clock.duration(request.freeze), orders)
-    for key, reason in mending.refused.items():
-        pointer = orders.added.get(key[0], "/events")
-        intake.refuse(pointer, f"{named(key)}: with the new job, its pin cannot hold: {reason}.")
-    intake.stop_if_faulty()
-    revision = _assembled(base, settings, request.stability, orders, mending)
-    revision.what_if = request.what_if or request.promise
-    if revision.what_if or parent_is_what_if:
-        revision.webhook = request.webhook
-    return revision
+    return without_faulty_events(data, attempt)
 
 
 def accept_solve(data: Any, limits: Limits, *, at: datetime) -> Accepted:
     """Validates a request to solve. With `now` or `events`, what it accepts is a Revision."""
-    return validate_request(data, limits)
+    if not isinstance(data, dict) or (data.get("now") is None and data.get("events") in (None, [])):
+        return validate_request(data, limits)
+    accepted = validate_request(data | {"now": None, "events": None}, limits)
+    request = accepted.request
+    asks_for = {
+        "/pareto": request.pareto,
+        "/solver/start_from": request.solver.start_from,
+        "/uncertainty/optimize": request.uncertainty and request.uncertainty.optimize,
+    }
+    message = "A plan for a floor that is at work, with `now` or `events`, does not take this."
+    if faults := [Fault(pointer, message) for pointer, value in asks_for.items() if value]:
+        raise InvalidInput(faults)
+    call = {name: data.get(name) for name in _OF_A_FIRST_PLAN}
+    call["tracking"] = request.tracking or "reported"
+    return replace(accepted, request=revise(request, None, call, limits, at=at))
 
 
-def _assembled(
-    base: Revision, settings: SolveRequest, stability: float, orders: Orders, mending: Mending
-) -> Revision:
-    ledger = mending.ledger
-    released = {(pin.job, pin.operation): pin for pin in _released_pins(mending)}
-    for key in released:
-        ledger.plant.operation(key).pin = None
-    frozen = mending.finish()
-    problem = ledger.plant.problem
-    return Revision(
-        **{name: getattr(settings, name) for name in settings.model_fields_set - {"problem"}},
-        problem=problem.model_copy(update={"jobs": without_pins(problem.jobs, released)}),
-        format=1,
-        now=ledger.now,
-        freeze=mending.freeze,
-        stability=stability,
-        history=mending.history,
-        lost=ledger.lost,
-        previous=[slot for key, slot in mending.previous.items() if key in mending.shifted],
-        shifted=list(mending.shifted.values()),
-        frozen=sorted(frozen),
-        changeovers=list(mending.changeovers.values()),
-        cancelled=sorted(orders.cancelled & ledger.plant.job_index.keys()),
-        released_pins=[*_still_news(base, ledger), *released.values()],
-        unscheduled=[
-            Stranded(*key, mending.stranded[key])
-            for key in sorted(mending.stranded, key=ledger.plant.steps.__getitem__)
-        ],
-    )
-
-
-def _edited_plant(
-    base: Revision, outages: Outages, orders: Orders, limits: Limits, intake: Intake
-) -> Plant:
-    jobs = list(orders.jobs.values())
-    problem = base.problem.model_copy(update={"machines": outages.machines, "jobs": jobs})
-    if orders.added or orders.changed:
-        count = sum(len(job.operations) for job in jobs)
-        faults = [*over_limit("/events", "Too many operations", count, limits.operations)]
-        faults = faults or list(orders.located(problem_faults(problem, limits)))
-        intake.faults += faults
-        if faults:
-            intake.stop_if_faulty()
-    plant = Plant(problem)
-    if orders.added or orders.changed or outages.changed_from:
-        intake.faults += orders.located(reach_faults(problem, plant.instance, limits))
-    return plant
-
-
-def _open_ledger(
-    base: Revision, schedule: dict[str, Any] | None, plant: Plant, outages: Outages, now: int
-) -> Ledger:
-    """The past as it would be had the floor followed the parent's schedule."""
-    rows = {row.key: row for row in base.history}
-    planned = {row.key: row.slot for row in base.history}
-    for slot in slots_of(schedule) if schedule else base.shifted:
-        if planned.setdefault(slot.key, slot) is slot and slot.start < now:
-            rows[slot.key] = Work(*slot)
-    old_times = plant.times
-    if outages.changed_from:
-        old_instance = resolve(base.problem.model_copy(update={"jobs": []}))
-        old_times = dict(zip(plant.times, working_times(old_instance), strict=True))
-    return Ledger(plant, now, outages, old_times, planned, rows, list(base.lost))
-
-
-def _cancel(ledger: Ledger, orders: Orders, changeovers: list[Changeover]) -> list[Changeover]:
-    """Takes the unstarted work of cancelled jobs out of the plant, and stops its setups."""
-    if not orders.cancelled:
-        return changeovers
-    reason, plant = "The job was cancelled.", ledger.plant
-    for row in [row for row in ledger.rows.values() if row.owed and row.job in orders.cancelled]:
-        ledger.lose(row, plant.times[row.machine].closes_at, reason)
-    for setup in changeovers:
-        if setup.slot.job in orders.cancelled:
-            abandon(ledger, setup, reason)
-    if any(key not in ledger.rows for key in plant.steps if key[0] in orders.cancelled) or any(
-        orders.jobs[name].due is not None for name in orders.cancelled
-    ):
-        jobs = without_cancelled_work(orders, ledger.rows)
-        ledger.plant = Plant(plant.problem.model_copy(update={"jobs": jobs}))
-    return [setup for setup in changeovers if setup.slot.job not in orders.cancelled]
-
-
-def _released_pins(mending: Mending) -> Iterator[ReleasedPin]:
-    plant = mending.plant
-    for key in plant.steps:
-        if (pin := plant.operation(key).pin) is None:
-            continue
-        machine, row = plant.instance.machines[pin.machine].id, mending.ledger.rows.get(key)
-        if row and (row.machine, row.start) != (machine, pin.start):
-            reason = f"It began on machine '{row.machine}' at {plant.clock.describe(row.start)}."
-        elif key in mending.released:
-            reason = f"The pin cannot hold: {mending.released[key]}."
-        elif key in mending.stranded and not row:
-            reason = mending.stranded[key]
-        else:
-            continue
-        yield ReleasedPin(*key, machine, pin.start, reason)
-
-
-def _still_news(base: Revision, ledger: Ledger) -> Iterator[ReleasedPin]:
-    """A caller may skip revisions, so a released pin is reported until its operation is done."""
-    for pin in base.released_pins:
-        key = pin.job, pin.operation
-        if key in ledger.plant.steps and not (key in ledger.rows and ledger.rows[key].done):
-            yield pin
+def _first_answer(revision: Revision) -> Iterable[Row]:
+    left_out = {each.key for each in revision.unscheduled}
+    running = [at.row for at in revision.history if at.state == "running"]
+    return [
+        *(row for row in running if row.key not in left_out),
+        *(revision.closed_up or revision.shifted),
+    ]

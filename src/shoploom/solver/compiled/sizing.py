@@ -32,7 +32,7 @@ def time_grain(data: ProblemData) -> int:
 
 def with_room(data: ProblemData, holds_per_demand: int) -> ProblemData:
     """Room for each demand to be met in so many pieces on average."""
-    if not len(data.demands):
+    if not len(data.resources):
         return data._replace(hold_room=len(data.holds))
     options, lanes = data.options, data.machines[data.options["machine"]]
     counts = sum(rows["end_demand"] - rows["first_demand"] for rows in (options, lanes))

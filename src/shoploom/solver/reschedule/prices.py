@@ -22,7 +22,7 @@ _LATENESS_OF_A_TARDY_JOB = 4
 def change_prices(
     instance: Instance, weights: Mapping[str, float], stability: float
 ) -> ChangePrices:
-    options = [step.options for job in instance.jobs for step in job.operations]
+    options = [step.options for job in instance.jobs for step in job.operations if not step.fixed]
     length = _mean(fmean(option.work for option in each) for each in options) / TICKS_PER_UNIT or 1
     jobs, machines = max(len(instance.jobs), 1), len(instance.machines)
     job_weights = [job.weight for job in instance.jobs if job.operations and job.weight]

@@ -1,27 +1,29 @@
 """Publishes the right shift at once, and keeps it until a plan is worth changing to."""
 
 import secrets
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from shoploom.domain.revision.model import Revision, Slot, slots_of
-from shoploom.domain.revision.plant import Plant
+from shoploom.domain.revision.future.remaining import Floor
+from shoploom.domain.revision.model import Revision
+from shoploom.domain.revision.rows import open_rows
+from shoploom.schemas.bulk import collector_paused
 from shoploom.solver.bounds import metric_bounds
-from shoploom.solver.contract import (
-    Monitor,
-    Result,
-    ScheduleDocument,
-    Snapshot,
-    SolveError,
-    StopReason,
-)
-from shoploom.solver.engine import Engine, Standing, available_cores
-from shoploom.solver.report import verdict
-from shoploom.solver.reschedule.audit import audit
-from shoploom.solver.reschedule.document import Scribe
+from shoploom.solver.contract import Monitor, Result, Snapshot, SolveError, StopReason
+from shoploom.solver.engine import Engine, Standing
+from shoploom.solver.reschedule.answers import Answers
+from shoploom.solver.reschedule.changes import moves
+from shoploom.solver.reschedule.goal import Goal
+from shoploom.solver.reschedule.incumbent import Incumbent, Proposal
 from shoploom.solver.reschedule.replanning import Replanning
 from shoploom.solver.reschedule.risk import risk_of
 from shoploom.solver.runtime.jit import search_time
-from shoploom.solver.search.interface import meets
+from shoploom.solver.runtime.machine import available_cores
+from shoploom.solver.search.interface import meets, meets_the_rest
+from shoploom.solver.timing.plan import Candidate
+
+_SEARCH_PER_PUBLISH = 20
+"""However long the history, writing schedules on the way takes only so small a part of the time."""
 
 
 def repair(
@@ -30,80 +32,95 @@ def repair(
     """`resume` is a checkpoint to go on from, with what remains of the time limit."""
     run = _Repair(revision, monitor or Monitor(), resume)
     result = run.run()
-    if violation := next(audit(revision, result.best.schedule), None):
-        raise SolveError(f"The schedule failed its check: {violation.message}")
-    if revision.uncertainty:
-        result.best.schedule["risk"] = risk_of(
-            run.best.plan, run.scribe, revision.uncertainty, result
-        )
+    if uncertainty := revision.uncertainty:
+        plan = run.incumbent.best.plan
+        result.best.schedule["risk"] = risk_of(plan, revision, run.floor, uncertainty, result)
     return result
-
-
-@dataclass(frozen=True)
-class _Proposal:
-    plan: list[Slot]
-    schedule: ScheduleDocument
-
-    @property
-    def objective(self) -> float:
-        return _without_noise(self.schedule["objective"])
-
-    @property
-    def rank(self) -> tuple[float, float]:
-        return self.objective, self.schedule["metrics"]["makespan"]
-
-
-def _without_noise(value: float) -> float:
-    return float(f"{value:.12g}")
 
 
 class _Repair(Monitor):
     """It stands between the search and the monitor, which hears only of plans that are kept."""
 
+    @collector_paused()
     def __init__(self, revision: Revision, monitor: Monitor, resume: Snapshot | None) -> None:
-        self.began = search_time() - (resume.elapsed if resume else 0.0)
         self.revision, self.monitor = revision, monitor
         self.wants_snapshots = monitor.wants_snapshots
-        self.plant = Plant(revision.problem)
-        self.scribe = Scribe(revision, self.plant)
-        self.lower_bound = 0.0
-        self.right_shift = self._propose(revision.shifted)
-        self.first = self._propose(self._plan_in(resume.schedule)) if resume else self.right_shift
-        self.best = self.first
+        done = sum(work.state == "done" for work in revision.history)
+        self.history_share = done / max(len(revision.history) + len(revision.shifted), 1)
+        """Of the time for reading the request and writing schedules. The search is not charged."""
+        spent = monitor.head_start * (1 - self.history_share) + (resume.elapsed if resume else 0.0)
+        self.began = search_time() - spent
+        self.engine: Engine | None = None
+        self.publish_at = 0.0
+        self.due_buffer = None
+        with self._mostly_history():
+            self.floor = Floor.of(revision)
+            self.goal = Goal(revision, self.floor, revision.closed_up or revision.shifted)
+            self.incumbent = Incumbent(self.goal)
+            self.answers = Answers(revision, self.floor, self.incumbent)
+        if revision.timing == "just_in_time":
+            self.due_buffer = self.floor.index.clock.duration(revision.due_buffer)
+        self.start = self.incumbent.best
+        self.checkpoint = None
+        if resume:
+            keys = {row.key for row in revision.shifted}
+            rows = [row for row in open_rows(resume.schedule) if row.key in keys]
+            self.checkpoint = self.incumbent.best = self.incumbent.proposal(rows)
 
     def should_stop(self) -> bool:
         return self.monitor.should_stop()
 
     def progress(self, fraction: float, elapsed: float, objective: float) -> None:
-        self.monitor.progress(fraction, elapsed, self.best.schedule["objective"])
+        self.monitor.progress(fraction, elapsed, self.answers.published_objective or objective)
 
     def run(self) -> Result:
         self._publish()
-        keys = set(self.revision.frozen)
-        frozen = [slot for slot in self.revision.shifted if slot.key in keys]
-        if len(frozen) == len(self.revision.shifted):
-            self.lower_bound = self.best.schedule["objective"]
+        revision, best = self.revision, self.incumbent.best
+        if len(revision.frozen) == len(revision.shifted) and not revision.promised:
+            self.answers.bound, self.answers.proven_rest = best.merit.objective, best.merit.rest
             return self._unsearched("optimal")
         try:
-            self.search = Replanning(self.revision, self.plant, frozen, self.scribe.past(frozen))
+            self._prepare_search()
         except SolveError:
             return self._unsearched("finished")
         if self._leaves_nothing_to_gain():
             return self._unsearched("optimal")
-        return self._searched()
+        return self._unsearched("finished") if revision.is_echo else self._searched()
+
+    def _prepare_search(self) -> None:
+        goal, incumbent, frozen = self.goal, self.incumbent, set(self.revision.frozen)
+
+        def compiled() -> Replanning:
+            plan, places = self.start.plan, incumbent.reference
+            return Replanning(
+                goal.instance(), plan, frozen, goal.search_levels, places, goal.prices
+            )
+
+        with self._mostly_history():
+            self.search = compiled()
+        self.given = self.search.candidate(incumbent.best.plan)
+        if self.due_buffer is not None and self.given.is_valid and not self.revision.is_echo:
+            incumbent.start_from(self._proposal(self.given))
+            self.search = compiled()
+            self.given = self.search.candidate(incumbent.best.early)
+        first = self.search.builder.first
+        own = float(self.search.builder.data.goal.weights @ first.metrics)
+        self.offset = goal.judge.merit(self.search.plan(first)).objective - own
+        """From the search's objective to that of a merit."""
 
     def _searched(self) -> Result:
-        settings = self.revision.solver
-        outcome = Engine(
+        settings, first = self.revision.solver, self.incumbent.best
+        self.engine = Engine(
             self.search.builder,
             settings,
             self,
             publish=self._publish_if_kept,
-            given=[self.search.candidate(self.best.plan)],
+            given=[self.given],
             began=self.began,
-        ).run()
+        )
+        outcome = self.engine.run()
         if settings.iterations:
-            self.best = self.first  # What was published on the way depends on the clock.
+            self.incumbent.best = first  # What was published on the way depends on the clock.
         self._consider(outcome.standing)
         best = self._snapshot()
         is_unproven = outcome.stop_reason == "optimal" and not best.schedule["optimal"]
@@ -117,59 +134,53 @@ class _Repair(Monitor):
 
     def _leaves_nothing_to_gain(self) -> bool:
         """An untouched plan that meets the bound could only be changed at a loss."""
-        revision, builder = self.revision, self.search.builder
+        revision, builder, best = self.revision, self.search.builder, self.incumbent.best
         has_new_work = len(revision.shifted) > len(revision.previous)
-        if has_new_work or not revision.stability or self.best.schedule["changes"]["moved"]:
+        has_moved = moves({row.key: row for row in revision.previous}, best.plan)
+        if has_new_work or has_moved or not revision.stability or any(best.merit.rest):
             return False
         bounds = metric_bounds(builder.data, builder.first.plan.order)
         self._note_bound(float(builder.data.goal.weights @ bounds))
-        return meets(self.best.schedule["objective"], self.lower_bound)
+        return self.answers.bound is not None and meets(best.merit.objective, self.answers.bound)
 
     def _publish_if_kept(self, standing: Standing) -> None:
-        if self._consider(standing):
+        if search_time() >= self.publish_at and self._consider(standing):
             self._publish()
 
     def _consider(self, standing: Standing) -> bool:
         self._note_bound(standing.lower_bound)
-        proposal = self._propose(self.search.plan(standing.best))
-        if not self._is_worth_changing_to(proposal):
+        if not standing.best.is_valid:
             return False
-        self.best = proposal
-        return True
+        proposal = self._proposal(standing.best)
+        if meets_the_rest(standing.best, standing.bounds):
+            self.answers.proven_rest = proposal.early_merit.rest
+        return self.incumbent.consider(proposal)
 
-    def _is_worth_changing_to(self, proposal: _Proposal) -> bool:
-        """It must be the better plan, and still be so once its changes are paid for."""
-        best = self.best
-        total, best_total = self._with_changes(proposal), self._with_changes(best)
-        if proposal.rank < best.rank:
-            return total <= best_total
-        is_as_good = best is not self.right_shift and proposal.objective == best.objective
-        return is_as_good and total < best_total
-
-    def _with_changes(self, proposal: _Proposal) -> float:
-        movement, prices = self.scribe.movement(proposal.plan), self.search.prices
-        price = (
-            prices.reassignment * movement.reassigned + prices.start_shift * movement.total_shift
-        )
-        return _without_noise(proposal.objective + price)
+    def _proposal(self, candidate: Candidate) -> Proposal:
+        early = self.search.plan(candidate)
+        if self.due_buffer is None:
+            return self.incumbent.proposal(early)
+        return self.incumbent.proposal(self.search.plan(candidate, self.due_buffer), early)
 
     def _note_bound(self, bound: float) -> None:
-        self.lower_bound = bound if self.search.bounds_hold else 0.0
-
-    def _propose(self, plan: list[Slot]) -> _Proposal:
-        return _Proposal(plan, self.scribe.schedule(plan))
-
-    def _plan_in(self, schedule: ScheduleDocument) -> list[Slot]:
-        keys = {slot.key for slot in self.revision.shifted}
-        return [slot for slot in slots_of(schedule) if slot.key in keys]
+        self.answers.bound = bound + self.offset if self.goal.bounds_hold else None
 
     def _snapshot(self) -> Snapshot:
-        objective = self.best.schedule["objective"]
-        # The right shift can use time in front of frozen work, which the bound knows nothing of.
-        bound = self.lower_bound if meets(self.lower_bound, objective) else min(0.0, objective)
-        schedule = self.best.schedule | verdict(objective, bound)
+        with self._mostly_history():
+            schedule = self.answers.checked()
         return Snapshot(schedule, [], search_time() - self.began)
 
     def _publish(self) -> None:
         if self.wants_snapshots:
+            began = search_time()
             self.monitor.publish(self._snapshot())
+            cost = (search_time() - began) * self.history_share
+            self.publish_at = search_time() + _SEARCH_PER_PUBLISH * cost
+
+    @contextmanager
+    def _mostly_history(self) -> Iterator[None]:
+        began = search_time()
+        yield
+        self.began += (search_time() - began) * self.history_share
+        if self.engine:
+            self.engine.began = self.began

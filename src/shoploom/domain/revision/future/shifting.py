@@ -1,132 +1,105 @@
 """Right shift: each operation keeps its machine and turn, and starts no earlier than it did."""
 
-from bisect import bisect_right, insort
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
-from copy import copy
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
-from shoploom.domain.model import Operation, Option, Placement
-from shoploom.domain.pins import held_pins
-from shoploom.domain.revision.model import Key, Slot
-from shoploom.domain.revision.plant import Plant, is_full
-from shoploom.domain.revision.remainder import Remainder
-from shoploom.domain.rules import option_on, setup_time
-from shoploom.domain.ticks import FOREVER
-from shoploom.domain.trial import Trial
-
-
-def old_order(plant: Plant, keys: Collection[Key], previous: Mapping[Key, Slot]) -> list[Key]:
-    """By the old plan's times, with work that it lacks behind, and precedence kept throughout."""
-    turns: dict[Key, tuple[int, ...]] = {}
-    for key in (key for key in plant.steps if key in keys):
-        own = plant.time_order(previous[key])[:-1] if key in previous else (FOREVER,)
-        turns[key] = max([own, *(turns[each] for each in plant.predecessors(key) if each in turns)])
-    return sorted(turns, key=turns.__getitem__)
+from shoploom.domain.placement import Choice, Outcome, Turn, place_in_order
+from shoploom.domain.precedence import Precedence
+from shoploom.domain.revision.future.freezing import with_all_before
+from shoploom.domain.revision.future.order import keep_people, old_turns
+from shoploom.domain.revision.index import Index
+from shoploom.domain.revision.past.replay import Setup
+from shoploom.domain.revision.rows import Key, Row, joined
+from shoploom.domain.safe_start import NoRoom, bound_steps, safe_start
+from shoploom.domain.safe_start.urgency import material_shortages
 
 
 class Shift:
-    def __init__(self, remainder: Remainder, *, spares_closing: bool = False) -> None:
-        """With `spares_closing`, a machine that will close gets only work that has no other."""
-        self.spares_closing = spares_closing
-        self.remainder, self.instance = remainder, remainder.instance
-        self.trial = Trial(self.instance)
-        self.pinned = [run for run, _ in held_pins(self.instance)]
-        self.runs: dict[Key, Placement] = {}
-        self.stuck: list[Key] = []
-        """What no machine had room for when its turn came."""
-        self._blocked: set[Key] = set()
-        self._holds: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        """For each resource, the end and start of each use, in order."""
-        for index, resource in enumerate(self.instance.resources):
-            self._holds[index] = [(until, 0) for until in resource.held_until]
+    def __init__(
+        self,
+        left: Index,
+        previous: Mapping[Key, Row],
+        setups: Mapping[Key, Setup],
+        frozen: Collection[Key] = (),
+    ) -> None:
+        """It takes every setup to be kept. Work that `previous` lacks goes behind `frozen`."""
+        self.left, self.setups = left, setups
+        keep_people(left, previous)
+        previous, early = dict(previous), []
+        for key, setup in setups.items():
+            if key not in previous or previous[key][2:4] != setup.row[2:4]:
+                previous[key] = setup.row._replace(end=setup.row.end + 1)
+                early.append(key)
+            self._go_on_with(setup)
+        first = with_all_before(left, previous, [*frozen, *early])
+        self.turns = old_turns(left, previous, first)
+        outcome = place_in_order(left.instance, self.turns)
+        if outcome.stuck:
+            outcome = self._with_urgent_work_first(outcome)
+        self.rows = self._rows(outcome)
+        self.stuck = {left.key(*step) for step in outcome.stuck}
 
-    def place_all(self, turns: Iterable[tuple[Key, str | None, int]]) -> None:
-        """Each turn is an operation, its machine if it has one to keep, and its earliest start."""
-        for key, machine, not_before in turns:
-            job, step = self.remainder.steps[key]
-            operation = self.instance.jobs[job].operations[step]
-            if operation.pin or key in self.runs:
-                continue
-            if self._blocked and not self._blocked.isdisjoint(
-                self.remainder.plant.predecessors(key)
+    def closed_up(self) -> dict[Key, Row] | None:
+        """The same order with nothing held back; None where that does not place the same work."""
+        turns = [turn._replace(not_before=0) for turn in self.turns]
+        rows = self._rows(place_in_order(self.left.instance, turns))
+        is_sound = rows.keys() == self.rows.keys() and not self.failed_setups(rows, {})
+        return rows if is_sound else None
+
+    def failed_setups(self, rows: Mapping[Key, Row], previous: Mapping[Key, Row]) -> list[Key]:
+        """By assumption, a machine waits for a late job no longer than its setup took."""
+        failed = []
+        for key, setup in self.setups.items():
+            row, time = rows.get(key), self.left.times[setup.row.machine]
+            others = (each for each in rows.values() if each.machine == setup.row.machine)
+            if (
+                row is None
+                or row.machine != setup.row.machine
+                or any(each.start < min(each.end, row.start) for each in others)
             ):
-                self._blocked.add(key)
-                continue
-            run = self._on_old_machine(job, step, machine, not_before)
-            if run := run or self._soonest(job, step):
-                self._append(key, operation, run)
-            else:
-                self.stuck.append(key)
-                self._blocked.add(key)
-
-    def slots(self) -> list[Slot]:
-        """Pinned work included, with the setups that it needs after what now precedes it."""
-        machines, slots = self.instance.machines, []
-        families = [machine.family for machine in machines]
-        for run in sorted([*self.runs.values(), *self.pinned], key=lambda run: run.start):
-            operation = self.instance.jobs[run.job].operations[run.operation]
-            family = option_on(operation, run.machine).family
-            if run.end > run.start:
-                setup = setup_time(machines[run.machine].setup, families[run.machine], family)
-                run = run._replace(
-                    setup_start=self.trial.times[run.machine].rewind(run.start, setup)
+                failed.append(key)
+            elif key in previous and not setup.is_reported:
+                due = max(previous[key].start, time.finish(setup.row.end, setup.remaining))
+                failed += (
+                    [key] if time.between(min(due, row.start), row.start) > setup.length else []
                 )
-                families[run.machine] = family
-            slots.append(self.remainder.slot(run))
-        return slots
+        return failed
 
-    def _on_old_machine(
-        self, job: int, step: int, machine: str | None, not_before: int
-    ) -> Placement | None:
-        if machine is None:
-            return None
-        operation = self.instance.jobs[job].operations[step]
-        option = option_on(operation, self.remainder.plant.machine_index[machine])
-        if option not in self._options(operation):
-            return None
-        operation.not_before = not_before
-        run = self.trial.probe(job, step, option)
-        if operation.needs and (run is None or run.start > not_before):
-            run = self._between_other_uses(job, step, option) or run
-        operation.not_before = 0
-        return run
+    def _go_on_with(self, setup: Setup) -> None:
+        """The machine gets a family of its own, from which the setup takes what remains of it."""
+        left, machine = self.left, self.left.machine(setup.row.machine)
+        option = left.option(setup.row.key, machine.id, setup.row.option)
+        assert option is not None
+        rule, machine.family = machine.setup, left.family("")
+        onward = {
+            (machine.family, to): v for (at, to), v in rule.between.items() if at == option.family
+        }
+        between = rule.between | onward | {(machine.family, option.family): setup.remaining}
+        machine.setup = replace(rule, between=between)
 
-    def _between_other_uses(self, job: int, step: int, option: Option) -> Placement | None:
-        """The run that resources would allow, though the trial, which only appends, does not.
+    def _with_urgent_work_first(self, outcome: Outcome) -> Outcome:
+        """In its old turn, work can miss a machine that closes. It may still fit if it goes first."""
+        instance = self.left.instance
+        urgent: Sequence[Choice] = []
+        if not material_shortages(instance):
+            try:
+                urgent = safe_start(instance, may_exceed_waits=True)
+            except NoRoom:
+                bound = set(
+                    Precedence(instance).with_ancestors(bound_steps(instance, with_waits=False))
+                )
+                urgent = [at for turn in self.turns for at in turn.choices if at[:2] in bound]
+        turns = [*(Turn((choice,), or_any=True) for choice in urgent), *self.turns]
+        other = place_in_order(instance, turns) if urgent else outcome
+        if len(set(other.stuck)) >= len(set(outcome.stuck)):
+            return outcome
+        self.turns = turns
+        return other._replace(stuck=[at for at in other.stuck if at not in other.placements])
 
-        A long setup takes its unit before operations that start sooner, and so come first here.
-        """
-        trial = copy(self.trial)
-        trial.held_until = [()] * len(self.instance.resources)
-        run = trial.probe(job, step, option)
-        if run is None:
-            return None
-        for need in self.instance.jobs[job].operations[step].needs:
-            holds = self._holds[need]
-            spans = [(a, b) for b, a in holds[bisect_right(holds, (run.setup_start, FOREVER)) :]]
-            spans += [(pin.setup_from, pin.end) for pin in self.trial.resource_pins[need]]
-            if is_full(spans, run.setup_start, run.end, self.instance.resources[need].units):
-                return None
-        return run
-
-    def _soonest(self, job: int, step: int) -> Placement | None:
-        options = self._options(self.instance.jobs[job].operations[step])
-        runs = [run for option in options if (run := self.trial.probe(job, step, option))]
-        return min(runs, key=lambda run: run.end, default=None)
-
-    def _options(self, operation: Operation) -> list[Option]:
-        if not self.spares_closing:
-            return operation.options
-        lasting = [
-            option
-            for option in operation.options
-            if (min(option.work, 1) if operation.pausable else option.work)
-            <= self.trial.times[option.machine].lasting_stretch
-        ]
-        return lasting or operation.options
-
-    def _append(self, key: Key, operation: Operation, run: Placement) -> None:
-        self.trial.append(run)
-        self.runs[key] = run
-        for need in operation.needs if run.end > run.start else ():
-            insort(self._holds[need], (run.end, run.setup_start))
+    def _rows(self, outcome: Outcome) -> dict[Key, Row]:
+        rows = {(row := self.left.row(run)).key: row for run in outcome.placements.values()}
+        for key, setup in self.setups.items():
+            if (row := rows.get(key)) and row.machine == setup.row.machine:
+                uses = joined([*setup.row.uses, *row.uses])
+                rows[key] = row._replace(setup_start=setup.row.setup_start, uses=uses)
+        return rows

@@ -1,1 +1,1 @@
-"""What has happened by `now`: the parent's plan, except where events say otherwise."""
+"""What has happened by `now`, worked out from the facts alone."""

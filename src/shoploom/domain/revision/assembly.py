@@ -1,0 +1,112 @@
+"""The steps of a revision, in order: settle the past, let old jobs leave, and shift the plan."""
+
+from shoploom.domain.revision.events.draft import Draft, with_pin
+from shoploom.domain.revision.events.orders import added_jobs
+from shoploom.domain.revision.future.on_course import has_followed, is_same_work
+from shoploom.domain.revision.future.pins import is_suspended
+from shoploom.domain.revision.future.planning import Planning
+from shoploom.domain.revision.index import Index
+from shoploom.domain.revision.model import ReleasedPin, Revision, Unscheduled
+from shoploom.domain.revision.retention import retire
+from shoploom.domain.revision.rows import Row, ends_of
+from shoploom.domain.revision.settling import settle
+from shoploom.domain.validation.settings import refusal_faults
+from shoploom.schemas.events import OperationProgress
+from shoploom.schemas.problem import Problem
+from shoploom.schemas.reschedule import RescheduleRequest
+
+
+def assemble(revision: Revision, draft: Draft, request: RescheduleRequest) -> None:
+    """Fills in a revision that has its settings and its `now`. Raises InvalidInput."""
+    call, facts = draft.call, draft.facts
+    is_assumed = revision.tracking == "assumed"
+    problem, index, past, cancelled = settle(draft, request.problem, is_assumed=is_assumed)
+    call.faults += refusal_faults(revision.solver, index.instance)
+    revision.promised = added_jobs(draft, problem) if request.promise else []
+    if request.promise and not revision.promised:
+        call.refuse("/promise", "A promise is for the jobs that the call adds, and it adds none.")
+    has_kept_up = has_followed(draft, index, past)
+    is_on_course = draft.is_plan_whole and has_kept_up and is_same_work(draft, problem)
+    draft.has_good_news |= bool(draft.reported_at) and not has_kept_up
+    revision.is_echo = is_on_course and _only_repeats(draft, request, problem)
+    if revision.keep_finished is not None:
+        horizon = call.now - call.clock.duration(revision.keep_finished)
+        problem = retire(draft, problem, index, past, horizon)
+        index = Index.of(problem, facts.forgotten_until)
+
+    revision.freeze = call.clock.duration(request.freeze)
+    may_wait = any("weighted_earliness" in level for level in revision.levels())
+    closes_gaps = revision.timing == "earliest" and not may_wait
+    planning = Planning(draft, index, past, revision.freeze, is_on_course, closes_gaps)
+
+    revision.problem = _without_released_pins(problem, draft, planning)
+    revision.facts, revision.warnings = facts, call.warnings()
+    revision.history, revision.lost = list(past.works.values()), past.lost
+    revision.families = dict(planning.floor.families)
+    revision.cancelled = [name for name in cancelled if name in index.jobs]
+    revision.previous = [
+        _bare(at) for key, at in planning.previous.items() if key in planning.shifted
+    ]
+    revision.previous_completions = _previous_completions(draft, planning)
+    revision.shifted = list(planning.shifted.values())
+    revision.closed_up = list(planning.closed_up.values())
+    revision.setting_up, revision.frozen = sorted(past.setups), sorted(planning.frozen)
+    revision.released_pins = _still_news(planning)
+    revision.unscheduled = [
+        Unscheduled(*key, planning.unscheduled[key])
+        for key in sorted(planning.unscheduled, key=index.steps.__getitem__)
+    ]
+
+
+def _only_repeats(draft: Draft, request: RescheduleRequest, problem: Problem) -> bool:
+    events = draft.call.events.values()
+    return (
+        draft.call.now == draft.parent.now
+        and bool(events or request.problem)
+        and all(isinstance(event, OperationProgress) for event in events)
+        and not (draft.stated_at or request.objective or "stability" in request.model_fields_set)
+        and len(problem.jobs) == len(draft.parent.problem.jobs)
+    )
+
+
+def _bare(row: Row) -> Row:
+    return row._replace(segments=(), uses=())
+
+
+def _without_released_pins(problem: Problem, draft: Draft, planning: Planning) -> Problem:
+    """Those of work that is not done are kept among the facts, to be tried again."""
+    jobs, works = list(problem.jobs), planning.past.works
+    draft.facts.released_pins = []
+    for pin in planning.released_pins:
+        if is_suspended(pin, planning.floor, planning.unscheduled):
+            continue
+        job, step = planning.index.steps[pin.key]
+        stated = jobs[job].operations[step].pin
+        if stated and not (pin.key in works and works[pin.key].state == "done"):
+            draft.facts.released_pins.append((pin.key, stated))
+        jobs[job] = with_pin(jobs[job], pin.operation, None)
+    return problem.model_copy(update={"jobs": jobs})
+
+
+def _still_news(planning: Planning) -> list[ReleasedPin]:
+    """A caller may skip revisions, so a released pin is listed until its operation is done."""
+    history = planning.draft.history
+    return [
+        pin
+        for pin in planning.released_pins
+        if not (pin.key in history and history[pin.key].state == "done")
+    ]
+
+
+def _previous_completions(draft: Draft, planning: Planning) -> dict[str, int]:
+    before = ends_of([*(work.row for work in draft.parent.history), *draft.plan.values()])
+    works = planning.past.works.values()
+    after = ends_of(work.row for work in works)
+    is_open = {row.job for row in planning.shifted.values()}
+    incomplete = {each.job for each in draft.parent.unscheduled}
+    return {
+        job: end
+        for job, end in before.items()
+        if job in planning.index.jobs and job not in incomplete
+        if job in is_open or after.get(job) != end
+    }

@@ -1,0 +1,170 @@
+"""The instance that is left to plan. Its size does not depend on the length of the history."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from shoploom.domain.model import Instance, Job, Link, Material, Operation, Outage, Past
+from shoploom.domain.revision.index import Index
+from shoploom.domain.revision.model import Revision
+from shoploom.domain.revision.rows import Key, Row, Work
+from shoploom.domain.ticks import FOREVER, TICKS_PER_UNIT
+
+
+class Floor(NamedTuple):
+    """The state of the floor at `now`."""
+
+    index: Index
+    now: int
+    works: Mapping[Key, Work]
+    families: Mapping[str, str | None]
+    released_pins: Mapping[Key, int]
+    """Each with its start, before which its operation still does not begin."""
+
+    @classmethod
+    def of(cls, revision: Revision) -> "Floor":
+        index = Index.of(revision.problem, revision.facts.forgotten_until)
+        works = {work.row.key: work for work in revision.history}
+        pins = {pin.key: pin.start for pin in revision.released_pins}
+        return cls(index, revision.now, works, revision.families, pins)
+
+
+def remaining(floor: Floor, unscheduled: Collection[Key], also: Collection[str] = ()) -> Index:
+    """Of the finished jobs it has only those that others wait for, and those named in `also`.
+
+    Work that is done or running is fixed. Paused work is an operation as long as what remains.
+    """
+    whole = floor.index.instance
+    steps = _steps_kept(floor, unscheduled, also)
+    positions = {job: position for position, job in enumerate(steps)}
+    instance = Instance(
+        machines=[replace(machine) for machine in whole.machines],
+        jobs=[_job(floor, job, steps, positions) for job in steps],
+        resources=[replace(resource) for resource in whole.resources],
+        transport=whole.transport,
+        families=whole.families,
+        now=floor.now,
+        materials=_materials(floor),
+    )
+    placed = (work.row.end for key, work in floor.works.items() if key not in unscheduled)
+    instance.past = Past(makespan=max(placed, default=0))
+    left = Index(instance, floor.index.clock)
+    for name, family in floor.families.items():
+        left.machine(name).family = left.family(family)
+    for key in left.steps:
+        if (work := floor.works.get(key)) and work.state != "paused":
+            left.operation(key).fixed = left.placement(work.row)
+    for key in unscheduled:
+        if (work := floor.works.get(key)) and work.state == "running":
+            _wait_for_repair(left, work)
+    return left
+
+
+def fix(left: Index, rows: Iterable[Row]) -> None:
+    for row in rows:
+        left.operation(row.key).fixed = left.placement(row)
+
+
+def is_halted(work: Work, index: Index, now: int) -> bool:
+    """Whether its machine stops, until further notice, before it is done."""
+    return index.times[work.row.machine].finish(now, work.remaining) >= FOREVER
+
+
+def _wait_for_repair(left: Index, work: Work) -> None:
+    """Such work keeps its machine and its tools."""
+    now, machine = left.instance.now, left.machine(work.row.machine)
+    if not is_halted(work, left, now):
+        return
+    machine.free_at = max(machine.free_at, machine.timeline.closes_at * (not machine.unlimited))
+    for use in work.row.uses:
+        resource = left.instance.resources[left.resources[use.resource]]
+        if use.end >= now and not resource.is_person:
+            resource.outages = tuple(sorted([*resource.outages, Outage(now, FOREVER, use.amount)]))
+
+
+def _steps_kept(
+    floor: Floor, unscheduled: Collection[Key], also: Collection[str]
+) -> dict[int, dict[int, int]]:
+    """For each job that is kept, the new position of each operation that is."""
+    jobs, wanted = floor.index.instance.jobs, set()
+    for index, job in enumerate(jobs):
+        works = (floor.works.get((job.id, operation.id)) for operation in job.operations)
+        if job.id in also or any(work is None or work.state != "done" for work in works):
+            links = (link.job for operation in job.operations for link in operation.after)
+            wanted.update([index, *job.after, *links])
+    kept = {}
+    for index in sorted(wanted):
+        job = jobs[index]
+        steps = [
+            at for at, each in enumerate(job.operations) if (job.id, each.id) not in unscheduled
+        ]
+        if steps:
+            kept[index] = {step: position for position, step in enumerate(steps)}
+    return kept
+
+
+def _job(
+    floor: Floor, index: int, steps: dict[int, dict[int, int]], positions: dict[int, int]
+) -> Job:
+    job, own = floor.index.instance.jobs[index], steps[index]
+    operations = []
+    for step in own:
+        operation = _operation(floor, job.id, job.operations[step])
+        if operation.after:
+            operation.after = tuple(
+                Link(positions[other], None if at is None else steps[other][at], wait)
+                for other, at, wait in operation.after
+                if other in steps and (at is None or at in steps[other])
+            )
+        if step + 1 < len(job.operations):
+            if step + 1 not in own:
+                operation.max_wait_after, operation.transfer_share = FOREVER, 1.0
+            elif (job.id, job.operations[step + 1].id) in floor.works:
+                operation.max_wait_after = FOREVER
+        operations.append(operation)
+    after = tuple(positions[other] for other in job.after if other in positions)
+    kept = replace(job, operations=operations, after=after)
+    if len(own) < len(job.operations):
+        kept.due = kept.deadline = None
+    return kept
+
+
+def _operation(floor: Floor, job: str, stated: Operation) -> Operation:
+    key, operation = (job, stated.id), replace(stated, fixed=None)
+    if key in floor.released_pins:
+        operation.pin, operation.not_before = None, floor.released_pins[key]
+    if (work := floor.works.get(key)) is None:
+        return operation
+    operation.consumes, operation.pin, operation.not_before = (), None, 0
+    if work.state == "paused":
+        option = stated.options[floor.index.placement(work.row).option]
+        machine = floor.index.instance.machines[option.machine]
+        done = (option.work - work.remaining) / TICKS_PER_UNIT * (not machine.batch_capacity)
+        operation.options = [
+            option._replace(
+                work=work.remaining,
+                cost=option.cost - done * machine.cost_rate,
+                demands=option.demands if work.remaining else (),
+                max_duration=max(option.max_duration - option.work, 0) + work.remaining
+                if option.max_duration < FOREVER
+                else FOREVER,
+            )
+        ]
+    return operation
+
+
+def _materials(floor: Floor) -> list[Material]:
+    """Stock at `now`. Work that has begun has had its material, whatever the books say."""
+    materials = floor.index.instance.materials
+    taken: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for key, work in floor.works.items() if materials else ():
+        for material, quantity in floor.index.operation(key).consumes:
+            taken[material].append((work.row.start, -quantity))
+    left = []
+    for index, material in enumerate(materials):
+        stock, arrived = material.stock, [at for at in material.deliveries if at[0] <= floor.now]
+        for _, change in sorted([*arrived, *taken[index]], key=lambda at: (at[0], -at[1])):
+            stock = max(stock + change, 0)
+        left.append(replace(material, stock=stock, deliveries=material.deliveries[len(arrived) :]))
+    return left

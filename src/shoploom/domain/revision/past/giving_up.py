@@ -1,0 +1,68 @@
+"""Work that is given up for good. Its facts go, and what it had done stays as lost work."""
+
+from collections.abc import Collection, Mapping
+
+from shoploom.domain.revision.events.draft import Draft
+from shoploom.domain.revision.events.outages import Outage
+from shoploom.domain.revision.facts import Facts
+from shoploom.domain.revision.index import Index
+from shoploom.domain.revision.past.families import family_of
+from shoploom.domain.revision.past.replay import Past, Setup
+from shoploom.domain.revision.rows import Key, Loss
+from shoploom.domain.ticks import FOREVER
+
+_CANCELLED = "The job was cancelled."
+
+
+def unfinishable(
+    past: Past,
+    index: Index,
+    breakdowns: Mapping[str, list[Outage]],
+    facts: Facts,
+    now: int,
+    *,
+    is_assumed: bool,
+) -> dict[Key, str]:
+    """Running work that a coming breakdown would scrap, or that is cancelled and has no machine."""
+    reasons = {}
+    for key, work in past.works.items():
+        machine, amended = work.row.machine, facts.amendments.get(key[0])
+        if work.state != "running" or machine not in breakdowns:
+            continue
+        end = index.times[machine].finish(now, work.remaining)
+        if end == FOREVER and amended and amended.after is None:
+            reasons[key] = _CANCELLED
+        for outage in breakdowns[machine] if is_assumed else ():
+            if now < outage.start < end and outage.restarts(index.operation(key).pausable):
+                reasons[key] = (
+                    f"Machine '{machine}' goes down at {index.clock.describe(outage.start)}."
+                )
+    return reasons
+
+
+def give_up(
+    draft: Draft, index: Index, past: Past, running: Mapping[Key, str], unbegun: Collection[Key]
+) -> None:
+    """`unbegun` is work of amended jobs that turned out not to stand."""
+    facts, keys = draft.facts, {*running, *unbegun}
+    losses = [loss for loss in past.lost if loss.key in keys and loss not in facts.abandoned]
+    for key, reason in running.items():
+        row = past.works[key].row._replace(end=draft.call.now)
+        end = max([row.start, *(end for _, end in index.segments(row))])
+        losses.append(Loss(*row[:5], end, family_of(past.works[key], index), True, reason))
+    losses += [
+        lost_setup(past.setups[key], index, _CANCELLED) for key in unbegun if key in past.setups
+    ]
+    facts.abandoned += [loss for loss in losses if loss.end > loss.setup_start]
+    facts.followed = [row for row in facts.followed if row.key not in keys]
+    facts.reports = [report for report in facts.reports if report.key not in keys]
+
+
+def lost_setup(setup: Setup, index: Index, reason: str) -> Loss:
+    """It stops at `now`. Unless it was finished, it leaves the machine as it was."""
+    row, end = setup.row, setup.row.end
+    if not setup.remaining:
+        end = min(end, index.times[row.machine].finish(row.setup_start, setup.length))
+    option = index.option(row.key, row.machine, row.option)
+    family = index.family_name(option.family) if option else None
+    return Loss(*row[:4], end, end, family, not setup.remaining, reason)

@@ -1,0 +1,77 @@
+"""What a repair searches for: the revision's objective, or the early end of promised jobs."""
+
+from collections.abc import Collection
+
+from shoploom.domain.revision.future.remaining import Floor, remaining
+from shoploom.domain.revision.index import Index
+from shoploom.domain.revision.model import Revision
+from shoploom.domain.revision.rows import Row, ends_of
+from shoploom.solver.compiled.goal import ChangePrices
+from shoploom.solver.reschedule.merit import MEANS_OVER_JOBS, Judge
+from shoploom.solver.reschedule.prices import change_prices
+
+_PRICE_IN_A_PROMISE = 0.001
+"""Of the usual one: changes only settle ties between plans that promise the same."""
+
+
+class Goal:
+    def __init__(self, revision: Revision, floor: Floor, first: Collection[Row]) -> None:
+        """`first` is the plan that the repair starts from."""
+        self.revision, self.floor = revision, floor
+        self.unscheduled = {each.key for each in revision.unscheduled}
+        self.incomplete = {job for job, _ in self.unscheduled}
+        self.levels = [{"weighted_tardiness": 1.0}] if revision.promised else revision.levels()
+        self.limits = self._latest_ends(first) if revision.promised else {}
+        self._latest_job = self._latest_finished_job()
+        left = self.instance()
+        complete = len(floor.index.jobs) - len(self.incomplete)
+        self.judge = Judge(left, self.levels, self.incomplete, complete)
+        # The search takes means over the jobs that it sees; the schedule, over all complete ones.
+        scale = len(left.jobs) / max(complete, 1)
+        self.search_levels = [
+            {name: w * scale if name in MEANS_OVER_JOBS else w for name, w in level.items()}
+            for level in self.levels
+        ]
+        stability = revision.stability * (_PRICE_IN_A_PROMISE if revision.promised else 1)
+        self.prices: ChangePrices = change_prices(left.instance, self.search_levels[0], stability)
+        counts_incomplete = self.incomplete and "mean_flow_time" in self.levels[0]
+        self.bounds_hold = not (revision.promised or counts_incomplete)
+
+    def instance(self) -> Index:
+        """A new one each time."""
+        left = remaining(self.floor, self.unscheduled, self._latest_job)
+        for job in left.instance.jobs if self.revision.promised else ():
+            if job.id in self.revision.promised:
+                job.due, job.deadline, job.weight = self.revision.now, None, job.weight or 1
+            else:
+                job.deadline, job.weight = self.limits.get(job.id), 0
+        return left
+
+    def keeps_promises(self, plan: Collection[Row]) -> bool:
+        """Those made before: no other job ends after both its due date and its planned end."""
+        return all(row.end <= self.limits.get(row.job, row.end) for row in plan)
+
+    def _latest_ends(self, first: Collection[Row]) -> dict[str, int]:
+        revision = self.revision
+        limits = ends_of([*first, *(work.row for work in revision.history)])
+        for name in [*revision.promised, *self.incomplete]:
+            limits.pop(name, None)
+        for name, end in limits.items():
+            job, planned = self.floor.index.job(name), revision.previous_completions.get(name, end)
+            dates = [date for date in (job.due, job.deadline) if date is not None]
+            limits[name] = max(
+                end, min([max(planned, job.due or 0), *dates[job.due is not None :]])
+            )
+        return limits
+
+    def _latest_finished_job(self) -> list[str]:
+        """No plan has a `max_tardiness` below that one's."""
+        if not any("max_tardiness" in level for level in self.levels):
+            return []
+        is_open = {row.job for row in self.revision.shifted} | self.incomplete
+        lateness = {
+            name: end - due
+            for name, end in ends_of(work.row for work in self.revision.history).items()
+            if name not in is_open and (due := self.floor.index.job(name).due) is not None
+        }
+        return [max(lateness, key=lateness.__getitem__)] if lateness else []
