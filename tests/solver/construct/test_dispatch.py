@@ -7,11 +7,12 @@ import pytest
 
 from shoploom.app.generating import JobShop, job_shop
 from shoploom.schemas.algorithms.dispatch import JobRuleName, MachineRuleName
+from shoploom.solver.compiled.metrics import EXCEEDED
 from shoploom.solver.construct.dispatch import dispatch_plan
 from shoploom.solver.construct.dispatching.queues import LONG_QUEUE
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.timing.plan import assess
-from tests.random_problems import accepted_problem
+from tests.random_problems import accepted_problem, some_features
 from tests.small_shops import job, office_shop, op, refusal, shop
 from tests.solving import builder_of, either, rows_of, run
 
@@ -135,16 +136,16 @@ def test_work_goes_elsewhere_when_a_machine_runs_out_of_hours(setup):
 def test_every_rule_takes_every_feature():
     rng, rules = random.Random(5), cycle(get_args(JobRuleName))
     for machine_rule in get_args(MachineRuleName) * 6:
-        problem, job_rule = accepted_problem(rng), next(rules)
+        problem, job_rule = accepted_problem(rng, some_features), next(rules)
         result = run(problem, "dispatch", {"job_rule": job_rule, "machine_rule": machine_rule})
-        compiled = builder_of(problem).data
-        if not len(compiled.ops):
+        data = builder_of(problem).data
+        if not len(data.ops):
             continue
-        own = dispatch_plan(compiled, job_rule, machine_rule, new_rng(1))
-        assert sorted(own.plan.order) == list(range(len(compiled.ops)))
-        assert assess(compiled, own.plan).score == own.score
-        if own.is_valid:
-            assert result.best.schedule["objective"] == pytest.approx(own.score)
+        own = dispatch_plan(data, job_rule, machine_rule, new_rng(1))
+        assert sorted(own.plan.order) == list(range(len(data.ops)))
+        assert assess(data, own.plan).rank == own.rank
+        if own.is_valid and not own.metrics[EXCEEDED]:
+            assert result.best.schedule["objective"] == pytest.approx(data.goal.weights @ own.metrics)
 
 
 def test_a_rule_that_does_not_exist_is_refused():

@@ -8,15 +8,11 @@ import pytest
 
 from shoploom.domain.model import TICKS_PER_UNIT as UNIT
 from shoploom.schemas.algorithms.dispatch import JobRuleName, MachineRuleName
+from shoploom.solver.compiled.model import NO_DUE
 from shoploom.solver.construct.dispatching.job_rules import job_key
 from shoploom.solver.construct.dispatching.machine_rules import due_date_key, load_key
-from shoploom.solver.construct.dispatching.state import (
-    QUEUE,
-    TRAVELLER,
-    JobRule,
-    MachineRule,
-    rules_named,
-)
+from shoploom.solver.construct.dispatching.rules import JobRule, MachineRule, rules_named
+from shoploom.solver.construct.dispatching.state import QUEUE, TRAVELLER
 from shoploom.solver.runtime.arrays import table
 from shoploom.solver.runtime.heap import ENTRY
 from shoploom.solver.runtime.jit import kernel
@@ -32,6 +28,7 @@ ATC_A = math.exp(-(24 - 12) / (1.5 * 6)) / 4
 def jobs(gene=0.5):
     times = {"work": [4, 8], "work_left": [16, 8], "due": [50, 15], "arrived_at": [2, 7]}
     in_ticks = {name: np.array(values) * UNIT for name, values in times.items()}
+    in_ticks["urgent_from"] = NO_DUE
     return table(TRAVELLER, 2, ops_left=[2, 1], lot=[0.25, 0.5], gene=gene, **in_ticks)
 
 

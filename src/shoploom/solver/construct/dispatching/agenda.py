@@ -7,6 +7,7 @@ there are. Of simultaneous events the leftmost is first.
 from typing import NamedTuple
 
 from shoploom.solver.runtime.arrays import Records, record, table
+from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.intrinsics import pick
 from shoploom.solver.runtime.jit import inline
 
@@ -16,6 +17,7 @@ NOTHING = 2**63 - 2
 NODE = record(ticks="moment leaf")
 
 
+@bundle
 class Agenda(NamedTuple):
     nodes: Records
     """Node 1 is the root, and node n is above 2n and 2n + 1. A pass leaves no event behind."""

@@ -7,9 +7,12 @@ index, or its negative logarithm where the index is an exponential, which would 
 import math
 
 from shoploom.domain.ticks import TICKS_PER_UNIT
-from shoploom.solver.construct.dispatching.state import JobRule, Rules
+from shoploom.solver.construct.dispatching.rules import JobRule, Rules
 from shoploom.solver.runtime.arrays import Record
 from shoploom.solver.runtime.jit import inline
+
+_AHEAD_OF_ALL = -(2.0**62)
+"""Deadlines and pins come before any objective, so their work beats any key once time is short."""
 
 
 @inline
@@ -45,6 +48,8 @@ def with_gene(key: float, gene: float, is_logarithm: bool) -> float:
 @inline
 def job_key(rules: Rules, job: Record, now: int, mean_work: float) -> float:
     """`mean_work` is that of the operations in the job's queue."""
+    if now + rules.hurry >= job.urgent_from:
+        return float(_AHEAD_OF_ALL + job.urgent_from + (1.0 - 2.0 * job.gene) * job.work_left)
     rule = rules.job
     if rule == JobRule.SL_RPN_SPT:
         key = sl_rpn_spt(job, now)

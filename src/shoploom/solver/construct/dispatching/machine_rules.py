@@ -4,7 +4,7 @@ import math
 
 from shoploom.domain.ticks import TICKS_PER_UNIT
 from shoploom.solver.construct.dispatching.job_rules import atc_exponent, cr_spt, sl_rpn_spt, slack
-from shoploom.solver.construct.dispatching.state import MachineRule, Rules
+from shoploom.solver.construct.dispatching.rules import MachineRule, Rules
 from shoploom.solver.runtime.arrays import Record, Records
 from shoploom.solver.runtime.jit import inline, step
 

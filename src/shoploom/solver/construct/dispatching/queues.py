@@ -8,7 +8,7 @@ it has been taken.
 import math
 
 from shoploom.solver.construct.dispatching.job_rules import job_key
-from shoploom.solver.construct.dispatching.state import JobRule, Rules
+from shoploom.solver.construct.dispatching.rules import JobRule, Rules
 from shoploom.solver.runtime.arrays import Record, Records
 from shoploom.solver.runtime.heap import pop, push
 from shoploom.solver.runtime.intrinsics import pick
@@ -43,9 +43,26 @@ def take(rules: Rules, queue: Record, waiting: Records, travellers: Records, now
         job = waiting[cell].item
         queue.size -= 1
         waiting[cell].item = waiting[queue.first + queue.size].item
-    queue.bound_for -= 1
-    queue.work = max(queue.work - travellers[job].work, float(queue.bound_for))
+    _count_out(queue, travellers[job])
     return job
+
+
+@inline
+def withdraw(queue: Record, waiting: Records, travellers: Records, job: int) -> None:
+    """Remove any job. A heap is then only roughly in order, until it is ranked again."""
+    cell = queue.first
+    while waiting[cell].item != job:
+        cell += 1
+    queue.size -= 1
+    waiting[cell] = waiting[queue.first + queue.size]
+    queue.takes_until_ranking = min(queue.takes_until_ranking, queue.size)
+    _count_out(queue, travellers[job])
+
+
+@inline
+def _count_out(queue: Record, job: Record) -> None:
+    queue.bound_for -= 1
+    queue.work = max(queue.work - job.work, float(queue.bound_for))
 
 
 @inline

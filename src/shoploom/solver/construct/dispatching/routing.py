@@ -1,18 +1,18 @@
-"""Sending a job that is ready to the machine for its next operation."""
+"""Sending a traveller that is ready to the machine for its next operation."""
 
 import math
 
 from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.construct.dispatching.job_rules import with_gene
 from shoploom.solver.construct.dispatching.machine_rules import due_date_key, load_key
-from shoploom.solver.construct.dispatching.state import Dispatcher, MachineRule, Rules
-from shoploom.solver.papers.genetic.operators import Keys, swap
+from shoploom.solver.construct.dispatching.progress import sets_out_at
+from shoploom.solver.construct.dispatching.rules import MachineRule, Rules
+from shoploom.solver.construct.dispatching.state import Dispatcher, Keys
 from shoploom.solver.runtime.arrays import NONE, Record
 from shoploom.solver.runtime.intrinsics import pick
 from shoploom.solver.runtime.jit import inline, step
 from shoploom.solver.timing.working_time import earliest_run, worked_by
 
-NEUTRAL_GENE = 0.5
 _OPEN_CHOICES = 128
 """An open job chooses among so many of its operations at most, to keep a pass linear."""
 
@@ -21,20 +21,23 @@ _OPEN_CHOICES = 128
 def route(
     data: ProblemData, rules: Rules, state: Dispatcher, machine_genes: Keys, job: int, now: int
 ) -> None:
-    """Settle the job's next operation and its option, and add that to its machine's load.
+    """Settle a traveller's next operation and its option, and add that to its machine's load.
 
     For an open job the machine rule picks the operation too.
     """
     traveller = state.travellers[job]
-    op = place = traveller.end_op - traveller.ops_left
+    op = traveller.place
     if traveller.is_open:
-        _bring_forward(data, rules, state, machine_genes, place, traveller.ops_left, now)
-        op = state.route[place]
+        op = _bring_forward(data, rules, state, machine_genes, job, now)
     _, work, option = _best_option(data, rules, state, machine_genes, op, now)
+    outlook = state.outlook[op]
     traveller.op, traveller.option, traveller.work = op, option, work
-    later_work = max(traveller.work_left - state.mean_work[op], 0.0)
-    traveller.work_left = work + later_work
-    traveller.machine = data.options[option].machine
+    traveller.due, traveller.urgent_from = outlook.due, outlook.urgent_from
+    traveller.work_left, traveller.ops_left = work + outlook.work_after, outlook.ops_left
+    if traveller.is_open:
+        traveller.work_left = work + max(traveller.open_work - outlook.mean_work, 0.0)
+        traveller.ops_left = traveller.end_op - traveller.place
+    traveller.machine = state.queue_of[option]
     queue = state.queues[traveller.machine]
     queue.work += work
     queue.bound_for += 1
@@ -42,21 +45,26 @@ def route(
 
 @step
 def _bring_forward(
-    data: ProblemData,
-    rules: Rules,
-    state: Dispatcher,
-    genes: Keys,
-    first: int,
-    count: int,
-    now: int,
-) -> None:
-    """Put the operation with the best option first in what is left of an open job's route."""
-    best_place, best = first, (math.inf, NEVER)
-    for place in range(first, first + min(count, _OPEN_CHOICES)):
-        key, work, _ = _best_option(data, rules, state, genes, state.route[place], now)
-        if (key, work) < best:
-            best_place, best = place, (key, work)
-    swap(state.route, first, best_place)
+    data: ProblemData, rules: Rules, state: Dispatcher, genes: Keys, job: int, now: int
+) -> int:
+    """Of the operations that an open job can go to soonest, put the best first in its route."""
+    route, first, looked_at = state.route, int(state.travellers[job].place), 0
+    best_place, best = first, (2 * NEVER, math.inf, NEVER)
+    for place in range(first, state.travellers[job].end_op):
+        op = route[place]
+        if state.waiting_for[op]:
+            continue
+        moment = max(now, sets_out_at(data, state, op))
+        if data.ops[op].reservation != NONE:
+            moment = max(moment, data.ops[op].not_before)
+        key, work, _ = _best_option(data, rules, state, genes, op, now)
+        if looked_at == 0 or (moment, key, work) < best:
+            best_place, best = place, (moment, key, work)
+        looked_at += 1
+        if looked_at == _OPEN_CHOICES:
+            break
+    route[first], route[best_place] = route[best_place], route[first]
+    return int(route[first])
 
 
 @inline
@@ -88,9 +96,11 @@ def _option_key(
     machine = data.options[option].machine
     queue = state.queues[machine]
     free_at = max(queue.busy_until, now)
-    if not data.machines[machine].always_works:
+    if state.barred[option]:
+        return math.inf
+    if queue.has_calendar:
         free_at = _opening_for(data, queue, op, option, free_at)
-        if free_at >= NEVER or state.barred[option]:
+        if free_at >= NEVER:
             return math.inf
     if rules.machine >= MachineRule.MIN_MAX_SL_RPN_SPT:
         key = due_date_key(rules, queue, state.waiting, state.travellers, now)

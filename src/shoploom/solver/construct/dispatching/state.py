@@ -1,148 +1,131 @@
-"""What a dispatcher knows: its rules, each job's progress and each machine's queue."""
+"""What changes during a pass: each traveller's progress and each machine's queue."""
 
-from enum import IntEnum, auto
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from shoploom.domain.ticks import TICKS_PER_UNIT
 from shoploom.solver.compiled.metrics import METRIC_COUNT
-from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.construct.dispatching.agenda import Agenda, new_agenda
-from shoploom.solver.runtime.arrays import Flags, Indexes, Reals, Records, record, table
+from shoploom.solver.construct.dispatching.outlook import new_outlook
+from shoploom.solver.construct.dispatching.queues import LONG_QUEUE
+from shoploom.solver.runtime.arrays import Flags, Indexes, Reals, Records, ranges, record, table
+from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.heap import new_heap
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.timing.plan import Plan, new_plan
 from shoploom.solver.timing.state import Timing, new_timing
 
+Keys = NDArray[np.float32]
+"""Genes between 0 and 1, by which a rule's priorities are multiplied."""
+NEUTRAL_GENE = 0.5
 
-class JobRule(IntEnum):
-    NONE = auto()
-    CR_SPT = auto()
-    SL_RPN_SPT = auto()
-    EDD = auto()
-    SPT = auto()
-    RANDOM = auto()
-    # The priority of the rest is an exponential.
-    ATC = auto()
-    SLACK = auto()
-    S_RPT = auto()
-    CHR = auto()
-    FIFO = auto()
-
-
-class MachineRule(IntEnum):
-    NONE = auto()
-    PT = auto()
-    NINQ = auto()
-    WINQ = auto()
-    WINQ_RPT_PT = auto()
-    WINQ_RPT_PT_X_PT = auto()
-    # The rest look at the due dates in a queue.
-    MIN_MAX_SL_RPN_SPT = auto()
-    MIN_TOTAL_SL_RPN_SPT = auto()
-    MIN_MAX_CR_SPT = auto()
-    MIN_TOTAL_CR_SPT = auto()
-    MIN_MAX_ATC = auto()
-    MIN_TOTAL_ATC = auto()
-    # The priority of the rest is an exponential.
-    MAX_MIN_SLACK = auto()
-    MAX_TOTAL_SLACK = auto()
-    MAX_MIN_EDD = auto()
-    MAX_TOTAL_EDD = auto()
-
-
-class Rules(NamedTuple):
-    job: int
-    machine: int
-    atc_kappa: float
-    atc_b: float
-    slack_scale: float
-    numbers_machines: bool
-    """Whether an operation has one gene that names its machine, rather than one an option."""
-
-
-def rules_named(
-    job_rule: str,
-    machine_rule: str,
-    atc_kappa: float = 1.5,
-    atc_b: float = 1.0,
-    slack_scale: float = 100.0,
-    numbers_machines: bool = False,
-) -> Rules:
-    """The defaults are those of section 3.4.2; `slack_scale` is in time units."""
-    return Rules(
-        JobRule[job_rule.upper()].value,
-        MachineRule[machine_rule.upper()].value,
-        float(atc_kappa),
-        float(atc_b),
-        float(slack_scale * TICKS_PER_UNIT),
-        numbers_machines,
-    )
-
+_TRIALS_PER_PASS = 100_000
+_FEWEST_TRIALS, _MOST_TRIALS = 3, 64
 
 TRAVELLER = record(
-    ticks="arrived_at",
-    reals="due all_work work work_left lot gene",
-    indexes="op option machine end_op ops_left waiting_for ticket",
-    flags="is_open has_followers is_in_transit",
+    ticks="arrived_at free_at urgent_from",
+    reals="due all_work open_work work work_left lot gene",
+    indexes="op option machine place first_op end_op ops_left ticket trials_left",
+    flags="is_open is_in_transit is_blocked",
 )
-"""A job on its way. `work` is that of its current operation; `work_left` and `ops_left` include
-it. Tickets count arrivals at queues, and a `lot` is what the random rule goes by."""
+"""A job, or a branch of one, on its way. It is at `place` of its route, and blocked while work
+that it must follow is not placed. `work` is that of its current operation; `work_left` and
+`ops_left` include it. Tickets count arrivals at queues. A `lot` is what the random rule goes by."""
 
 QUEUE = record(
     ticks="busy_until ranked_at",
     reals="work mean_work",
     indexes="first size bound_for takes_until_ranking tickets hands_on",
-    flags="is_busy",
+    flags="is_busy is_unlimited has_calendar",
 )
-"""`size` jobs wait in `Dispatcher.waiting`, from `first`. `bound_for` and `work` also count those
-in transit. While `takes_until_ranking` is positive the queue is a heap, keyed at `ranked_at`.
-`hands_on` is the job that is ready again when the machine is, or NONE."""
+"""`size` travellers wait in `Dispatcher.waiting`, from `first`. `bound_for` and `work` also count
+those in transit. While `takes_until_ranking` is positive the queue is a heap, keyed at `ranked_at`.
+`hands_on` is the traveller that is ready again when the machine is, or NONE."""
 
 
+@bundle
 class Dispatcher(NamedTuple):
     """One thread's buffers."""
 
     timing: Timing
     plan: Plan
     metrics: Reals
+    outlook: Records
     travellers: Records
     queues: Records
+    """One a machine. The last is for the work that waits for no turn."""
+    queue_of: Indexes
+    """For each option."""
     waiting: Records
     agenda: Agenda
     stirred: Indexes
     """The idle machines that have work as of this moment."""
     route: Indexes
-    """Each open job's operations, with those still to do last."""
+    """Each traveller's operations, with those still to do last."""
+    waiting_for: Indexes
+    """For each operation, how many of its arcs come from one that is not placed."""
     barred: Flags
-    """The options that turned out not to fit in their machine's working time."""
-    mean_work: Reals
-    """For each operation, over its options."""
+    """The options that turned out not to fit in the working time, or to exceed a wait."""
     lots: Reals
+    companions: Records
+    """A heap of those who might share an oven load."""
+    trials: int
+    """How often an operation may stand back, which keeps a pass linear."""
+    needs_retiming: bool
+    """Whether a plan's times can differ from those that it had while it was built."""
 
 
 def new_dispatcher(data: ProblemData, rng: Rng) -> Dispatcher:
     """Dispatchers made from equal generators draw equal lots; `rng` is not advanced."""
-    ops, jobs, machines = data.ops, data.jobs, len(data.machines)
-    room = np.bincount(data.options["machine"], minlength=machines)
-    total_work = np.add.reduceat(data.options["work"].astype(np.float64), ops["first_option"])
-    # Whole ticks, so that taking them off a job's total leaves no rounding error.
-    mean_work = np.rint(total_work / (ops["end_option"] - ops["first_option"]))
-    all_work = np.add.reduceat(mean_work, jobs["first_op"])
-    given = {name: jobs[name] for name in ("due", "end_op", "is_open")}
-    given["has_followers"] = jobs["first_after"] < jobs["end_after"]
+    count, outlook = len(data.ops), new_outlook(data)
+    travellers, queue_of = _travellers(data, outlook), _queue_of(data, outlook)
+    room = np.bincount(queue_of, minlength=len(data.machines) + 1)
+    queues = table(
+        QUEUE,
+        len(room),
+        first=np.cumsum(room) - room,
+        is_unlimited=np.append(data.machines["is_unlimited"], True),
+        has_calendar=np.append(~data.machines["always_works"], False),
+    )
+    queues["is_unlimited"][data.site_count : -1] = False
+    # What must follow within a greatest lag is placed ahead of its time, and leaves a gap.
+    has_greatest_lags = bool((data.arcs["max_lag"] < NEVER).any())
+    joins = np.zeros(count if data.machines["batch_capacity"].any() else 0, np.bool_)
     return Dispatcher(
         timing=new_timing(data),
-        plan=new_plan(data),
+        plan=new_plan(data)._replace(joins=joins, fills_gaps=has_greatest_lags),
         metrics=np.zeros(METRIC_COUNT),
-        travellers=table(TRAVELLER, len(jobs), all_work=all_work, **given),
-        queues=table(QUEUE, machines, first=np.cumsum(room) - room),
+        outlook=outlook,
+        travellers=travellers,
+        queues=queues,
+        queue_of=queue_of,
         waiting=new_heap(len(data.options)),
-        agenda=new_agenda(machines, len(jobs)),
-        stirred=np.zeros(len(jobs) + machines + 1, np.int32),
-        route=np.zeros(len(ops), np.int32),
+        agenda=new_agenda(len(queues), len(travellers)),
+        stirred=np.zeros(len(travellers) + len(queues) + 2, np.int32),
+        route=np.zeros(count, np.int32),
+        waiting_for=np.zeros(count, np.int32),
         barred=np.zeros(len(data.options), np.bool_),
-        mean_work=mean_work,
-        lots=np.random.default_rng(int(rng[0])).random(len(ops)),
+        lots=np.random.default_rng(int(rng[0])).random(count),
+        companions=new_heap(LONG_QUEUE),
+        trials=min(_MOST_TRIALS, max(_FEWEST_TRIALS, _TRIALS_PER_PASS // count)),
+        needs_retiming=has_greatest_lags or bool(outlook["skips_queue"].any()),
     )
+
+
+def _travellers(data: ProblemData, outlook: Records) -> Records:
+    spans = ranges(np.bincount(outlook["traveller"]), "op")
+    firsts = spans["first_op"]
+    all_work = np.add.reduceat(outlook["mean_work"], firsts)
+    is_open = data.ops["is_open"][firsts]
+    return table(TRAVELLER, len(firsts), all_work=all_work, is_open=is_open, **spans)
+
+
+def _queue_of(data: ProblemData, outlook: Records) -> Indexes:
+    """An unlimited machine has one queue, so that the rules say who gets a resource first."""
+    options, counts = data.options, data.ops["end_option"] - data.ops["first_option"]
+    is_unlimited = data.machines["is_unlimited"][options["site"]]
+    queue_of = np.where(is_unlimited, options["site"], options["machine"])
+    queue_of[np.repeat(outlook["skips_queue"], counts)] = len(data.machines)
+    return queue_of
