@@ -9,7 +9,7 @@ from shoploom.domain.model import Instance, Placement
 from shoploom.domain.ticks import TICKS_PER_UNIT
 from shoploom.solver.compiled.compiler import compile_instance
 from shoploom.solver.compiled.goal import FREE_CHANGES, ChangePrices, Levels
-from shoploom.solver.compiled.metrics import MAKESPAN, WEIGHTED_EARLINESS
+from shoploom.solver.compiled.metrics import EXCEEDED, MAKESPAN, WEIGHTED_EARLINESS
 from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.construct.serial import UNRANKED, follow, new_frontier, sort_by_rank
 from shoploom.solver.contract import SolveError
@@ -26,6 +26,8 @@ _HEADROOM = 4
 """Working time, and room for holds, are so many times what the first plan needs."""
 _MOST_STRETCHES = 2_000_000
 _MOST_HOLDS = 20_000_000
+_ENOUGH_FOR_LAGS = 400
+"""Stretches in all, among which one that suits a greatest lag is looked for."""
 
 
 class PlanBuilder:
@@ -141,7 +143,9 @@ class PlanBuilder:
             first = self.plan_from(safe_start)
             reach = now + _HEADROOM * (first.metrics[MAKESPAN] * TICKS_PER_UNIT - now)
             holds = self._timing.status[0]["holds"] - len(data.holds)
-            needs_time = len(data.stretches) and reach > horizon
+            # A greatest lag may hold only on a later day.
+            is_hasty = first.metrics[EXCEEDED] > 0 and len(data.stretches) < _ENOUGH_FOR_LAGS
+            needs_time = len(data.stretches) and (reach > horizon or is_hasty)
             needs_room = len(data.demands) and (
                 not first.is_valid or _HEADROOM * holds > data.hold_room
             )

@@ -17,8 +17,9 @@ from shoploom.solver.compiled.metrics import (
     WEIGHTED_TARDINESS,
 )
 from shoploom.solver.compiled.model import NEVER, ProblemData
+from shoploom.solver.compiled.pairs import setup_cost, setup_time
 from shoploom.solver.runtime.arrays import NONE, Reals, Record
-from shoploom.solver.runtime.jit import inline, kernel
+from shoploom.solver.runtime.jit import inline, kernel, step
 from shoploom.solver.timing.readiness import excess_wait
 from shoploom.solver.timing.state import Timing, completion
 from shoploom.solver.timing.working_time import worked_by
@@ -83,6 +84,8 @@ def evaluate(data: ProblemData, timing: Timing, metrics: Reals) -> float:
         for metric in range(len(metrics)):
             metrics[metric] = undone * INVALID
         return undone * INVALID
+    if len(data.reservations):
+        _take_off_released(data, timing, metrics)
     metrics[TOTAL_IDLE] += capacity_until(data, int(metrics[MAKESPAN])) - metrics[TOTAL_SETUP]
     metrics[MEAN_TARDINESS] /= goal.job_count
     metrics[MEAN_FLOW_TIME] /= goal.job_count
@@ -130,6 +133,26 @@ def _add_operations(data: ProblemData, timing: Timing, metrics: Reals) -> float:
     metrics[OVERDUE] += late
     metrics[EXCEEDED] += exceeded
     return changes
+
+
+@step
+def _take_off_released(data: ProblemData, timing: Timing, metrics: Reals) -> None:
+    """The settled sums hold every pin. One that is released counts as other work does."""
+    for site in range(data.site_count):
+        machine = data.machines[site]
+        planned_from = held_from = machine.kind
+        for number in range(machine.first_reservation, machine.end_reservation):
+            kind, work = data.reservations[number].kind, data.reservations[number].work
+            metrics[TOTAL_SETUP] -= setup_time(data, planned_from, kind)
+            metrics[TOTAL_COST] -= setup_cost(data, planned_from, kind)
+            planned_from = kind
+            if timing.released[number]:
+                metrics[TOTAL_IDLE] += work
+                metrics[TOTAL_COST] -= machine.load_rate * work
+            else:
+                metrics[TOTAL_SETUP] += setup_time(data, held_from, kind)
+                metrics[TOTAL_COST] += setup_cost(data, held_from, kind)
+                held_from = kind
 
 
 @inline
