@@ -92,7 +92,9 @@ class Link:
     def repaired(cls, revision):
         schedule = json.loads(json.dumps(repair(revision).best.schedule))
         Schedule.model_validate(schedule)
-        return cls(revision, schedule)
+        link = cls(revision, schedule)
+        assert "discarded" not in link.warnings, link.warnings
+        return link
 
     @classmethod
     def planned(cls, problem, rows, **fields):

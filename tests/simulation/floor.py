@@ -34,9 +34,7 @@ class Floor:
         self._open, self._lists, self._index = {}, {}, None
 
     def take(self, problem: Problem, schedule):
-        self._index = Index.of(problem.model_copy(update={"calendars": [], "machines": [
-            machine.model_copy(update={"calendar": None}) for machine in problem.machines
-        ], "resources": [each.model_copy(update={"calendar": None}) for each in problem.resources]}))  # fmt: skip
+        self._index = Index.of(problem)
         rows = [row for row in schedule["operations"] if row.get("state") != "done"]
         rows.sort(key=lambda row: row.get("resumes", row)["start"])
         self._lists = {name: [row for row in rows if row["machine"] == name] for name in _MACHINES}

@@ -42,7 +42,6 @@ PLANT = {
     ],
     "transport": {"default": 5},
     "materials": [{"id": "bar", "stock": 400}],
-    "jobs": [],
 }
 
 

@@ -41,9 +41,10 @@ class Simulation:
     def __post_init__(self):
         self.rng = random.Random(self.seed)
         self.floor = Floor(self.rng)
-        self.link = self.twin = Link.at_work(PLANT, 0, **self.settings)
+        first = order(self.rng, "WO-00001", 0)
+        self.link = self.twin = Link.at_work(PLANT | {"jobs": [first]}, 0, **self.settings)
         self.in_transit, self.delivered, self.withheld = [], {}, []
-        self.orders, self.cancelled, self.held = {}, set(), []
+        self.orders, self.cancelled, self.held = {first["id"]: first}, set(), []
 
     def run(self, days):
         first = self.floor.now // DAY

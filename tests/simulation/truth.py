@@ -5,6 +5,7 @@ _CLOCK_ERROR = 0.5
 
 def assert_true(simulation):
     link = simulation.link
+    assert "discarded" not in link.warnings, link.warnings
     rows = {(row["job"], row["operation"]): row for row in link.schedule["operations"]}
     unscheduled = {(at["job"], at["operation"]) for at in link.schedule["unscheduled"]}
     _assert_no_work_is_lost(simulation, rows.keys() | unscheduled)

@@ -1,4 +1,4 @@
-"""Clock data overlaps, arrives late and repeats. Work never vanishes, and batching does not matter."""
+"""Clock data overlaps, is late and repeats. No work vanishes, and batching does not matter."""
 
 import json
 from itertools import permutations

@@ -10,7 +10,7 @@ from shoploom.domain.revision.events.draft import Draft
 from shoploom.domain.revision.facts import Facts, Kind, SetUpFor
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.past.families import family_of
-from shoploom.domain.revision.past.replay import Past
+from shoploom.domain.revision.past.replay import History
 from shoploom.domain.revision.past.sealing import seal
 from shoploom.domain.revision.rows import Work
 from shoploom.domain.ticks import FOREVER
@@ -23,7 +23,7 @@ MEMORY_DAYS = 7
 """For how long after that a late message about a job, or about its time, is still understood."""
 
 
-def retire(draft: Draft, problem: Problem, index: Index, past: Past, horizon: int) -> Problem:
+def retire(draft: Draft, problem: Problem, index: Index, past: History, horizon: int) -> Problem:
     """Takes the jobs that ended before `horizon` out of the facts, the past and the problem."""
     facts, now, clock = draft.facts, draft.call.now, index.clock
     leaving = _leaving(index, past, horizon, now)
@@ -60,7 +60,7 @@ def retire(draft: Draft, problem: Problem, index: Index, past: Past, horizon: in
     return problem.model_copy(update={n: v for n, v in changes.items() if getattr(problem, n)})
 
 
-def _leaving(index: Index, past: Past, horizon: int, now: int) -> set[str]:
+def _leaving(index: Index, past: History, horizon: int, now: int) -> set[str]:
     """A job stays for as long as other work still has to wait after it."""
     leaving = set(index.jobs)
     transport = index.instance.transport
@@ -77,7 +77,7 @@ def _leaving(index: Index, past: Past, horizon: int, now: int) -> set[str]:
 
 
 def _note_families(
-    facts: Facts, index: Index, past: Past, gone: list[Work], leaving: set[str], horizon: int
+    facts: Facts, index: Index, past: History, gone: list[Work], leaving: set[str], horizon: int
 ) -> None:
     old = [
         loss

@@ -14,12 +14,12 @@ from shoploom.domain.revision.events.amendments import (
     without_links,
 )
 from shoploom.domain.revision.events.draft import Draft
+from shoploom.domain.revision.events.notices import record_notices
 from shoploom.domain.revision.events.orders import apply_order_events
 from shoploom.domain.revision.events.outages import (
-    Outage,
+    Stoppage,
     by_owner,
     outages,
-    record_notices,
     write_downtime,
 )
 from shoploom.domain.revision.events.progress import record_reports
@@ -27,9 +27,9 @@ from shoploom.domain.revision.events.snapshot import apply_snapshot
 from shoploom.domain.revision.events.supply import apply_supply_events
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.past.giving_up import give_up, unfinishable
-from shoploom.domain.revision.past.hours import Hours, presence
+from shoploom.domain.revision.past.hours import WorkingHours, presence
 from shoploom.domain.revision.past.remarks import warn_of_settlements
-from shoploom.domain.revision.past.replay import Hindsight, Past, replay
+from shoploom.domain.revision.past.replay import Hindsight, History, replay
 from shoploom.domain.revision.past.sealing import seal
 from shoploom.domain.revision.rows import Key
 from shoploom.domain.validation import problem_faults
@@ -37,17 +37,17 @@ from shoploom.domain.validation.reach import reach_faults
 from shoploom.domain.validation.sizes import over_limit
 from shoploom.schemas.problem import Problem
 
-Breakdowns = Mapping[str, list[Outage]]
+Breakdowns = Mapping[str, list[Stoppage]]
 
 
-class Settled(NamedTuple):
+class Settlement(NamedTuple):
     problem: Problem
     index: Index
-    past: Past
+    past: History
     cancelled: list[str]
 
 
-def settle(draft: Draft, snapshot: Problem | None, *, is_assumed: bool) -> Settled:
+def settle(draft: Draft, snapshot: Problem | None, *, is_assumed: bool) -> Settlement:
     """Raises InvalidInput."""
     call, facts = draft.call, draft.facts
     if is_assumed:
@@ -77,7 +77,7 @@ def settle(draft: Draft, snapshot: Problem | None, *, is_assumed: bool) -> Settl
     if draft.stock_counted_at > 0 and problem.materials:
         problem = _with_stock_at_time_0(problem, index, past, draft.stock_counted_at)
         index = Index.of(problem, facts.forgotten_until)
-    return Settled(problem, index, past, cancelled_jobs(draft, index.jobs, standing))
+    return Settlement(problem, index, past, cancelled_jobs(draft, index.jobs, standing))
 
 
 def _follow_the_plan(draft: Draft) -> None:
@@ -92,7 +92,7 @@ def _follow_the_plan(draft: Draft) -> None:
     problem, names = draft.parent.problem, {row.job for row in paused}
     jobs = [without_links(job, lambda *_: True) for job in problem.jobs if job.id in names]
     index = Index.of(problem.model_copy(update={"jobs": jobs}), facts.forgotten_until)
-    hours = Hours(index, (since, now))
+    hours = WorkingHours(index, (since, now))
     for row in paused:
         if option := index.option(row.key, row.machine, row.option):
             for (_, start), (end, _) in pairwise([(0, row.start), *row.segments]):
@@ -156,7 +156,7 @@ def _checked_problem(
     return problem, index
 
 
-def _replay(draft: Draft, problem: Problem, index: Index, breakdowns: Breakdowns) -> Past:
+def _replay(draft: Draft, problem: Problem, index: Index, breakdowns: Breakdowns) -> History:
     history = draft.history
     rows = draft.plan | {
         key: at.row for key, at in history.items() if key not in draft.plan or at.state == "paused"
@@ -166,7 +166,9 @@ def _replay(draft: Draft, problem: Problem, index: Index, breakdowns: Breakdowns
     return replay(problem, index, draft.facts, breakdowns, draft.call.now, hindsight)
 
 
-def _with_stock_at_time_0(problem: Problem, index: Index, past: Past, counted_at: int) -> Problem:
+def _with_stock_at_time_0(
+    problem: Problem, index: Index, past: History, counted_at: int
+) -> Problem:
     """A snapshot's stock is what was left at its own start."""
     taken: Counter[int] = Counter()
     for key, work in past.works.items():

@@ -2,7 +2,7 @@
 
 import math
 
-from shoploom.domain.revision.future.remaining import Floor
+from shoploom.domain.revision.future.remaining import FloorState
 from shoploom.domain.revision.model import Revision
 from shoploom.solver.contract import ScheduleDocument, SolveError
 from shoploom.solver.report import verdict
@@ -13,13 +13,15 @@ from shoploom.solver.search.interface import meets
 
 
 class Answers:
-    def __init__(self, revision: Revision, floor: Floor, incumbent: Incumbent) -> None:
+    def __init__(self, revision: Revision, floor: FloorState, incumbent: Incumbent) -> None:
         self._revision, self._incumbent = revision, incumbent
         self._writer, self._audit = ScheduleWriter(revision, floor), Audit(revision)
         self._written: tuple[Proposal, ScheduleDocument] | None = None
         self._right_shift_objective: float | None = None
         self.bound: float | None = None
         """On the objective of a merit."""
+        self.discarded: str | None = None
+        """Why a better plan could not be used."""
         self.proven_rest: tuple[float, ...] = ()
 
     @property
@@ -37,6 +39,9 @@ class Answers:
                 schedule["changes"]["right_shift_objective"] = self._right_shift(best, schedule)
             self._written = best, schedule
         schedule = self._written[1]
+        if self.discarded:
+            warning = {"pointer": "", "message": f"A better plan was discarded. {self.discarded}"}
+            schedule = schedule | {"warnings": [*schedule["warnings"], warning]}
         return schedule | self._verdict(best, schedule["objective"])
 
     def _right_shift(self, best: Proposal, schedule: ScheduleDocument) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 from shoploom.domain.calendar import merged
 from shoploom.domain.clock import to_units
 from shoploom.domain.model import Instance, Past, Placement
-from shoploom.domain.revision.future.remaining import Floor
+from shoploom.domain.revision.future.remaining import FloorState
 from shoploom.domain.revision.model import Revision
 from shoploom.domain.revision.rows import Key, Loss, Row, joined
 from shoploom.domain.ticks import FOREVER, TICKS_PER_UNIT
@@ -22,7 +22,7 @@ from shoploom.solver.reschedule.changes import changes, moves
 class ScheduleWriter:
     """Writes the schedule for any plan of the work that remains."""
 
-    def __init__(self, revision: Revision, floor: Floor) -> None:
+    def __init__(self, revision: Revision, floor: FloorState) -> None:
         self.revision, self.index, self.clock = revision, floor.index, floor.index.clock
         left_out = {each.key for each in revision.unscheduled}
         works = {key: work for key, work in floor.works.items() if key not in left_out}
@@ -68,7 +68,7 @@ class ScheduleWriter:
             ]
         return schedule
 
-    def _instance(self, floor: Floor) -> Instance:
+    def _instance(self, floor: FloorState) -> Instance:
         whole = floor.index.instance
         jobs = [
             replace(job, operations=[replace(at) for at in job.operations]) for job in whole.jobs

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from shoploom.domain.revision.future.remaining import Floor, remaining
+from shoploom.domain.revision.future.remaining import FloorState, remaining
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.model import Revision
 from shoploom.domain.revision.rows import Row, ends_of
@@ -14,8 +14,8 @@ _PRICE_IN_A_PROMISE = 0.001
 """Of the usual one: changes only settle ties between plans that promise the same."""
 
 
-class Goal:
-    def __init__(self, revision: Revision, floor: Floor, first: Collection[Row]) -> None:
+class RepairGoal:
+    def __init__(self, revision: Revision, floor: FloorState, first: Collection[Row]) -> None:
         """`first` is the plan that the repair starts from."""
         self.revision, self.floor = revision, floor
         self.unscheduled = {each.key for each in revision.unscheduled}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from shoploom.domain.revision.rows import Key, Row
 from shoploom.solver.reschedule.changes import moves, price_of
-from shoploom.solver.reschedule.goal import Goal
+from shoploom.solver.reschedule.goal import RepairGoal
 from shoploom.solver.reschedule.merit import Merit, without_noise
 
 
@@ -18,7 +18,7 @@ class Proposal(NamedTuple):
 
 
 class Incumbent:
-    def __init__(self, goal: Goal) -> None:
+    def __init__(self, goal: RepairGoal) -> None:
         revision = goal.revision
         self.goal = goal
         self.right_shift = self.best = self.proposal(revision.shifted)

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from shoploom.domain.revision.future.freezing import with_all_before
-from shoploom.domain.revision.future.remaining import Floor, remaining
+from shoploom.domain.revision.future.remaining import FloorState, remaining
 from shoploom.domain.revision.model import Revision
 from shoploom.domain.revision.rows import Row
 from shoploom.schemas.metrics import METRICS
@@ -19,7 +19,7 @@ _OF_MACHINES = ("total_setup", "total_cost", "total_idle")
 def risk_of(
     plan: Collection[Row],
     revision: Revision,
-    floor: Floor,
+    floor: FloorState,
     uncertainty: Uncertainty,
     result: Result,
 ) -> RiskDocument | None:

@@ -4,7 +4,7 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from shoploom.domain.revision.future.remaining import Floor
+from shoploom.domain.revision.future.remaining import FloorState
 from shoploom.domain.revision.model import Revision
 from shoploom.domain.revision.rows import open_rows
 from shoploom.schemas.bulk import collector_paused
@@ -13,7 +13,7 @@ from shoploom.solver.contract import Monitor, Result, Snapshot, SolveError, Stop
 from shoploom.solver.engine import Engine, Standing
 from shoploom.solver.reschedule.answers import Answers
 from shoploom.solver.reschedule.changes import moves
-from shoploom.solver.reschedule.goal import Goal
+from shoploom.solver.reschedule.goal import RepairGoal
 from shoploom.solver.reschedule.incumbent import Incumbent, Proposal
 from shoploom.solver.reschedule.replanning import Replanning
 from shoploom.solver.reschedule.risk import risk_of
@@ -54,8 +54,8 @@ class _Repair(Monitor):
         self.publish_at = 0.0
         self.due_buffer = None
         with self._mostly_history():
-            self.floor = Floor.of(revision)
-            self.goal = Goal(revision, self.floor, revision.closed_up or revision.shifted)
+            self.floor = FloorState.of(revision)
+            self.goal = RepairGoal(revision, self.floor, revision.closed_up or revision.shifted)
             self.incumbent = Incumbent(self.goal)
             self.answers = Answers(revision, self.floor, self.incumbent)
         if revision.timing == "just_in_time":
@@ -154,7 +154,17 @@ class _Repair(Monitor):
         proposal = self._proposal(standing.best)
         if meets_the_rest(standing.best, standing.bounds):
             self.answers.proven_rest = proposal.early_merit.rest
-        return self.incumbent.consider(proposal)
+        checked = self.incumbent.best
+        if not self.incumbent.consider(proposal):
+            return False
+        try:
+            with self._mostly_history():
+                self.answers.checked()
+        except SolveError as error:
+            # The floor must not be left without a plan while there is a sound one.
+            self.incumbent.best = checked
+            self.answers.discarded = str(error)
+        return self.incumbent.best is proposal
 
     def _proposal(self, candidate: Candidate) -> Proposal:
         early = self.search.plan(candidate)

@@ -1,11 +1,12 @@
 """A fresh problem takes the place of the old one. The past and reported breakdowns carry over."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from shoploom.domain.clock import to_ticks, to_units
 from shoploom.domain.revision.events.amendments import without_links
 from shoploom.domain.revision.events.draft import Draft
-from shoploom.domain.revision.events.orders import can_run_on, cancel_job, replace_job
+from shoploom.domain.revision.events.old_plant import JobFitter, OldPlant
+from shoploom.domain.revision.events.orders import cancel_job, replace_job
 from shoploom.domain.revision.events.outages import by_owner, copied, outages, read_downtime
 from shoploom.domain.revision.events.rebasing import rebased
 from shoploom.domain.revision.events.supply import add_overtime
@@ -13,7 +14,7 @@ from shoploom.domain.revision.facts import Notice
 from shoploom.domain.revision.rows import Key, named
 from shoploom.domain.validation import problem_faults
 from shoploom.schemas.errors import Fault
-from shoploom.schemas.problem import Job, Machine, Need, Operation, Problem, as_need
+from shoploom.schemas.problem import Job, Machine, Problem
 
 
 def apply_snapshot(draft: Draft, snapshot: Problem) -> None:
@@ -25,7 +26,7 @@ def apply_snapshot(draft: Draft, snapshot: Problem) -> None:
     ]
     draft.call.stop_if_faulty()
     problem, draft.stock_counted_at = rebased(snapshot, draft.problem)
-    old = _OldPlant(draft)
+    old = OldPlant(draft)
     _take_plant(draft, problem)
     _carry_machines(draft, old)
     _carry_notices(draft)
@@ -50,15 +51,6 @@ def _faults(draft: Draft, snapshot: Problem) -> Iterator[Fault]:
         yield from problem_faults(snapshot.model_copy(update={"jobs": jobs}), draft.call.limits)
 
 
-class _OldPlant:
-    def __init__(self, draft: Draft) -> None:
-        facts = draft.facts
-        self.machines = draft.machines
-        self.machine_of: dict[Key, str] = {row.key: row.machine for row in facts.followed}
-        self.machine_of |= {key: work.row.machine for key, work in draft.history.items()}
-        self.in_use = {*self.machine_of.values(), *(loss.machine for loss in draft.parent.lost)}
-
-
 def _take_plant(draft: Draft, problem: Problem) -> None:
     draft.problem = problem
     for name in ("machines", "resources", "calendars", "materials"):
@@ -75,7 +67,7 @@ def _take_plant(draft: Draft, problem: Problem) -> None:
             draft.materials[name] = material.model_copy(update=changes)
 
 
-def _carry_machines(draft: Draft, old: _OldPlant) -> None:
+def _carry_machines(draft: Draft, old: OldPlant) -> None:
     """One that is gone stays, out for good, for as long as rows of the past name it."""
     notices, now = by_owner(draft.facts.notices), draft.call.now
     for name, machine in old.machines.items():
@@ -134,7 +126,7 @@ def _carry_overtime(draft: Draft) -> None:
             add_overtime(draft, facts.overtime[-1])
 
 
-def _take_jobs(draft: Draft, problem: Problem, old: _OldPlant) -> None:
+def _take_jobs(draft: Draft, problem: Problem, old: OldPlant) -> None:
     facts, listed = draft.facts, {job.id for job in problem.jobs}
     for name, job in list(draft.jobs.items()):
         if job is None or name in listed:
@@ -153,7 +145,7 @@ def _take_jobs(draft: Draft, problem: Problem, old: _OldPlant) -> None:
         for key in _lost_pins(draft, job):
             draft.call.warn(f"/problem/jobs/{index}", f"The snapshot has no pin for {named(key)}.")
         replace_job(draft, job, f"/problem/jobs/{index}")
-    fit = _Fitter(draft, old)
+    fit = JobFitter(draft, old)
     for name, job in draft.jobs.items():
         if job is not None and name not in listed:
             draft.state(name, fit.job(job))
@@ -172,64 +164,3 @@ def _lost_pins(draft: Draft, job: Job) -> Iterator[Key]:
         for name, operation in zip(old.operation_ids(), old.operations, strict=True):
             if operation.pin and not pins.get(name, True) and (job.id, name) not in draft.history:
                 yield job.id, name
-
-
-class _Fitter:
-    """Rewrites work that the snapshot does not state, so that it names only what is still there."""
-
-    def __init__(self, draft: Draft, old: _OldPlant) -> None:
-        self.draft, self.old = draft, old
-        self.centers = {machine.work_center for machine in draft.machines.values()} - {None}
-        self.groups = {group for each in draft.resources.values() for group in each.groups}
-
-    def job(self, job: Job) -> Job | None:
-        names = job.operation_ids()
-        fitted = {
-            name: operation
-            for name, each in zip(names, job.operations, strict=True)
-            if (operation := self._operation(each, self.old.machine_of.get((job.id, name)))).options
-        }
-        if list(fitted.values()) == job.operations:
-            return job
-        operations = [each.model_copy(update={"id": name}) for name, each in fitted.items()]
-        return job.model_copy(update={"operations": operations}) if operations else None
-
-    def _operation(self, operation: Operation, used: str | None) -> Operation:
-        machines = self.draft.machines
-        options = [
-            option.model_copy(update={"needs": self._needs(option.needs)})
-            if option.needs
-            else option
-            for option in operation.options
-        ]
-        fitted = operation.model_copy(
-            update={
-                "options": [
-                    each
-                    for each in options
-                    if each.machine in machines or each.work_center in self.centers
-                ],
-                "needs": self._needs(operation.needs),
-                "consumes": [
-                    at for at in operation.consumes if at.material in self.draft.materials
-                ],
-            }
-        )
-        if used in machines and not can_run_on(fitted, used, machines[used].work_center):
-            center = self.old.machines[used].work_center
-            option = next((each for each in options if each.work_center == center), options[0])
-            fitted.options = [option.model_copy(update={"machine": used, "work_center": None})]
-        pin = fitted.pin
-        if pin and not (
-            pin.machine in machines
-            and can_run_on(fitted, pin.machine, machines[pin.machine].work_center)
-        ):
-            fitted.pin = None
-        return operation if fitted.__dict__ == operation.__dict__ else fitted
-
-    def _needs(self, needs: Iterable[str | Need]) -> list[str | Need]:
-        return [
-            need
-            for need in needs
-            if as_need(need).resource in self.draft.resources or as_need(need).group in self.groups
-        ]

@@ -2,14 +2,14 @@
 
 from shoploom.domain.revision.events.draft import Draft
 from shoploom.domain.revision.index import Index
-from shoploom.domain.revision.past.replay import Past
+from shoploom.domain.revision.past.replay import History
 from shoploom.domain.revision.rows import Row
 from shoploom.schemas.problem import Job, Problem
 
 _PLANT = ("machines", "resources", "calendars", "materials", "transport")
 
 
-def has_followed(draft: Draft, index: Index, past: Past) -> bool:
+def has_followed(draft: Draft, index: Index, past: History) -> bool:
     history = draft.history
     for key in past.works.keys() - draft.plan.keys():
         work, old = past.works[key], history.get(key)
@@ -52,7 +52,7 @@ def _is_same(old: Job, new: Job, draft: Draft) -> bool:
     ]
 
 
-def _holds(row: Row, draft: Draft, index: Index, past: Past) -> bool:
+def _holds(row: Row, draft: Draft, index: Index, past: History) -> bool:
     now, work, setup = draft.call.now, past.works.get(row.key), past.setups.get(row.key)
     if row.machine not in index.machines or (work and work.row.machine != row.machine):
         return False

@@ -7,15 +7,21 @@ from shoploom.domain.misfits import Misfits
 from shoploom.domain.model import Pin
 from shoploom.domain.pins import broken_pins
 from shoploom.domain.revision.events.draft import Draft
-from shoploom.domain.revision.future.remaining import Floor, remaining
+from shoploom.domain.revision.future.remaining import FloorState, go_on_with, remaining
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.model import ReleasedPin
+from shoploom.domain.revision.past.setups import SetupUnderWay
 from shoploom.domain.revision.rows import Key, named
 from shoploom.domain.ticks import FOREVER
 from shoploom.domain.validation.feasibility import feasibility_faults
 
 
-def release_pins(floor: Floor, unscheduled: Mapping[Key, str], draft: Draft) -> list[ReleasedPin]:
+def release_pins(
+    floor: FloorState,
+    unscheduled: Mapping[Key, str],
+    setups: Mapping[Key, SetupUnderWay],
+    draft: Draft,
+) -> list[ReleasedPin]:
     """New pins come last, so that they cannot push older ones out. One that fails is refused."""
     index = floor.index
     pins = {key: pin for key in index.steps if (pin := index.operation(key).pin)}
@@ -23,6 +29,8 @@ def release_pins(floor: Floor, unscheduled: Mapping[Key, str], draft: Draft) -> 
     reasons |= {key: unscheduled[key] for key in pins.keys() - floor.works if key in unscheduled}
     if pins.keys() - floor.works - reasons.keys():
         left = remaining(floor, unscheduled)
+        for key in setups.keys() & left.steps.keys():
+            go_on_with(left, setups[key])
         new = [key for key in draft.pinned_at if key in left.steps and left.operation(key).pin]
         for key in new:
             left.operation(key).pin = None
@@ -38,14 +46,14 @@ def release_pins(floor: Floor, unscheduled: Mapping[Key, str], draft: Draft) -> 
     ]
 
 
-def is_suspended(pin: ReleasedPin, floor: Floor, unscheduled: Collection[Key]) -> bool:
+def is_suspended(pin: ReleasedPin, floor: FloorState, unscheduled: Collection[Key]) -> bool:
     """Whether it only waits for something that is out until further notice."""
     if pin.key in floor.works or pin.start < floor.now:
         return False
     return pin.key in unscheduled or floor.index.times[pin.machine].closes_at < FOREVER
 
 
-def refuse_impossible_jobs(floor: Floor, draft: Draft) -> None:
+def refuse_impossible_jobs(floor: FloorState, draft: Draft) -> None:
     """Those that no repair and no delivery could make possible."""
     if not draft.stated_at:
         return
@@ -69,7 +77,7 @@ def refuse_impossible_jobs(floor: Floor, draft: Draft) -> None:
                 draft.call.refuse(at, message)
 
 
-def _why_past(floor: Floor, key: Key, pin: Pin) -> str | None:
+def _why_past(floor: FloorState, key: Key, pin: Pin) -> str | None:
     row = floor.works[key].row if key in floor.works else None
     if row is None or (floor.index.machines[row.machine], row.start) == pin:
         return None

@@ -8,9 +8,9 @@ from shoploom.domain.revision.events.draft import Draft
 from shoploom.domain.revision.future.freezing import with_all_before
 from shoploom.domain.revision.future.order import old_turns
 from shoploom.domain.revision.future.pins import refuse_impossible_jobs, release_pins
-from shoploom.domain.revision.future.remaining import Floor, fix, is_halted, remaining
+from shoploom.domain.revision.future.remaining import FloorState, fix, is_halted, remaining
 from shoploom.domain.revision.future.running import continued, finish_running
-from shoploom.domain.revision.future.shifting import Shift
+from shoploom.domain.revision.future.shifting import RightShift
 from shoploom.domain.revision.future.unscheduled import (
     held_work,
     impossible_work,
@@ -22,7 +22,8 @@ from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.model import ReleasedPin
 from shoploom.domain.revision.past.families import families_of
 from shoploom.domain.revision.past.giving_up import lost_setup
-from shoploom.domain.revision.past.replay import Past, Setup
+from shoploom.domain.revision.past.replay import History
+from shoploom.domain.revision.past.setups import SetupUnderWay
 from shoploom.domain.revision.rows import Key, Row, named
 
 
@@ -30,7 +31,7 @@ from shoploom.domain.revision.rows import Key, Row, named
 class Planning:
     draft: Draft
     index: Index
-    past: Past
+    past: History
     freeze: int
     is_on_course: bool
     """Whether the parent's plan is still valid as it is."""
@@ -51,13 +52,13 @@ class Planning:
             if key not in works or works[key].state == "paused"
         }
         self._finish_running()
-        self.floor = Floor(
+        self.floor = FloorState(
             self.index, self.now, works, families_of(self.past, self.index, draft.facts), {}
         )
         refuse_impossible_jobs(self.floor, draft)
         self._leave_out(held_work(self.floor, draft.facts.held))
         self._leave_out(impossible_work(self.floor, remaining(self.floor, self.unscheduled)))
-        self.released_pins = release_pins(self.floor, self.unscheduled, draft)
+        self.released_pins = release_pins(self.floor, self.unscheduled, self.past.setups, draft)
         draft.call.stop_if_faulty()
         self.floor = self.floor._replace(
             released_pins={at.key: at.start for at in self.released_pins}
@@ -152,7 +153,7 @@ class Planning:
             for key in [key for key in setups if not self._can_go_on(setups[key])]:
                 self._abandon(key)
             left, staying = remaining(self.floor, self.unscheduled), self._staying()
-            shift = Shift(
+            shift = RightShift(
                 left, staying, setups, self._seeds() if len(staying) < len(self.previous) else ()
             )
             self._leave_out(why_stuck(self.floor, left, shift.stuck))
@@ -171,7 +172,7 @@ class Planning:
             if rows and rows != shift.rows and with_all_before(left, rows, seeds) == self.frozen:
                 self.closed_up = rows
 
-    def _can_go_on(self, setup: Setup) -> bool:
+    def _can_go_on(self, setup: SetupUnderWay) -> bool:
         machine = setup.row.machine
         is_busy = any(
             work.state == "running" and work.row.machine == machine

@@ -8,11 +8,12 @@ from typing import NamedTuple
 from shoploom.domain.model import Instance, Job, Link, Material, Operation, Outage, Past
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.model import Revision
+from shoploom.domain.revision.past.setups import SetupUnderWay
 from shoploom.domain.revision.rows import Key, Row, Work
 from shoploom.domain.ticks import FOREVER, TICKS_PER_UNIT
 
 
-class Floor(NamedTuple):
+class FloorState(NamedTuple):
     """The state of the floor at `now`."""
 
     index: Index
@@ -23,14 +24,14 @@ class Floor(NamedTuple):
     """Each with its start, before which its operation still does not begin."""
 
     @classmethod
-    def of(cls, revision: Revision) -> "Floor":
+    def of(cls, revision: Revision) -> "FloorState":
         index = Index.of(revision.problem, revision.facts.forgotten_until)
         works = {work.row.key: work for work in revision.history}
         pins = {pin.key: pin.start for pin in revision.released_pins}
         return cls(index, revision.now, works, revision.families, pins)
 
 
-def remaining(floor: Floor, unscheduled: Collection[Key], also: Collection[str] = ()) -> Index:
+def remaining(floor: FloorState, unscheduled: Collection[Key], also: Collection[str] = ()) -> Index:
     """Of the finished jobs it has only those that others wait for, and those named in `also`.
 
     Work that is done or running is fixed. Paused work is an operation as long as what remains.
@@ -66,6 +67,17 @@ def fix(left: Index, rows: Iterable[Row]) -> None:
         left.operation(row.key).fixed = left.placement(row)
 
 
+def go_on_with(left: Index, setup: SetupUnderWay) -> None:
+    """The machine gets a family of its own, from which the setup takes what remains of it."""
+    machine = left.machine(setup.row.machine)
+    option = left.option(setup.row.key, machine.id, setup.row.option)
+    assert option is not None
+    rule, family = machine.setup, left.family("")
+    onward = {(family, to): time for (at, to), time in rule.between.items() if at == option.family}
+    between = rule.between | onward | {(family, option.family): setup.remaining}
+    machine.family, machine.setup = family, replace(rule, between=between)
+
+
 def is_halted(work: Work, index: Index, now: int) -> bool:
     """Whether its machine stops, until further notice, before it is done."""
     return index.times[work.row.machine].finish(now, work.remaining) >= FOREVER
@@ -84,7 +96,7 @@ def _wait_for_repair(left: Index, work: Work) -> None:
 
 
 def _steps_kept(
-    floor: Floor, unscheduled: Collection[Key], also: Collection[str]
+    floor: FloorState, unscheduled: Collection[Key], also: Collection[str]
 ) -> dict[int, dict[int, int]]:
     """For each job that is kept, the new position of each operation that is."""
     jobs, wanted = floor.index.instance.jobs, set()
@@ -105,7 +117,7 @@ def _steps_kept(
 
 
 def _job(
-    floor: Floor, index: int, steps: dict[int, dict[int, int]], positions: dict[int, int]
+    floor: FloorState, index: int, steps: dict[int, dict[int, int]], positions: dict[int, int]
 ) -> Job:
     job, own = floor.index.instance.jobs[index], steps[index]
     operations = []
@@ -130,7 +142,7 @@ def _job(
     return kept
 
 
-def _operation(floor: Floor, job: str, stated: Operation) -> Operation:
+def _operation(floor: FloorState, job: str, stated: Operation) -> Operation:
     key, operation = (job, stated.id), replace(stated, fixed=None)
     if key in floor.released_pins:
         operation.pin, operation.not_before = None, floor.released_pins[key]
@@ -154,7 +166,7 @@ def _operation(floor: Floor, job: str, stated: Operation) -> Operation:
     return operation
 
 
-def _materials(floor: Floor) -> list[Material]:
+def _materials(floor: FloorState) -> list[Material]:
     """Stock at `now`. Work that has begun has had its material, whatever the books say."""
     materials = floor.index.instance.materials
     taken: dict[int, list[tuple[int, int]]] = defaultdict(list)

@@ -1,25 +1,25 @@
 """Right shift: each operation keeps its machine and turn, and starts no earlier than it did."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
 
 from shoploom.domain.placement import Choice, Outcome, Turn, place_in_order
 from shoploom.domain.precedence import Precedence
 from shoploom.domain.revision.future.freezing import with_all_before
 from shoploom.domain.revision.future.order import keep_people, old_turns
+from shoploom.domain.revision.future.remaining import go_on_with
 from shoploom.domain.revision.index import Index
-from shoploom.domain.revision.past.replay import Setup
+from shoploom.domain.revision.past.setups import SetupUnderWay
 from shoploom.domain.revision.rows import Key, Row, joined
 from shoploom.domain.safe_start import NoRoom, bound_steps, safe_start
 from shoploom.domain.safe_start.urgency import material_shortages
 
 
-class Shift:
+class RightShift:
     def __init__(
         self,
         left: Index,
         previous: Mapping[Key, Row],
-        setups: Mapping[Key, Setup],
+        setups: Mapping[Key, SetupUnderWay],
         frozen: Collection[Key] = (),
     ) -> None:
         """It takes every setup to be kept. Work that `previous` lacks goes behind `frozen`."""
@@ -30,7 +30,7 @@ class Shift:
             if key not in previous or previous[key][2:4] != setup.row[2:4]:
                 previous[key] = setup.row._replace(end=setup.row.end + 1)
                 early.append(key)
-            self._go_on_with(setup)
+            go_on_with(left, setup)
         first = with_all_before(left, previous, [*frozen, *early])
         self.turns = old_turns(left, previous, first)
         outcome = place_in_order(left.instance, self.turns)
@@ -65,20 +65,8 @@ class Shift:
                 )
         return failed
 
-    def _go_on_with(self, setup: Setup) -> None:
-        """The machine gets a family of its own, from which the setup takes what remains of it."""
-        left, machine = self.left, self.left.machine(setup.row.machine)
-        option = left.option(setup.row.key, machine.id, setup.row.option)
-        assert option is not None
-        rule, machine.family = machine.setup, left.family("")
-        onward = {
-            (machine.family, to): v for (at, to), v in rule.between.items() if at == option.family
-        }
-        between = rule.between | onward | {(machine.family, option.family): setup.remaining}
-        machine.setup = replace(rule, between=between)
-
     def _with_urgent_work_first(self, outcome: Outcome) -> Outcome:
-        """In its old turn, work can miss a machine that closes. It may still fit if it goes first."""
+        """In its old turn, work can miss a machine that closes. It may fit if it goes first."""
         instance = self.left.instance
         urgent: Sequence[Choice] = []
         if not material_shortages(instance):

@@ -6,14 +6,14 @@ from collections.abc import Collection, Mapping
 from shoploom.domain.clock import to_units
 from shoploom.domain.misfits import MOST_NAMED
 from shoploom.domain.obstacles import Obstacles
-from shoploom.domain.revision.future.remaining import Floor, is_halted
+from shoploom.domain.revision.future.remaining import FloorState, is_halted
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.rows import Key, Work, named
 from shoploom.domain.safe_start.urgency import material_shortages
 from shoploom.domain.ticks import FOREVER
 
 
-def held_work(floor: Floor, held: Collection[str]) -> dict[Key, str]:
+def held_work(floor: FloorState, held: Collection[str]) -> dict[Key, str]:
     return {
         (name, operation.id): f"Job '{name}' is on hold."
         for name in held
@@ -29,7 +29,7 @@ def why_interrupted(work: Work, index: Index, now: int) -> str:
     return f"It has {left} of work left on machine '{machine}', and resumes when {when}."
 
 
-def impossible_work(floor: Floor, left: Index) -> dict[Key, str]:
+def impossible_work(floor: FloorState, left: Index) -> dict[Key, str]:
     """What no order of the work could fit in."""
     obstacles, reasons = Obstacles(left.instance, left.clock), {}
     for key in left.steps if obstacles.are_possible else ():
@@ -39,7 +39,7 @@ def impossible_work(floor: Floor, left: Index) -> dict[Key, str]:
     return reasons
 
 
-def why_stuck(floor: Floor, left: Index, stuck: Collection[Key]) -> dict[Key, str]:
+def why_stuck(floor: FloorState, left: Index, stuck: Collection[Key]) -> dict[Key, str]:
     """For those of them that do not only wait for another."""
     short, reasons = material_shortages(left.instance), {}
     for key in stuck:
@@ -58,7 +58,7 @@ def why_stuck(floor: Floor, left: Index, stuck: Collection[Key]) -> dict[Key, st
     return reasons
 
 
-def with_dependents(floor: Floor, reasons: Mapping[Key, str]) -> dict[Key, str]:
+def with_dependents(floor: FloorState, reasons: Mapping[Key, str]) -> dict[Key, str]:
     if not reasons:
         return {}
     index, result = floor.index, dict(reasons)
@@ -77,7 +77,7 @@ def with_dependents(floor: Floor, reasons: Mapping[Key, str]) -> dict[Key, str]:
     return result
 
 
-def _in_words(floor: Floor, left: Index, key: Key, clauses: list[str]) -> str:
+def _in_words(floor: FloorState, left: Index, key: Key, clauses: list[str]) -> str:
     if work := floor.works.get(key):
         return why_interrupted(work, floor.index, floor.now)
     machines = [left.instance.machines[option.machine] for option in left.operation(key).options]

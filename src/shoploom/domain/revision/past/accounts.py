@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple, get_args
 
-from shoploom.domain.revision.events.outages import Outage
+from shoploom.domain.revision.events.outages import Stoppage
 from shoploom.domain.revision.facts import Report, State
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.rows import Key
@@ -15,7 +15,7 @@ from shoploom.domain.revision.rows import Key
 _PROGRESS = {state: rank for rank, state in enumerate(get_args(State))}
 
 
-class Kind(IntEnum):
+class MarkKind(IntEnum):
     """In the order in which one operation goes through them at one moment."""
 
     SETUP = 0
@@ -28,14 +28,14 @@ class Kind(IntEnum):
 
 class Mark(NamedTuple):
     time: int
-    kind: Kind
+    kind: MarkKind
     machine: str
     report: Report
 
     @property
     def is_bound(self) -> bool:
         """Whether it says only that the work had ended by then."""
-        return self.kind == Kind.END and self.report.end is None
+        return self.kind == MarkKind.END and self.report.end is None
 
 
 @dataclass
@@ -52,7 +52,7 @@ class _Start(NamedTuple):
 
 
 def accounts(
-    reports: Iterable[Report], index: Index, breakdowns: Mapping[str, list[Outage]], now: int
+    reports: Iterable[Report], index: Index, breakdowns: Mapping[str, list[Stoppage]], now: int
 ) -> dict[Key, Account]:
     by_key: dict[Key, list[Report]] = defaultdict(list)
     for report in reports:
@@ -76,7 +76,7 @@ class _Writer:
         self,
         by_key: Mapping[Key, list[Report]],
         index: Index,
-        breakdowns: Mapping[str, list[Outage]],
+        breakdowns: Mapping[str, list[Stoppage]],
         now: int,
     ) -> None:
         self.by_key, self.index, self.breakdowns, self.now = by_key, index, breakdowns, now
@@ -116,9 +116,9 @@ class _Writer:
 
     def _mark(self, report: Report, machine: str) -> Mark:
         kind, time = {
-            "setup": (Kind.SETUP, report.start),
-            "running": (Kind.SEEN, max(report.at, report.start or 0)),
-            "paused": (Kind.PAUSE, report.end),
+            "setup": (MarkKind.SETUP, report.start),
+            "running": (MarkKind.SEEN, max(report.at, report.start or 0)),
+            "paused": (MarkKind.PAUSE, report.end),
         }[report.state]
         return Mark(self._time(report.at if time is None else time), kind, machine, report)
 
@@ -126,7 +126,7 @@ class _Writer:
         if known and report.end is None:
             return known._replace(machine=machine)
         time = max(report.at, report.start or 0) if report.end is None else report.end
-        return Mark(self._time(time), Kind.END, machine, report)
+        return Mark(self._time(time), MarkKind.END, machine, report)
 
     def _start(self, starts: list[_Start], marks: list[Mark], report: Report, machine: str) -> None:
         """Another start corrects the one before it, unless the work was interrupted in between."""
@@ -147,7 +147,7 @@ class _Writer:
             starts[-1] = starts[-1]._replace(machine=machine)
 
     def _was_interrupted(self, key: Key, start: _Start, until: int, marks: list[Mark]) -> bool:
-        times = [mark.time for mark in marks if mark.kind == Kind.PAUSE]
+        times = [mark.time for mark in marks if mark.kind == MarkKind.PAUSE]
         times += [outage.start for outage in self.breakdowns.get(start.machine, ())]
         if start.time < until and any(start.time <= time <= until for time in times):
             return True
@@ -174,16 +174,20 @@ class _Writer:
 
     def _in_order(self, starts: list[_Start], marks: list[Mark], end: Mark | None) -> list[Mark]:
         if starts and starts[0].report:
-            marks = [m for m in marks if m.time >= starts[0].time or m.kind == Kind.SETUP]
+            marks = [m for m in marks if m.time >= starts[0].time or m.kind == MarkKind.SETUP]
         times = [start.time for start in starts]
         marks = [
             mark._replace(machine=starts[max(bisect_right(times, mark.time) - 1, 0)].machine)
-            if mark.kind != Kind.SETUP
+            if mark.kind != MarkKind.SETUP
             else mark
             for mark in marks
         ]
-        begins = [Mark(at.time, Kind.BEGIN, at.machine, at.report) for at in starts if at.report]
-        marks = sorted([*begins, *marks], key=lambda mark: (mark.time, min(mark.kind, Kind.SEEN)))
+        begins = [
+            Mark(at.time, MarkKind.BEGIN, at.machine, at.report) for at in starts if at.report
+        ]
+        marks = sorted(
+            [*begins, *marks], key=lambda mark: (mark.time, min(mark.kind, MarkKind.SEEN))
+        )
         if end:
             marks = [*(mark for mark in marks if mark.time <= end.time), end]
         return [mark for mark in marks if self._is_possible(mark)]
@@ -214,7 +218,7 @@ def _end_before_successors(written: dict[Key, Account], index: Index) -> None:
     if not any(account.marks[-1].is_bound for account in written.values() if account.marks):
         return
     for key in sorted(written, key=index.steps.__getitem__, reverse=True):
-        first = next((mark for mark in written[key].marks if mark.kind != Kind.SETUP), None)
+        first = next((mark for mark in written[key].marks if mark.kind != MarkKind.SETUP), None)
         for before, arc in index.predecessors(key) if first else ():
             marks = written[before].marks if before in written else []
             if first and marks and marks[-1].is_bound and arc.transfer_share == 1:

@@ -2,14 +2,14 @@
 
 from shoploom.domain.revision.facts import Facts
 from shoploom.domain.revision.index import Index
-from shoploom.domain.revision.past.replay import Past
+from shoploom.domain.revision.past.replay import History
 from shoploom.domain.revision.rows import Work
 
 
-def families_of(past: Past, index: Index, facts: Facts) -> dict[str, str | None]:
+def families_of(past: History, index: Index, facts: Facts) -> dict[str, str | None]:
     last: dict[str, tuple[int, int, str | Work | None]] = {}
 
-    def note(machine: str, end: int, start: int, what: str | None | Work) -> None:
+    def note(machine: str, end: int, start: int, what: str | Work | None) -> None:
         if machine in index.machines and (end, -start) > last.get(machine, (-1, 0))[:2]:
             last[machine] = end, -start, what
 

@@ -11,10 +11,10 @@ from typing import Literal
 from shoploom.domain.calendar import Interval
 from shoploom.domain.model import Option
 from shoploom.domain.revision.call import clock_skew
-from shoploom.domain.revision.events.outages import Outage
+from shoploom.domain.revision.events.outages import Stoppage
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.past.accounts import Mark
-from shoploom.domain.revision.past.hours import Hours
+from shoploom.domain.revision.past.hours import WorkingHours
 from shoploom.domain.revision.rows import Key, Loss, Row
 from shoploom.domain.rules import setup_time
 from shoploom.domain.working_time import WorkingTime
@@ -23,7 +23,7 @@ _NO_OPTION = Option(-1, 0, 0.0, -1)
 _ALWAYS = WorkingTime()
 
 
-class Turn(IntEnum):
+class Stage(IntEnum):
     """The order of what happens at one moment."""
 
     LEAVE = 0
@@ -34,7 +34,7 @@ class Turn(IntEnum):
 
 
 @dataclass(eq=False, slots=True)
-class Task:
+class Activity:
     """An operation of which something is reported or assumed."""
 
     key: Key
@@ -60,13 +60,13 @@ class Task:
     """It is reported to be running at `now`, though its time has run."""
     has_joined: bool = False
     """Whether it came into an oven load that another began."""
-    put_aside_for: "Task | None" = None
+    put_aside_for: "Activity | None" = None
     left_when_paused: int | None = None
     """Set while only an assumption says that it went on after a reported pause."""
     due: Row | None = None
     """The row of the plan that it is to follow as soon as it can."""
     followed: Row | None = None
-    waiting_for_it: list["Task"] = field(default_factory=list)
+    waiting_for_it: list["Activity"] = field(default_factory=list)
 
     @property
     def end(self) -> int:
@@ -74,38 +74,38 @@ class Task:
 
 
 @dataclass(slots=True)
-class Lane:
+class Occupancy:
     family: int
-    tasks: list[Task] = field(default_factory=list)
+    tasks: list[Activity] = field(default_factory=list)
     """Those that have the machine."""
     free_at: int = 0
     is_disturbed: bool = False
     """Whether its last work differed from the plan."""
-    next: Task | None = None
+    next: Activity | None = None
     """Assumed work that is about to begin."""
 
 
 class Floor:
     def __init__(
-        self, index: Index, hours: Hours, breakdowns: Mapping[str, list[Outage]], now: int
+        self, index: Index, hours: WorkingHours, breakdowns: Mapping[str, list[Stoppage]], now: int
     ) -> None:
         self.index, self.hours, self.breakdowns, self.now = index, hours, breakdowns, now
         self.skew = clock_skew(index.clock)
-        self.tasks: dict[Key, Task] = {}
-        self.lanes = {machine.id: Lane(machine.family) for machine in index.instance.machines}
+        self.tasks: dict[Key, Activity] = {}
+        self.lanes = {machine.id: Occupancy(machine.family) for machine in index.instance.machines}
         self.lost: list[Loss] = []
         self.notes: dict[tuple[Key, ...], list[str]] = defaultdict(list)
         """What had to be settled, by the operations that it concerns."""
-        self.on_change: Callable[[Task, int], None] = lambda task, time: None
+        self.on_change: Callable[[Activity, int], None] = lambda task, time: None
         self._agenda: list[tuple[int, int, int, int, Callable[[], None]]] = []
         self._serial = count()
 
-    def task(self, key: Key) -> Task:
+    def task(self, key: Key) -> Activity:
         if key not in self.tasks:
-            self.tasks[key] = Task(key)
+            self.tasks[key] = Activity(key)
         return self.tasks[key]
 
-    def at(self, time: int, turn: Turn, action: Callable[[], None], priority: int = 0) -> None:
+    def at(self, time: int, turn: Stage, action: Callable[[], None], priority: int = 0) -> None:
         if time <= self.now:
             heapq.heappush(self._agenda, (time, turn, priority, next(self._serial), action))
 
@@ -121,12 +121,19 @@ class Floor:
         family = self.lanes[machine.id].family
         return setup_time(machine.setup, family, option.family) if option.work else 0
 
-    def count_work(self, task: Task, time: int) -> None:
+    def loaded_with(self, task: Activity) -> list[Activity]:
+        """What went into the same oven at the same time."""
+        others = (other for other in self.lanes[task.machine].tasks if other is not task)
+        return [other for other in others if abs(other.start - task.start) <= self.skew]
+
+    def count_work(self, task: Activity, time: int) -> None:
         if task.state == "running" and time > task.as_of:
             task.left = max(task.left - task.hours.between(task.as_of, time), 0)
             task.stints[-1], task.as_of = (task.stints[-1][0], time), time
 
-    def run(self, task: Task, option: Option, time: int, setup_start: int | None = None) -> None:
+    def run(
+        self, task: Activity, option: Option, time: int, setup_start: int | None = None
+    ) -> None:
         """Begins or resumes it. The caller has made room on the machine."""
         machine = self.index.instance.machines[option.machine].id
         lane = self.lanes[machine]
@@ -150,13 +157,13 @@ class Floor:
             self._join(task, lane, time)
         self.on_change(task, time)
 
-    def stop(self, task: Task, time: int, state: Literal["paused", "done"]) -> None:
+    def stop(self, task: Activity, time: int, state: Literal["paused", "done"]) -> None:
         self.count_work(task, time)
         self._leave(task, task.end)
         task.state, task.expected_end = state, 0
         self.on_change(task, time)
 
-    def lose(self, task: Task, time: int, reason: str) -> None:
+    def lose(self, task: Activity, time: int, reason: str) -> None:
         """What it has done counts for nothing, and it waits to begin again."""
         self.count_work(task, time)
         parts = task.hours.segments(*task.stints[-1])
@@ -171,14 +178,15 @@ class Floor:
         self._leave(task, end)
         self.forget(task, time)
 
-    def forget(self, task: Task, time: int) -> None:
+    def forget(self, task: Activity, time: int) -> None:
         """It has not begun."""
         self._leave(task, 0)
-        task.expected_end, task.is_overdue, task.left_when_paused = 0, False, None
+        task.expected_end, task.is_overdue = 0, False
+        task.left_when_paused = task.setting_up = None
         task.state, task.stints, task.followed, task.has_joined = "waiting", [], None, False
         self.on_change(task, time)
 
-    def _join(self, task: Task, lane: Lane, time: int) -> None:
+    def _join(self, task: Activity, lane: Occupancy, time: int) -> None:
         """What goes into an oven together stays for the longest of its times."""
         mates = [other for other in lane.tasks if abs(time - other.start) <= self.skew]
         for mate in mates:
@@ -192,7 +200,7 @@ class Floor:
                 mate.left = longest
                 self.on_change(mate, time)
 
-    def _leave(self, task: Task, time: int) -> None:
+    def _leave(self, task: Activity, time: int) -> None:
         if (lane := self.lanes.get(task.machine)) and task in lane.tasks:
             lane.tasks.remove(task)
             lane.free_at = max(lane.free_at, time)

@@ -2,12 +2,14 @@
 
 from collections.abc import Collection, Mapping
 
+from shoploom.domain.revision.call import clock_skew
 from shoploom.domain.revision.events.draft import Draft
-from shoploom.domain.revision.events.outages import Outage
+from shoploom.domain.revision.events.outages import Stoppage
 from shoploom.domain.revision.facts import Facts
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.past.families import family_of
-from shoploom.domain.revision.past.replay import Past, Setup
+from shoploom.domain.revision.past.replay import History
+from shoploom.domain.revision.past.setups import SetupUnderWay
 from shoploom.domain.revision.rows import Key, Loss
 from shoploom.domain.ticks import FOREVER
 
@@ -15,9 +17,9 @@ _CANCELLED = "The job was cancelled."
 
 
 def unfinishable(
-    past: Past,
+    past: History,
     index: Index,
-    breakdowns: Mapping[str, list[Outage]],
+    breakdowns: Mapping[str, list[Stoppage]],
     facts: Facts,
     now: int,
     *,
@@ -33,7 +35,9 @@ def unfinishable(
         if end == FOREVER and amended and amended.after is None:
             reasons[key] = _CANCELLED
         for outage in breakdowns[machine] if is_assumed else ():
-            if now < outage.start < end and outage.restarts(index.operation(key).pausable):
+            if now + clock_skew(index.clock) < outage.start < end and outage.restarts(
+                index.operation(key).pausable
+            ):
                 reasons[key] = (
                     f"Machine '{machine}' goes down at {index.clock.describe(outage.start)}."
                 )
@@ -41,7 +45,7 @@ def unfinishable(
 
 
 def give_up(
-    draft: Draft, index: Index, past: Past, running: Mapping[Key, str], unbegun: Collection[Key]
+    draft: Draft, index: Index, past: History, running: Mapping[Key, str], unbegun: Collection[Key]
 ) -> None:
     """`unbegun` is work of amended jobs that turned out not to stand."""
     facts, keys = draft.facts, {*running, *unbegun}
@@ -58,7 +62,7 @@ def give_up(
     facts.reports = [report for report in facts.reports if report.key not in keys]
 
 
-def lost_setup(setup: Setup, index: Index, reason: str) -> Loss:
+def lost_setup(setup: SetupUnderWay, index: Index, reason: str) -> Loss:
     """It stops at `now`. Unless it was finished, it leaves the machine as it was."""
     row, end = setup.row, setup.row.end
     if not setup.remaining:

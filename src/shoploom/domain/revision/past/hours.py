@@ -12,7 +12,7 @@ from shoploom.domain.revision.rows import Key
 from shoploom.domain.working_time import WorkingTime
 
 
-class Hours:
+class WorkingHours:
     def __init__(
         self, index: Index, span: Interval, waits: Iterable[tuple[Key, Interval]] = ()
     ) -> None:

@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Mapping
 
 from shoploom.domain.revision.events.draft import Draft
-from shoploom.domain.revision.events.outages import Outage
+from shoploom.domain.revision.events.outages import Stoppage
 from shoploom.domain.revision.index import Index
-from shoploom.domain.revision.past.replay import Past
+from shoploom.domain.revision.past.replay import History
 from shoploom.domain.revision.rows import Key, Work, named
+from shoploom.schemas.events import OperationProgress
 
 
 def warn_of_settlements(
-    draft: Draft, index: Index, past: Past, breakdowns: Mapping[str, list[Outage]]
+    draft: Draft, index: Index, past: History, breakdowns: Mapping[str, list[Stoppage]]
 ) -> None:
     told, warn = draft.reported_at, draft.call.warn
     changed = {key for key, work in past.works.items() if _differs(work, draft.history.get(key))}
@@ -27,18 +28,12 @@ def warn_of_settlements(
         if key in changed and key in told:
             for message in _against_the_hours(work, index, breakdowns, draft.call.now):
                 warn(told[key], f"{named(key)} {message}.")
-    for report in draft.facts.reports if told else ():
-        work = past.works.get(report.key)
-        is_news = report.key in told and report not in draft.parent.facts.reports[-len(told) :]
-        if is_news and work and work.state == "done" and report.at >= draft.call.now:
-            if report.state in ("running", "setup") and report.source == "undated":
-                advice = "To reopen it, give `remaining` or `at`"
-                message = f"is done, so a report of its start alone is taken as late. {advice}."
-                if (
-                    draft.history.get(report.key, work).state == "done"
-                    and report.key not in changed
-                ):
-                    warn(told[report.key], f"{named(report.key)} {message}")
+    for pointer, event in draft.call.of_type(OperationProgress):
+        key = event.job, event.operation
+        stays_done = key in past.works and past.works[key].state == "done" and key not in changed
+        if stays_done and event.state in ("setup", "running") and event.at is None:
+            advice = "To reopen it, give `remaining` or `at`"
+            warn(pointer, f"{named(key)} is done, so this is taken for a late report. {advice}.")
     for key, work in draft.history.items():
         if key in index.steps and key not in past.works and key not in told:
             pointer = draft.noticed_at.get(work.row.machine, "")
@@ -52,7 +47,7 @@ def _differs(work: Work, old: Work | None) -> bool:
     return work.state != "running" and old.row.end != work.row.end
 
 
-def _out_of_turn(work: Work, index: Index, past: Past) -> Iterator[tuple[Key, str]]:
+def _out_of_turn(work: Work, index: Index, past: History) -> Iterator[tuple[Key, str]]:
     for key, arc in index.predecessors(work.row.key):
         before = past.works.get(key)
         if before is None:
@@ -67,7 +62,7 @@ def _out_of_turn(work: Work, index: Index, past: Past) -> Iterator[tuple[Key, st
 
 
 def _against_the_hours(
-    work: Work, index: Index, breakdowns: Mapping[str, list[Outage]], now: int
+    work: Work, index: Index, breakdowns: Mapping[str, list[Stoppage]], now: int
 ) -> Iterator[str]:
     row = work.row
     for outage in breakdowns.get(row.machine, ()):

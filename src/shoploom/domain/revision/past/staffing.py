@@ -7,17 +7,17 @@ from itertools import pairwise
 from shoploom.domain.calendar import Interval
 from shoploom.domain.model import Demand, Phase
 from shoploom.domain.revision.index import Index
-from shoploom.domain.revision.past.floor import Task
+from shoploom.domain.revision.past.floor import Activity
 from shoploom.domain.revision.past.hours import presence
 from shoploom.domain.revision.rows import Row, Use, clipped, joined
 
 
-class Staffing:
+class PastHolders:
     def __init__(self, index: Index) -> None:
         self._index, self._resources = index, index.instance.resources
         self._tools_in_use: Counter[int] = Counter()
 
-    def uses(self, task: Task, row: Row, plan: Row | None) -> tuple[Use, ...]:
+    def uses(self, task: Activity, row: Row, plan: Row | None) -> tuple[Use, ...]:
         """Those of `plan`, if the work has gone by it."""
         machine = self._index.machine(row.machine)
         demands = (*task.option.demands, *(() if task.has_joined else machine.demands))
@@ -33,11 +33,16 @@ class Staffing:
 
     def of_setup(self, row: Row, demands: Sequence[Demand]) -> tuple[Use, ...]:
         """From its setup's start to `row.start`."""
-        task = Task(row.key)
+        task = Activity(row.key)
         return joined(use for each in demands for use in self._meet(each, task, row, [], ()))
 
     def _meet(
-        self, demand: Demand, task: Task, row: Row, parts: list[Interval], liked: Collection[object]
+        self,
+        demand: Demand,
+        task: Activity,
+        row: Row,
+        parts: list[Interval],
+        liked: Collection[object],
     ) -> Iterator[Use]:
         members = sorted(demand.members, key=lambda member: member not in liked)
         setup = [(row.setup_start, row.start)] if demand.during & Phase.SETUP else []
