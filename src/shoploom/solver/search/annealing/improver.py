@@ -2,59 +2,89 @@
 
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.rng import Rng
-from shoploom.solver.search.annealing.walk import anneal, begin, new_walk
+from shoploom.solver.search.annealing.state import new_walk
+from shoploom.solver.search.annealing.walk import anneal, begin, finish_sweep
 from shoploom.solver.search.population.cooling import Cooling
 from shoploom.solver.search.population.improver import Regimen, Style
-from shoploom.solver.timing.plan import Plan
-from shoploom.solver.timing.prices import Prices, typical_change
+from shoploom.solver.timing.plan import Plan, in_time_order, time_plan
+from shoploom.solver.timing.prices import Prices, prices_of, typical_change, typical_work
 
-_MOVES_PER_STEP = 10
-_SLACK = 0.3
+MOVES_PER_STEP = 10
+_SLACK = 3.0
 """Of a typical move's price: how much a half-timed move may still be hoped to win back."""
 _NEAR_MISS_SHARE = 0.3
 _TARDY_SHARE = 0.1
 """These two weigh the hints against the prices that they stand for."""
 _FEWEST_EPISODES = 8
+_WIDTH, _WIDTH_PER_MACHINE = 40, 5
+_WHOLE_WITHIN = 2.0
+"""A plan that is at most so many windows long is priced whole."""
+_HINGE = 1.0
+_REACH = 1.0
+_SWEEPS = 100
+_HOT, _WARM, _COLD = 2.5, 1.0, 0.1
 
 
 class AnnealingImprover(Cooling):
     def __init__(
-        self, data: ProblemData, prices: Prices, rng: Rng, scale: float | None = None
+        self, data: ProblemData, rng: Rng, *, fills_gaps: bool = False, is_exact: bool = False
     ) -> None:
-        """`scale` is the unit of temperature, if not the price of a typical move."""
-        self.data, self.walk = data, new_walk(data, rng)
-        self.status = self.walk.status[0]
-        self.work = float(data.options["work"].mean()) or 1.0
-        self.steps_per_second = 3e7 / (len(data.ops) + 200)
-        self.price(prices, scale)
+        self.walk = new_walk(data, rng, fills_gaps)
+        self.status, self.work = self.walk.status[0], typical_work(data)
+        width, count = _WIDTH + _WIDTH_PER_MACHINE * data.site_count, len(data.ops)
+        self.is_whole = is_exact or fills_gaps or count <= _WHOLE_WITHIN * width
+        self.status["width"] = count if self.is_whole else width
+        self.status["reach"], self.status["hinge"] = _REACH * self.work, _HINGE
+        self.steps_per_second = 3e6 / (self.status["width"] + 10) / (3 if len(data.demands) else 1)
+        self.aim(data)
 
-    def price(self, prices: Prices, scale: float | None = None) -> None:
-        self.prices = self.guide = prices
-        """`guide` is the part of the prices that is hinted at."""
-        self.scale = scale or typical_change(self.data, prices) or 1.0
-        self.status["slack"], self.status["rounding"] = _SLACK * self.scale, 1e-7 * self.scale
-        goal = self.data.goal
-        change_price = prices.changes * (goal.reassign_price + goal.shift_price)
-        self.status["prices_operations"] = any(
-            (prices.setup, prices.cost, prices.idle, change_price)
-        )
+    def aim(self, data: ProblemData, scale: float | None = None) -> None:
+        """`scale` is the unit of temperature, if not the price of a typical move."""
+        self.data, self.prices = data, prices_of(data)
+        self.guide = self.prices
+        """The part of the prices that is hinted at."""
+        self.scale = scale or typical_change(data) or 1.0
+        self.status["slack"] = _SLACK * self.scale
 
     def regimen(self, steps: float, threads: int) -> Regimen:
         ops = len(self.data.ops)
         return self.divide(steps, threads, max(100.0, ops * ops / 4), _FEWEST_EPISODES)
 
     def begin(self, plan: Plan, effort: int, style: Style, is_child: bool) -> None:
+        if plan.fills_gaps and not self.walk.best.fills_gaps:
+            time_plan(self.data, self.walk.timing, plan)
+            plan = in_time_order(self.data, self.walk.timing)
         begin(self.data, self.walk, plan)
-        self.heat_for_moves(effort, _MOVES_PER_STEP, len(plan.order), is_child)
+        count = len(plan.order)
+        moves_each = effort * MOVES_PER_STEP / count
+        self.status["effort"] = (
+            4.0 if self.is_whole else max(0.5, min(10.0, moves_each / 2 / _SWEEPS))
+        )
+        thoroughness = min(1.0, moves_each / min(1000, count))
+        self.heat(effort, (_WARM if is_child else _HOT) * thoroughness, _COLD * thoroughness**0.5)
+        anneal(self.data, self.walk, self.prices, 1)
 
     def walk_at(self, heat: float, steps: int) -> None:
         self.status["temperature"] = self.scale * heat
-        self._try_moves(self._hinted(), steps * _MOVES_PER_STEP)
+        self.try_moves(self._hinted(), steps * MOVES_PER_STEP)
 
-    def _try_moves(self, prices: Prices, moves: int) -> None:
+    def try_moves(self, prices: Prices, moves: int) -> None:
         anneal(self.data, self.walk, prices, moves)
 
+    def best(self) -> Plan:
+        if self.is_done() and not self.is_whole:
+            finish_sweep(self.data, self.walk, self.prices)
+        best = self.walk.best
+        return best._replace(
+            delays=best.delays[: None if best.delays.any() else 0],
+            joins=best.joins[: None if best.joins.any() else 0],
+        )
+
     def _hinted(self) -> Prices:
+        if not self.is_whole:
+            return self.prices._replace(
+                hint_tardiness=_TARDY_SHARE * self.guide.tardy_job / self.work
+            )
         prices, status = self.guide, self.status
         return self.prices._replace(
             hint_tardiness=_TARDY_SHARE * prices.tardy_job / self.work,
@@ -63,6 +93,3 @@ class AnnealingImprover(Cooling):
             hint_excess=_NEAR_MISS_SHARE * prices.max_tardiness,
             excess_from=max(0.0, status["max_tardiness"] - self.work),
         )
-
-    def best(self) -> Plan:
-        return self.walk.best

@@ -1,116 +1,254 @@
-"""Which moves are tried."""
+"""Which moves are tried. Each starts from one position, and stays within the window."""
 
-from shoploom.solver.compiled.model import NO_KIND, ProblemData
+from shoploom.solver.compiled.model import NEVER, NO_DUE, NO_KIND, ProblemData
 from shoploom.solver.compiled.options import has_choice, option_on, other_option
-from shoploom.solver.runtime.arrays import NONE
-from shoploom.solver.runtime.jit import inline
-from shoploom.solver.runtime.rng import Rng, below, uniform
-from shoploom.solver.search.annealing.critical import blocker
-from shoploom.solver.search.annealing.draft import Draft
-from shoploom.solver.search.annealing.lanes import on_machine_before
-from shoploom.solver.search.annealing.relocation import relocate
+from shoploom.solver.runtime.arrays import NONE, Record
+from shoploom.solver.runtime.jit import inline, step
+from shoploom.solver.runtime.rng import below, uniform
+from shoploom.solver.search.annealing.edits import edit, head_of_chain, relocate
+from shoploom.solver.search.annealing.state import MOST_EDITS, Walk
+from shoploom.solver.timing.prices import Prices
+from shoploom.solver.timing.working_time import setup_start_for
 
-_JUMP_CHANCE = 0.7
-_FAMILY_CHANCE = 0.1
-_REASSIGN_CHANCE = 0.4
-_FAR_CHANCE = 0.3
+_DELAY_CHANCE = 0.3
+_LOAD_CHANCE = 0.6
+_FAMILY_CHANCE = 0.15
+_REASSIGN_CHANCE = 0.35
+_JOB_CHANCE = 0.1
+_ACROSS_CHANCE = 0.3
+"""Of a move past work on other machines, for an operation that competes with such work."""
+_OVERTAKE_CHANCE = 0.7
+_FAR_CHANCE = 0.25
 """Of a move that passes ten operations on average, rather than two."""
-_FAMILY_REACH = 40
+_LONGEST_RUN = 8
 
 
-@inline
-def try_move(data: ProblemData, draft: Draft, rng: Rng, op: int, is_critical: bool) -> bool:
-    """Change the plan around `op`, without timing it. False if there was nothing to change."""
-    operation = data.ops[op]
-    jump = uniform(rng) < _JUMP_CHANCE
-    if draft.now.slots[op].kind != NO_KIND and uniform(rng) < _FAMILY_CHANCE:
-        return _join_family(data, draft, rng, op)
-    if has_choice(data, op) and uniform(rng) < _REASSIGN_CHANCE:
-        option = other_option(data, rng, op, draft.now.slots[op].option)
-        _reassign(data, draft, rng, op, option, jump)
-        return True
-    if is_critical:
-        held_by = blocker(data, draft, op)
-        if not 0 <= held_by < len(data.ops):
-            return False
-        if held_by != draft.now.slots[op].machine_prev:
-            relocate(data, draft, op, draft.now.slots[op].option, held_by, jump)
-            return True
-        if uniform(rng) < 0.5:
-            return _shift(data, draft, rng, op, False, jump)
-        return _shift(data, draft, rng, held_by, True, jump)
-    has_other_lanes = data.jobs[operation.job].is_open or operation.end_need > operation.first_need
-    if has_other_lanes and uniform(rng) < 0.5:
-        reach = 2 * data.site_count + 2
-        position = draft.position[op] + below(rng, 2 * reach + 1) - reach
-        past = draft.order[max(0, min(position, len(data.ops) - 1))]
-        relocate(data, draft, op, draft.now.slots[op].option, past, jump)
-        return True
-    return _shift(data, draft, rng, op, uniform(rng) < 0.5, jump)
-
-
-@inline
-def _along_machine(data: ProblemData, draft: Draft, rng: Rng, slot: int, forward: bool) -> int:
-    """A slot at least one step along a machine's lane, unless the lane ends here."""
-    slots, go_on = draft.now.slots, 0.9 if uniform(rng) < _FAR_CHANCE else 0.5
-    while True:
-        following = slots[slot].machine_next if forward else slots[slot].machine_prev
-        if not 0 <= following < len(data.ops):
-            return int(slot)
-        slot = following
-        if uniform(rng) >= go_on:
-            return int(slot)
-
-
-@inline
-def _shift(data: ProblemData, draft: Draft, rng: Rng, op: int, forward: bool, jump: bool) -> bool:
-    past = _along_machine(data, draft, rng, op, forward)
-    if past != op:
-        relocate(data, draft, op, draft.now.slots[op].option, past, jump)
-    return past != op
-
-
-@inline
-def _reassign(data: ProblemData, draft: Draft, rng: Rng, op: int, option: int, jump: bool) -> None:
-    """Move to another machine at about the same time, maybe in exchange for an operation there."""
-    slots, machine = draft.now.slots, data.options[option].machine
-    neighbour = on_machine_before(data, draft, machine, draft.position[op])
-    if neighbour >= len(data.ops) or uniform(rng) < 0.5:
-        following = slots[neighbour].machine_next
-        neighbour = neighbour if following == NONE else following
-    if neighbour >= len(data.ops):
-        relocate(data, draft, op, option, op, jump)
+@step
+def try_move(data: ProblemData, walk: Walk, prices: Prices, origin: int) -> None:
+    """Change the plan without timing it. It may leave it as it was."""
+    rng, op = walk.rng, walk.order[origin]
+    operation, option = data.ops[op], data.options[walk.choice[op]]
+    machine = data.machines[option.machine]
+    if prices.earliness and uniform(rng) < _DELAY_CHANCE:
+        _change_delay(data, walk, op)
+    elif machine.batch_capacity and uniform(rng) < _LOAD_CHANCE:
+        _change_load(data, walk, origin)
+    elif has_choice(data, op) and uniform(rng) < _REASSIGN_CHANCE:
+        _reassign(data, walk, origin)
+    elif head_of_chain(data, op) != op:
         return
-    if uniform(rng) < 0.3:
-        neighbour = _along_machine(data, draft, rng, neighbour, uniform(rng) < 0.5)
-    left, left_at = slots[op].machine, draft.position[op]
-    in_return = option_on(data, neighbour, left)
-    if in_return != NONE and uniform(rng) < 0.5:
-        relocate(data, draft, op, option, neighbour, jump)
-        relocate(data, draft, neighbour, in_return, draft.order[left_at], jump)
+    elif option.kind != NO_KIND and uniform(rng) < _FAMILY_CHANCE:
+        _join_family(data, walk, origin)
+    elif uniform(rng) < _JOB_CHANCE or operation.waits_briefly:
+        _move_job(data, walk, origin)
+    elif machine.is_unlimited or (
+        (operation.shares or operation.is_open) and uniform(rng) < _ACROSS_CHANCE
+    ):
+        relocate(data, walk, origin, _near(data, walk, origin, 2 * data.site_count + 8), True)
     else:
-        relocate(data, draft, op, option, neighbour if uniform(rng) < 0.5 else op, jump)
+        target = _along_machine(data, walk, origin, 2 * below(rng, 2) - 1)
+        if target != origin and uniform(rng) < 0.2:
+            _exchange(data, walk, origin, target)
+        elif target != origin:
+            relocate(data, walk, origin, target, uniform(rng) < _OVERTAKE_CHANCE)
 
 
 @inline
-def _join_family(data: ProblemData, draft: Draft, rng: Rng, op: int) -> bool:
-    """Move an operation, or the run of its family from there on, to the next such run."""
-    slots, forward = draft.now.slots, uniform(rng) < 0.5
-    kind, last, target = slots[op].kind, op, op
-    has_left = False
-    for _ in range(_FAMILY_REACH):
-        following = slots[target].machine_next if forward else slots[target].machine_prev
-        if not 0 <= following < len(data.ops) or (has_left and slots[following].kind == kind):
-            break
-        has_left |= slots[following].kind != kind
-        target = following
-        last = last if has_left else following
-    while has_left:
-        behind = slots[last].machine_prev if forward else slots[last].machine_next
-        relocate(data, draft, last, slots[last].option, target, True)
-        if last == op or not 0 <= behind < len(data.ops) or slots[behind].kind != kind:
-            break
-        last = behind
-        if (draft.position[target] > draft.position[last]) != forward:
-            break
-    return has_left
+def _option_at(data: ProblemData, walk: Walk, position: int) -> Record:
+    return data.options[walk.choice[walk.order[position]]]
+
+
+@inline
+def _near(data: ProblemData, walk: Walk, origin: int, reach: int) -> int:
+    status, distance = walk.status[0], int((reach + 1.0) ** uniform(walk.rng))
+    target = origin + distance * (2 * below(walk.rng, 2) - 1)
+    return int(max(status.first, min(target, status.end - 1)))
+
+
+@step
+def _along_machine(data: ProblemData, walk: Walk, origin: int, direction: int) -> int:
+    """A near position of the same machine, or `origin` if there is none."""
+    status, machine = walk.status[0], _option_at(data, walk, origin).machine
+    go_on = 0.9 if uniform(walk.rng) < _FAR_CHANCE else 0.45
+    target, position = origin, origin + direction
+    while status.first <= position < status.end:
+        if _option_at(data, walk, position).machine == machine:
+            target = position
+            if uniform(walk.rng) >= go_on:
+                break
+        position += direction
+    return target
+
+
+@step
+def _exchange(data: ProblemData, walk: Walk, origin: int, target: int) -> None:
+    other = walk.order[target]
+    relocate(data, walk, origin, target, True)
+    if walk.position[other] != origin:
+        relocate(data, walk, walk.position[other], origin, True)
+
+
+@inline
+def _reassign(data: ProblemData, walk: Walk, origin: int) -> None:
+    """Move to another machine at about the same time, maybe in exchange for an operation there."""
+    rng, op = walk.rng, walk.order[origin]
+    left = _option_at(data, walk, origin).machine
+    edit(data, walk, op)
+    walk.choice[op] = other_option(data, rng, op, walk.choice[op])
+    target = _along_machine(data, walk, origin, 2 * below(rng, 2) - 1)
+    if target == origin or uniform(rng) < 0.25:
+        return
+    other = walk.order[target]
+    in_return = option_on(data, other, left)
+    if in_return != NONE and uniform(rng) < 0.6:
+        edit(data, walk, other)
+        walk.choice[other] = in_return
+        if uniform(rng) < 0.7:
+            _exchange(data, walk, origin, target)
+    else:
+        relocate(data, walk, origin, target, uniform(rng) < _OVERTAKE_CHANCE)
+
+
+@inline
+def _move_job(data: ProblemData, walk: Walk, origin: int) -> None:
+    """Shift all that the window holds of a job by about the same distance."""
+    status, job = walk.status[0], data.jobs[data.ops[walk.order[origin]].job]
+    distance = _near(data, walk, origin, status.end - status.first) - origin
+    first = max(job.first_op, walk.order[origin] - MOST_EDITS)
+    end = min(job.end_op, first + 2 * MOST_EDITS)
+    for index in range(end - first if distance else 0):
+        position = walk.position[end - 1 - index if distance > 0 else first + index]
+        if status.first <= position < status.end:
+            relocate(
+                data,
+                walk,
+                position,
+                max(status.first, min(position + distance, status.end - 1)),
+                True,
+            )
+
+
+@step
+def _like_it(data: ProblemData, walk: Walk, origin: int, option: Record, direction: int) -> int:
+    """A near position with the option's machine and family, beyond the operation's own run."""
+    status, position, target = walk.status[0], origin + direction, origin
+    has_left = (
+        _option_at(data, walk, origin).machine != option.machine
+        or data.machines[option.machine].batch_capacity > 0
+    )
+    while status.first <= position < status.end:
+        other = _option_at(data, walk, position)
+        if other.machine == option.machine:
+            has_left |= other.family != option.family
+            if has_left and other.family == option.family:
+                target = position
+                if uniform(walk.rng) < (
+                    0.15 if data.machines[option.machine].batch_capacity else 0.6
+                ):
+                    break
+        position += direction
+    return target
+
+
+@inline
+def _any_option(data: ProblemData, walk: Walk, op: int) -> int:
+    if has_choice(data, op) and uniform(walk.rng) < 0.5:
+        return other_option(data, walk.rng, op, walk.choice[op])
+    return int(walk.choice[op])
+
+
+@inline
+def _join_family(data: ProblemData, walk: Walk, origin: int) -> None:
+    """Move an operation, or the rest of its run, next to other work of its family."""
+    rng, status, op = walk.rng, walk.status[0], walk.order[origin]
+    own, wanted, direction = (
+        _option_at(data, walk, origin),
+        _any_option(data, walk, op),
+        2 * below(rng, 2) - 1,
+    )
+    machine = data.options[wanted].machine
+    target = _like_it(data, walk, origin, data.options[wanted], direction)
+    if target == origin:
+        return
+    anchor, takes_run = walk.order[target], uniform(rng) < 0.5
+    for _ in range(_LONGEST_RUN):
+        edit(data, walk, op)
+        origin, walk.choice[op] = walk.position[op], wanted
+        if (walk.position[anchor] - origin) * direction > 1:
+            relocate(data, walk, origin, walk.position[anchor] - direction, True)
+        anchor, origin = op, origin - direction
+        while (
+            status.first <= origin < status.end
+            and _option_at(data, walk, origin).machine != own.machine
+        ):
+            origin -= direction
+        if not (takes_run and status.first <= origin < status.end):
+            return
+        op = walk.order[origin]
+        wanted = option_on(data, op, machine)
+        if wanted == NONE or _option_at(data, walk, origin).family != own.family:
+            return
+
+
+@inline
+def _change_load(data: ProblemData, walk: Walk, origin: int) -> None:
+    """Put an operation in another load, exchange it with one there, or move its whole load."""
+    rng, op, draw = walk.rng, walk.order[origin], uniform(walk.rng)
+    slot, direction = edit(data, walk, op), 2 * below(rng, 2) - 1
+    if draw < 0.1:
+        slot.joins = not slot.joins
+        return
+    if draw < 0.3:
+        _move_load(data, walk, origin, direction)
+        return
+    left, wanted = _option_at(data, walk, origin).machine, _any_option(data, walk, op)
+    target = _like_it(data, walk, origin, data.options[wanted], direction)
+    if target == origin:
+        return
+    other = walk.order[target]
+    walk.choice[op], in_return = wanted, option_on(data, other, left)
+    if draw < 0.6 and in_return != NONE:
+        other_slot = edit(data, walk, other)
+        walk.choice[other], slot.joins, other_slot.joins = in_return, other_slot.joins, slot.joins
+        _exchange(data, walk, origin, target)
+        return
+    if not slot.joins and origin + 1 < walk.status[0].end:
+        # The next in its load leads it now.
+        edit(data, walk, walk.order[origin + 1]).joins = False
+    slot.joins = True
+    if target + 1 != origin:
+        relocate(data, walk, origin, target + (direction < 0), True)
+
+
+@inline
+def _move_load(data: ProblemData, walk: Walk, origin: int, direction: int) -> None:
+    status, slots = walk.status[0], walk.timing.slots
+    first, end = origin, origin + 1
+    while first > status.first and slots[walk.order[first]].joins:
+        first -= 1
+    while end < status.end and slots[walk.order[end]].joins:
+        end += 1
+    target = _along_machine(data, walk, end - 1 if direction > 0 else first, direction)
+    while direction > 0 and target + 1 < status.end and slots[walk.order[target + 1]].joins:
+        target += 1
+    while direction < 0 and target > status.first and slots[walk.order[target]].joins:
+        target -= 1
+    for _ in range(0 if first <= target < end else end - first):
+        relocate(data, walk, first if direction > 0 else end - 1, target, True)
+
+
+@inline
+def _change_delay(data: ProblemData, walk: Walk, op: int) -> None:
+    slot, job, draw = edit(data, walk, op), data.jobs[data.ops[op].job], uniform(walk.rng)
+    if job.due == NO_DUE or (draw < 0.3 and slot.delay_until):
+        slot.delay_until = 0
+    elif draw < 0.6 and data.ops[op].is_last:
+        machine = data.machines[data.options[walk.choice[op]].machine]
+        work = data.options[walk.choice[op]].work
+        slot.delay_until = max(
+            0, setup_start_for(data, machine, max(0, min(job.due, NEVER // 2)), work)
+        )
+    else:
+        steps = int((2.0 + walk.status[0].reach / data.grain) ** uniform(walk.rng))
+        start = slot.start if slot.start < NEVER else 0
+        slot.delay_until = max(0, start + data.grain * steps * (2 * below(walk.rng, 2) - 1))

@@ -1,111 +1,123 @@
-"""One thread's random walk through plans."""
+"""The steps of the annealing."""
 
-from typing import NamedTuple
-
-import numpy as np
-
-from shoploom.solver.compiled.metrics import MAKESPAN
+from shoploom.solver.compiled.metrics import MAKESPAN, MAX_TARDINESS
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, record
-from shoploom.solver.runtime.jit import inline, kernel
-from shoploom.solver.runtime.rng import Rng, below, exponential, uniform
-from shoploom.solver.search.annealing.critical import trace_critical
-from shoploom.solver.search.annealing.draft import Draft, new_draft, settle, sort_by_start
+from shoploom.solver.runtime.jit import inline, kernel, step
+from shoploom.solver.runtime.rng import below, exponential
+from shoploom.solver.search.annealing.edits import settle
 from shoploom.solver.search.annealing.moves import try_move
-from shoploom.solver.search.annealing.retiming import peaks, retime
-from shoploom.solver.timing.plan import Plan, new_plan, time_plan
-from shoploom.solver.timing.prices import Prices
-
-STATUS = record(
-    ticks="makespan max_tardiness best_makespan sort_in path_length path_uses",
-    reals="above_best temperature slack rounding",
-    flags="prices_operations best_is_saved has_improved",
+from shoploom.solver.search.annealing.pricing import (
+    HOPELESS,
+    rewind,
+    score_so_far,
+    time_until,
+    window_price,
 )
-"""`above_best` is the score less the best since `begin`."""
-
-_PATH_LENGTH = 256
-_CRITICAL_CHANCE = 0.3
-
-
-class Walk(NamedTuple):
-    draft: Draft
-    best: Plan
-    status: Records
-    path: Indexes
-    rng: Rng
-
-
-def new_walk(data: ProblemData, rng: Rng) -> Walk:
-    status = np.zeros(2, STATUS)
-    return Walk(new_draft(data), new_plan(data), status, np.zeros(_PATH_LENGTH, np.int32), rng)
+from shoploom.solver.search.annealing.state import Walk
+from shoploom.solver.search.annealing.windows import next_window, reprice
+from shoploom.solver.timing.lanes import clear
+from shoploom.solver.timing.plan import Plan, time_plan
+from shoploom.solver.timing.prices import Prices
 
 
 def begin(data: ProblemData, walk: Walk, plan: Plan) -> None:
-    draft, status = walk.draft, walk.status[0]
-    for timing in (draft.now, draft.kept):
-        time_plan(data, timing, plan.order, plan.choice)
-    starts = draft.now.slots["start"][plan.order]
-    has_needs = (data.ops["end_need"] > data.ops["first_need"]).any()
-    draft.order[:] = plan.order if has_needs else plan.order[np.argsort(starts, kind="stable")]
-    walk.best.order[:], walk.best.choice[:] = plan
-    status["above_best"], status["best_is_saved"], status["sort_in"] = 0.0, True, 0
-    status["best_makespan"] = draft.now.slots["end"][: len(plan.order)].max()
+    """Pins that the plan misses stay released for the whole walk."""
+    time_plan(data, walk.timing, plan._replace(fills_gaps=walk.best.fills_gaps))
+    clear(data, walk.timing)
+    walk.order[:] = walk.kept_order[:] = walk.best.order[:] = plan.order
+    walk.choice[:] = walk.best.choice[:] = plan.choice
+    walk.best.delays[:] = plan.delays if len(plan.delays) else 0
+    walk.best.joins[:] = plan.joins if len(plan.joins) else False
+    walk.op_exits[:] = 0
+    settled, status = walk.totals[0], walk.status[0]
+    settled["makespan"], settled["max_tardiness"] = data.goal.settled[[MAKESPAN, MAX_TARDINESS]]
+    status["timed"] = status["moves_left"] = 0
+    status["end"], status["best_score"] = len(plan.order), HOPELESS
 
 
 @kernel
 def anneal(data: ProblemData, walk: Walk, prices: Prices, moves: int) -> None:
     """Try moves at the status's temperature. `walk.best` is kept current."""
-    draft, status, rng = walk.draft, walk.status[0], walk.rng
-    status.makespan, status.max_tardiness = peaks(data, draft)
-    status.best_makespan = max(status.best_makespan, int(data.goal.settled[MAKESPAN]))
+    status, count = walk.status[0], len(walk.order)
+    if status.moves_left > 0 and status.width >= count:
+        # The hints may have changed.
+        reprice(data, walk, prices)
     for _ in range(moves):
-        if status.sort_in == 0:
-            sort_by_start(data, draft)
-            status.sort_in = len(data.ops) + 32
-        status.sort_in -= 1
-        op = _critical_op(data, walk, prices, status) if uniform(rng) < _CRITICAL_CHANCE else NONE
-        is_critical = op != NONE
-        if not is_critical:
-            op = below(rng, len(data.ops))
-        if try_move(data, draft, rng, op, is_critical):
-            settle(data, draft, _judge(data, walk, prices, status))
-    if not status.best_is_saved:
-        _save_best(walk, status)
+        if status.moves_left <= 0:
+            _note_score(data, walk, prices)
+            next_window(data, walk, prices)
+            status.moves_left = int(status.effort * (status.end - status.first)) + 1
+        status.moves_left -= 1
+        # From back to front, so that what a rejected move has undone need not be placed again.
+        status.cursor -= below(walk.rng, 4)
+        if not status.first < status.cursor <= status.end:
+            status.cursor = status.end - below(walk.rng, min(2, status.end - status.first))
+        status.lowest, status.highest, status.edits = count, -1, 0
+        try_move(data, walk, prices, status.cursor - 1)
+        if status.highest >= 0 and _judge(data, walk, prices) and status.width >= count:
+            _note_score(data, walk, prices)
+
+
+@kernel
+def finish_sweep(data: ProblemData, walk: Walk, prices: Prices) -> None:
+    """Weigh the plan as it stands, although the window has not reached its end."""
+    walk.status[0].end, walk.status[0].moves_left = len(walk.order), 0
+    _note_score(data, walk, prices)
 
 
 @inline
-def _critical_op(data: ProblemData, walk: Walk, prices: Prices, status: Record) -> int:
-    """One path serves for a few draws: it seldom changes much, and tracing it is dear."""
-    if status.path_uses == 0:
-        status.path_length = trace_critical(data, walk.draft, prices, status, walk.rng, walk.path)
-        status.path_uses = 1 + status.path_length // 4
-    status.path_uses -= 1
-    return int(walk.path[below(walk.rng, status.path_length)]) if status.path_length else NONE
-
-
-@inline
-def _judge(data: ProblemData, walk: Walk, prices: Prices, status: Record) -> bool:
+def _judge(data: ProblemData, walk: Walk, prices: Prices) -> bool:
+    status, slots = walk.status[0], walk.timing.slots
+    lowest = status.lowest
+    while lowest > status.first and (
+        status.edits > 0 or slots[walk.order[lowest]].joins or slots[walk.kept_order[lowest]].joins
+    ):
+        # The entry before may lead a load that this one joins, or has left.
+        if not data.machines[
+            data.options[walk.choice[walk.order[lowest - 1]]].machine
+        ].batch_capacity:
+            break
+        lowest -= 1
+        if not slots[walk.order[lowest]].joins:
+            break
+    if lowest < status.first:
+        settle(walk, False)
+        return False
+    rewind(data, walk, lowest)
     # Drawing the threshold first lets a hopeless move be dropped half timed.
     threshold = status.temperature * exponential(walk.rng)
-    change, hinted, makespan, max_tardiness = retime(
-        data, walk.draft, prices, status, threshold + status.slack
-    )
-    if change + hinted > threshold:
-        return False
-    status.above_best += change
-    status.makespan, status.max_tardiness = makespan, max_tardiness
-    ties = status.above_best <= status.rounding and makespan <= status.best_makespan
-    if ties or status.above_best < -status.rounding:
-        status.above_best, status.best_makespan, status.best_is_saved = 0.0, makespan, False
-    elif not status.best_is_saved:
-        _save_best(walk, status)
-    return True
+    keep = time_until(data, walk, prices, status.end, status.highest, threshold + status.slack)
+    price = window_price(data, walk, prices) if keep else HOPELESS
+    keep = price <= status.price + threshold and price < HOPELESS
+    if keep:
+        status.price = price
+        for position in range(lowest, status.end + 1):
+            walk.kept_totals[position] = walk.totals[position]
+    else:
+        rewind(data, walk, lowest)
+    settle(walk, keep)
+    return keep
 
 
-@inline
-def _save_best(walk: Walk, status: Record) -> None:
-    """The best plan is copied only as the walk leaves it, not at each step of a descent."""
-    for index in range(len(walk.best.order)):
-        walk.best.order[index] = walk.draft.kept_order[index]
-        walk.best.choice[index] = walk.draft.kept.slots[index].option
-    status.best_is_saved = status.has_improved = True
+@step
+def _note_score(data: ProblemData, walk: Walk, prices: Prices) -> None:
+    """Keep the plan if it is the best. Only a window that reaches the end can tell."""
+    status, count = walk.status[0], len(walk.order)
+    if status.end < count:
+        return
+    time_until(data, walk, prices, count, count, HOPELESS)
+    total = walk.totals[count]
+    status.score = score = score_so_far(data, prices, total)
+    status.makespan, status.max_tardiness = total.makespan, total.max_tardiness
+    rounding = 1e-12 * abs(score)
+    if score < status.best_score - rounding or (
+        score <= status.best_score + rounding and total.makespan < status.best_makespan
+    ):
+        status.best_score, status.best_makespan, status.has_improved = score, total.makespan, True
+        best = walk.best
+        for op in range(count):
+            best.order[op], best.choice[op] = walk.order[op], walk.choice[op]
+            best.delays[op], best.joins[op] = (
+                walk.timing.slots[op].delay_until,
+                walk.timing.slots[op].joins,
+            )
