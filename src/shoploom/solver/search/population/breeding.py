@@ -3,7 +3,7 @@
 import numpy as np
 
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.construct.serial import follow, new_frontier
+from shoploom.solver.construct.serial import follow, new_frontier, sort_by_rank
 from shoploom.solver.runtime.arrays import NONE, Reals
 from shoploom.solver.timing.plan import Plan, new_plan, time_plan
 from shoploom.solver.timing.state import new_timing
@@ -33,13 +33,21 @@ class Breeder:
         data, random = self.data, self.random
         leans = random.uniform(0.3, 0.7) + random.uniform(-SPREAD, SPREAD, len(data.jobs))
         lean = np.clip(leans, 0, 1)[data.ops["job"]]
-        times = lean * self._middles(one) + (1 - lean) * self._middles(other)
-        choice = np.where(random.random(len(lean)) < lean, one.choice, other.choice)
-        plan = Plan(one.order.copy(), choice)
-        follow(data, self.timing, self.frontier, times, plan)
+        if len(one.joins) or len(one.delays):
+            # Loads and delays make sense only beside their neighbours, so whole periods are taken.
+            lean = (self._middles(one) <= random.choice(self._middles(one))).astype(np.float64)
+            times = np.where(lean, np.argsort(one.order), len(lean) + np.argsort(other.order)) * 1.0
+        else:
+            times = lean * self._middles(one) + (1 - lean) * self._middles(other)
+        is_one = random.random(len(lean)) < lean
+        plan = one.copy()
+        for mine, theirs in zip(plan[1:4], other[1:4], strict=True):
+            if len(mine) and len(theirs):
+                mine[~is_one] = theirs[~is_one]
+        sort_by_rank(data, self.frontier, times, plan.order)
         return plan
 
     def _middles(self, plan: Plan) -> Reals:
-        time_plan(self.data, self.timing, plan.order, plan.choice)
+        time_plan(self.data, self.timing, plan)
         slots = self.timing.slots[: len(plan.order)]
         return np.asarray((slots["start"] + slots["end"]) / 2)
