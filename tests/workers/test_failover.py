@@ -19,7 +19,9 @@ def accepted(client, request):
     return client.post("/v1/solves", json=request, headers=headers).json()["id"]
 
 
-def test_a_primary_is_demoted_behind_the_same_address(tmp_path):
+def test_a_primary_is_demoted_behind_the_same_address(tmp_path, monkeypatch):
+    for name in ("CELERY_BROKER_READ_URL", "CELERY_RESULT_BACKEND", "DJANGO_SETTINGS_MODULE"):
+        monkeypatch.setenv(name, "meant.for.another.program")
     pair = BehindOneAddress(tmp_path)
     with Service(tmp_path, server=pair, reschedule_workers=1) as service:
         client = service.client

@@ -155,6 +155,18 @@ def test_a_message_that_is_lost_or_comes_twice_makes_one_attempt(plant):
         assert (solve["status"], solve["attempts"]) == ("completed", 1)
 
 
+def test_workers_whose_slots_do_not_listen_are_not_ready(plant):
+    slots = [child for worker in plant.workers for child in worker.children()]
+    try:
+        for slot in slots:
+            slot.suspend()
+        eventually(lambda: not plant.client.answers("/readyz"), every=0.5)
+    finally:
+        for slot in slots:
+            slot.resume()
+    plant.wait_until_ready()
+
+
 def test_sigterm_hands_the_solve_back(plant):
     watched = Watched(plant)
     children = watched.worker.children()

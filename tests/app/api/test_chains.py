@@ -1,7 +1,13 @@
 """One id for a plan and all its revisions."""
 
-import pytest
+from datetime import UTC, datetime
 
+import pytest
+from fastapi.testclient import TestClient
+
+from shoploom.app.api import create_app
+from shoploom.workers.settings import Settings
+from shoploom.workers.store import Store
 from tests.app.api.support import SMALL, faults, refusal
 from tests.app.api.test_submitting import adding, job_ids
 
@@ -45,6 +51,18 @@ def test_a_what_if_changes_nothing_until_it_is_adopted(client):
     assert latest() == on_trial
     assert on_trial in refusal(client.post(f"/v1/solves/{quote}/adopt"), 409)["detail"]
     assert job_ids(client, client.submit(adding("E"), path)) == {"A-100", "B-200", "C", "D", "E"}
+
+
+def test_the_present_is_read_from_the_stores_clock(service, client, monkeypatch):
+    async def time_in_redis(_):
+        return datetime(2020, 1, 1, 0, 7, tzinfo=UTC)
+
+    monkeypatch.setattr(Store, "time", time_in_redis)
+    request = SMALL | {"problem": SMALL["problem"] | {"start": "2020-01-01T00:00"}}
+    path = f"/v1/solves/{client.ended(client.submit(request))['id']}/reschedule"
+    with TestClient(create_app(Settings(redis_url=service.redis.url)), service.url) as other_api:
+        revision = other_api.post(path, json={"solver": {"iterations": 1}}).json()["id"]
+    assert client.schedule(revision)["now"] == 7
 
 
 @pytest.mark.parametrize(

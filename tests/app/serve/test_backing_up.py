@@ -81,6 +81,18 @@ def test_a_damaged_backup_changes_nothing(bench, redis_server, run, tmp_path):
     assert bench.listed() == [solve_id]
 
 
+def test_the_embedded_server_refuses_what_its_memory_cannot_hold(
+    bench, redis_server, run, tmp_path
+):
+    bench.create()
+    redis_server.client.set(f"shoploom:solve:{bench.create()}:request", bytes(2**24))
+    run("backup", tmp_path / "file", url=redis_server.url)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SHOPLOOM_REDIS_MEMORY_BYTES", str(2**23))
+        output = run("restore", tmp_path / "file", "--data-dir", tmp_path / "data", status=2)
+    assert "Redis is full" in output
+
+
 def test_a_mistyped_folder_makes_no_empty_backup(run, tmp_path):
     assert "not a data folder" in run("backup", tmp_path / "file", "--data-dir", tmp_path, status=2)
     assert list(tmp_path.iterdir()) == []

@@ -55,6 +55,7 @@ def test_every_index_is_made_again_from_the_records(bench, redis_server):
     lease = bench.worker.claim("solve", "holder")
     derived = [key for key in redis_server.key_names() if key.split(":")[1] not in FACTS]
     redis_server.client.delete(*derived)
+    redis_server.client.hset(f"shoploom:solve:{'0' * 32}", mapping={"format": 1, "id": "damaged"})
 
     cursor, restarted = bench.worker.reindex("0")
     assert (cursor, set(restarted)) == ("0", {ended, running, queued})

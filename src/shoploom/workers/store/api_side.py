@@ -28,6 +28,7 @@ from shoploom.workers.store.errors import (
 from shoploom.workers.store.filters import Filters
 from shoploom.workers.store.links import AsyncLink
 from shoploom.workers.store.records import Idempotency, Record, Submission, digest, read_solve
+from shoploom.workers.store.replication import is_replicated
 from shoploom.workers.store.stats import Stats
 
 log = logging.getLogger("shoploom.store")
@@ -202,8 +203,8 @@ class Store:
         return dict(orjson.loads(await self._link.poll("read", ids=ids)))
 
     async def _replicated(self, solve: Solve) -> Solve:
-        """Replication lags, so without this a failover could take back what was accepted."""
-        if self._replicas and not await self._link.is_replicated(solve.id, self._replicas):
+
+        if self._replicas and not await is_replicated(self._link, solve, self._replicas):
             raise StoreUnavailable("fewer replicas than SHOPLOOM_REDIS_REPLICAS have the change")
         return solve
 

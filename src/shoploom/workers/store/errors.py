@@ -46,8 +46,10 @@ class UnfitServer(StoreUnavailable):
 
 
 CLUSTER = "this Redis is a cluster, which Shoploom cannot use; turn cluster mode off"
-_NOT_STORING = ("MISCONF", "BUSY", "NOREPLICAS")
-_NO_RIGHT = ("ACL failure", "The user executing the script")
+_REPLICA_ERRORS = (exceptions.ReadOnlyError, exceptions.MasterDownError)
+_NOT_STORING = re.compile("MISCONF|BUSY|NOREPLICAS")
+_DEMOTED = re.compile("UNBLOCKED|cannot be used with replica")
+_NO_RIGHT = re.compile("ACL failure|The user executing the script")
 
 
 @contextmanager
@@ -69,13 +71,13 @@ def _explain(error: Exception) -> StoreUnavailable | None:
         return StoreUnavailable("Redis refuses the password in SHOPLOOM_REDIS_URL")
     if isinstance(error, exceptions.OutOfMemoryError):
         return StoreUnavailable("Redis is full")
-    if isinstance(error, exceptions.ReadOnlyError | exceptions.MasterDownError):
+    if isinstance(error, _REPLICA_ERRORS) or _DEMOTED.search(text):
         return PrimaryLost("Redis is a replica, not the primary")
     if isinstance(error, MasterNotFoundError):
         return PrimaryLost("no Sentinel in SHOPLOOM_REDIS_URL names a primary")
     if isinstance(error, exceptions.ConnectionError | exceptions.TimeoutError | OSError):
         return PrimaryLost("Redis does not answer")
-    if isinstance(error, exceptions.NoPermissionError) or any(words in text for words in _NO_RIGHT):
+    if isinstance(error, exceptions.NoPermissionError) or _NO_RIGHT.search(text):
         denied = re.search(r"no right to \w+", text)
         return StoreUnavailable(f"the Redis user has {denied[0] if denied else 'too few rights'}")
     if isinstance(error, exceptions.ClusterError) or "cluster" in text.lower():
@@ -84,7 +86,7 @@ def _explain(error: Exception) -> StoreUnavailable | None:
         return UnfitServer("Redis has no database of the number in SHOPLOOM_REDIS_URL")
     if text.startswith("WRONGTYPE"):
         return StoreUnavailable("another program has written to a key of Shoploom's in Redis")
-    if text.startswith(_NOT_STORING):
+    if _NOT_STORING.search(text):
         return StoreUnavailable("Redis cannot store anything at the moment")
     return None
 

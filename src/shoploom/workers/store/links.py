@@ -22,7 +22,6 @@ from shoploom.workers.store.scripts import arguments, script
 T = TypeVar("T")
 
 _ASK_SENTINELS_SECONDS = 1
-_REPLICATION_MILLISECONDS = 2000
 
 
 class Primary:
@@ -114,7 +113,7 @@ class AsyncLink:
     async def run(self, name: str, *large: bytes, **values: Any) -> Any:
         """Run a script of `lua/`."""
         given = (arguments(values), *large)
-        return await self._call(lambda client: _evaluate(client, name, *given))
+        return await self.call(lambda client: _evaluate(client, name, *given))
 
     async def poll(self, name: str, **values: Any) -> Any:
         """As `run`, without the pool's work, for a caller that sends one call at a time."""
@@ -131,21 +130,9 @@ class AsyncLink:
             except NoScriptError:
                 return await _evaluate(client, name, given)
 
-        return await self._call(evaluate)
+        return await self.call(evaluate)
 
-    async def is_replicated(self, solve_id: str, replicas: int) -> bool:
-        async def confirm(client: redis.asyncio.Redis) -> bool:
-            # WAIT covers all that came before its own connection's last write.
-            steps = client.pipeline(transaction=False)
-            steps.hincrby("shoploom:counters", "confirmations", 1)
-            steps.exists(f"shoploom:solve:{solve_id}")
-            steps.wait(replicas, _REPLICATION_MILLISECONDS)
-            _, is_there, confirmed = await steps.execute()
-            return bool(is_there and confirmed >= replicas)
-
-        return await self._call(confirm)
-
-    async def _call(self, work: Callable[[redis.asyncio.Redis], Awaitable[T]]) -> T:
+    async def call(self, work: Callable[[redis.asyncio.Redis], Awaitable[T]]) -> T:
         try:
             return await self._try(work)
         except PrimaryLost as error:

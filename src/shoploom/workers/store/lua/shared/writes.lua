@@ -5,12 +5,13 @@ local may = redis.acl_check_cmd or function() return true end
 local KEY_TYPES = {H = 'hash', Z = 'zset', L = 'list'}
 local COMMANDS = {
   {'BRPOP', 0}, {'DEL'}, {'GET'}, {'HDEL', 0}, {'HGET', 0}, {'HGETALL'}, {'HMGET', 0},
-  {'HSET', 0, 0}, {'LLEN'}, {'LPOP'}, {'LPUSH', 0}, {'SET', 0}, {'TYPE'}, {'ZADD', 0, 0}, {'ZCARD'},
-  {'ZRANGE', 0, 0}, {'ZREM', 0}, {'ZSCORE', 0},
+  {'HSET', 0, 0}, {'LLEN'}, {'LPOP'}, {'LPUSH', 0}, {'SCAN'}, {'SET', 0}, {'TYPE'}, {'ZADD', 0, 0},
+  {'ZCARD'}, {'ZRANGE', 0, 0}, {'ZREM', 0}, {'ZSCORE', 0},
 }
 
 local writes, extras = {}, {}
 
+local function discard() writes, extras = {}, {} end
 local function write(...) table.insert(writes, {...}) end
 
 -- Totals and notifications: a change is whole without them.
@@ -37,7 +38,7 @@ local function commit()
   for _, command in ipairs(extras) do
     if may(unpack(command)) then redis.pcall(unpack(command)) end
   end
-  writes, extras = {}, {}
+  discard()
 end
 
 -- A demoted primary still answers reads, with data that may be old.
