@@ -5,6 +5,7 @@ own calendars, families and setups, and never sees an Instance.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -40,7 +41,14 @@ class Checker:
     @collector_paused()
     def check(self, rows: Iterable[Row], released_pins: Iterable[Key] = ()) -> CheckReport:
         """Anybody's rows. What they leave out is inferred, or named in the warnings."""
-        sheet = Sheet(self._shop, rows, Terms(frozenset(released_pins)))
+        return self._report(Sheet(self._shop, rows, Terms(frozenset(released_pins))))
+
+    @collector_paused()
+    def check_revision(self, rows: Iterable[Row], standing: Mapping[str, Any]) -> CheckReport:
+        """Likewise for rows with a `state`. `standing` has `now` and the revision's lists."""
+        return self._report(Sheet(self._shop, rows, replace(Terms.of(standing), is_own=False)))
+
+    def _report(self, sheet: Sheet) -> CheckReport:
         lanes = lanes_of(sheet)
         violations = _listed(_violations(sheet, lanes), "violations")
         is_complete = len(sheet.rows) == len(self._shop.operations)

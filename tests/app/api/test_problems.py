@@ -58,6 +58,20 @@ def test_a_file_imports_alike_raw_gzipped_or_in_a_form(ann):
         assert (problem["time_unit"], problem["jobs"]) == ("hour", raw["jobs"])
 
 
+def test_orders_and_routings_come_as_two_files(ann):
+    orders, routings = "order,part,qty\nA,pin,4\n", "part,machine,per_unit\npin,saw,2\n"
+    files = [("file", ("orders.csv", orders)), ("file", ("routings.csv", routings))]
+    answer = ann.post(IMPORT, files=files).json()
+    assert answer["problem"]["jobs"][0]["quantity"] == 4
+    assert {"header": "qty", "field": "quantity", "sheet": "orders.csv"} in answer["columns"]
+
+
+def test_a_solves_problem_comes_back_from_its_workbook(ann):
+    location = ann.post("/v1/solves", json=SMALL).headers["Location"]
+    workbook = ann.get(f"{location}/problem", params={"format": "xlsx"})
+    assert ann.post(IMPORT, content=workbook.content).json()["problem"] == PROBLEM
+
+
 def test_a_mapping_is_json_text(ann):
     table = TABLE.replace("duration", "Wie lange")
     answer = ann.post(IMPORT, content=table, params={"mapping": '{"duration": "Wie lange"}'})

@@ -78,7 +78,7 @@ def test_flags_override_a_request_and_leave_the_rest():
     request = {"problem": problem, "pareto": ["makespan", "total_idle"], "solver": solver}
     Path("request.json").write_text(json.dumps(request))
     read = read_request(
-        Path("request.json"),
+        [Path("request.json")],
         settings={"objective": "mean_flow_time"},
         solver={"time_limit": 1, "seed": None},
     ).request
@@ -120,6 +120,18 @@ def test_convert_takes_the_import_options_and_warns_on_stderr():
     job = json.loads(result.stdout)["jobs"][0]
     assert (job["due"], job["operations"][0]["options"][0]["duration"]) == ("2027-04-03", 1.5)
     assert result.stderr == "Warning: Ignored the column 'note'.\n"
+
+
+def test_orders_and_routings_in_two_files_become_a_workbook():
+    Path("orders.csv").write_text("order,product,qty\nA,hinge,10\n")
+    Path("routings.csv").write_text("product,machine,Run\nhinge,saw,0.1\n")
+    tables = ("orders.csv", "routings.csv", "--map=per_unit=Run", "--unit=Run=hour")
+    assert "makespan = 60" in run("solve", *tables, *QUICK, "-o", "plan.csv").stdout
+    assert "is valid" in run("check", *tables, "plan.csv").stdout
+    run("convert", *tables, "-o", "problem.xlsx")
+    assert json.loads(run("convert", "problem.xlsx").stdout) == json.loads(
+        run("convert", *tables).stdout
+    )
 
 
 def test_a_template_never_replaces_a_file():

@@ -1,18 +1,15 @@
 import csv
 import io
 from datetime import datetime
-from itertools import pairwise
 from xml.etree import ElementTree
 
 import openpyxl
 import pytest
 
 from shoploom.app.exporting import export_schedule
-from shoploom.app.exporting.axis import marks
 from shoploom.app.importing import ImportOptions
-from shoploom.app.importing.schedules import read_rows
+from shoploom.app.importing.schedules import read_schedule
 from shoploom.checker import check
-from shoploom.domain.clock import Clock
 from shoploom.domain.validation import validate_check, validate_request
 from shoploom.schemas.limits import Limits
 from shoploom.solver.solve import solve
@@ -60,6 +57,7 @@ def test_the_csv_has_a_row_for_each_operation():
         "setup_start_at": "2027-03-01T07:00:00+01:00",
         "start_at": "2027-03-01T07:00:00+01:00",
         "end_at": "2027-03-01T08:00:00+01:00",
+        **{"due": "60", "quantity": "1", "due_at": "2027-03-01T07:00:00+01:00"},
     }
 
 
@@ -119,7 +117,8 @@ def test_every_machine_gets_a_sheet_that_excel_accepts():
 @pytest.mark.parametrize("clock", [{}, DATED])
 def test_an_exported_table_passes_the_checker(kind, clock):
     schedule, problem = solved(ODD_IDS[:3], [*ODD_IDS, "Total"], **clock)
-    rows = read_rows(export_schedule(schedule, problem, kind).content, ImportOptions(), Limits())
+    content = export_schedule(schedule, problem, kind).content
+    rows = read_schedule(content, ImportOptions(), Limits())["operations"]
     sent = validate_check({"problem": problem.model_dump(exclude_unset=True), "operations": rows})
     report = check(problem, [row.model_dump() for row in sent.operations])
     assert report.valid
@@ -136,7 +135,11 @@ def test_a_rescheduled_plan_shows_its_past_and_its_gaps():
         "lost_work": [planned | {"end": 65, "reason": "breakdown"}],
         "unscheduled": [{"job": "a", "operation": "3", "reason": "The oven is out."}],
     }
-    assert [row["state"] for row in csv_rows(schedule, problem)] == ["done", "planned"]
+    assert [row["state"] for row in csv_rows(schedule, problem)] == [
+        "done",
+        "planned",
+        "unscheduled",
+    ]
     sheets = book(schedule, problem)
     assert records(sheets["saw"])[0]["State"] == "done"
     assert records(sheets["Unscheduled"])[0]["Reason"] == "The oven is out."
@@ -150,9 +153,3 @@ def test_a_plan_with_no_work_can_be_exported():
     schedule |= {"operations": [], "jobs": []}
     assert csv_rows(schedule, problem) == records(book(schedule, problem)["saw"]) == []
     assert "0 operations" in " ".join(chart(schedule, problem).itertext())
-
-
-def test_the_axis_keeps_to_midnight_across_summer_time():
-    found = marks(Clock("2027-03-22T06:00", "Europe/Berlin", "hour"), 14 * 24)
-    assert found[0] == (18, "Tue 23 Mar", "2027")
-    assert sorted({b.time - a.time for a, b in pairwise(found)}) == [23, 24]

@@ -4,7 +4,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from shoploom.app.importing import ImportOptions, import_problem
+from shoploom.app.importing import File, ImportOptions, import_files, import_problem
 from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.limits import Limits
 
@@ -16,6 +16,12 @@ def load(content, filename=None, limits=None, **options):
     return import_problem(
         content, filename=filename, options=ImportOptions(**options), limits=limits or Limits()
     )
+
+
+def load_files(files, **options):
+    """`files` gives each one's text or bytes by its name."""
+    sent = [File(c.encode() if isinstance(c, str) else c, name) for name, c in files.items()]
+    return import_files(sent, ImportOptions(**options), Limits())
 
 
 def refusal(content, **options):
@@ -37,6 +43,24 @@ def routes(imported):
         ]
         for job in imported.problem["jobs"]
     }
+
+
+def told(imported):
+    """Each job as text: `>` is "then", `/` is "or", and `2+3q` is 2 and 3 for each piece."""
+
+    def option(o):
+        per_unit = [f"{o['per_unit']:g}q"] if "per_unit" in o else []
+        duration = [f"{o['duration']:g}"] if "duration" in o else []
+        return f"{o.get('machine') or o['work_center']} {'+'.join(duration + per_unit)}"
+
+    return {
+        job["id"]: " > ".join(" / ".join(map(option, s["options"])) for s in job["operations"])
+        for job in imported.problem["jobs"]
+    }
+
+
+def field(imported, name):
+    return [job.get(name) for job in imported.problem["jobs"]]
 
 
 def xlsx(formats=None, **sheets):

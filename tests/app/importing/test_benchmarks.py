@@ -3,7 +3,7 @@ import json
 import pytest
 
 from shoploom.schemas.limits import Limits
-from tests.app.importing.support import load, refusal, routes, warnings
+from tests.app.importing.support import field, load, refusal, routes, told, warnings
 
 JSP = "2 3\n0 5 1 6 2 7\n2 8 0 9 1 4\n"
 JOB_SHOP = {
@@ -25,6 +25,8 @@ FLEXIBLE = {"J1": [[("M1", 5), ("M2", 6)], [("M3", 7)]], "J2": [[("M2", 4)]]}
         "Nb of jobs, Nb of Machines, Time seed\n2 3 840612802 398197754 31 25\n"
         "Times\n5 6 7\n8 9 4\nMachines\n1 2 3\n3 1 2\n",
         "2 3\n5 6 7\n8 9 4\n1 2 3\n3 1 2\n",
+        "2\n3\n5\t6\t7\n8\t9\t4\n1\t2\t3\n3\t1\t2\n",
+        "2 3\n1 2 3\n3 1 2\n5 6 7\n8 9 4\n",
         JSP.encode("utf-16"),
     ],
 )
@@ -103,3 +105,42 @@ def test_a_whole_request_gives_its_problem():
     imported = load(json.dumps({"problem": problem, "objective": "makespan"}), time_unit="hour")
     assert imported.problem == problem | {"time_unit": "hour"}
     assert "objective" in imported.warnings[0]
+
+
+FLOW_SHOP = {"J1": "M1 11 > M2 14", "J2": "M1 17 > M2 6", "J3": "M1 8 > M2 19"}
+SQUARE = "2 2\n21 13\n17 35\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "number of jobs, number of machines, initial seed, upper bound and lower bound :\n"
+        " 3 2 123456789 70 60\nprocessing times :\n 11 17 8\n 14 6 19\n",
+        " 3 2\n 11 17 8\n 14 6 19\n",
+        "3 2\n11 14\n17 6\n8 19\n",
+        "3,2\n11,14\n17,6\n8,19\n",
+        "3 2\n0 11 1 14\n0 17 1 6\n0 8 1 19\n",
+    ],
+)
+@pytest.mark.parametrize("file_format", ["auto", "flow"])
+def test_every_copy_of_a_flow_shop_is_the_same_problem(text, file_format):
+    assert told(load(text, format=file_format)) == FLOW_SHOP
+
+
+def test_a_square_of_times_needs_its_kind_of_shop():
+    assert "option format to flow or open" in refusal(SQUARE)
+    assert told(load(SQUARE, format="flow"))["J1"] == "M1 21 > M2 17"
+    taillard = "2 2 1 1\nprocessing times :\n13 21\n17 35\nmachines :\n2 1\n1 2\n"
+    for imported in (load(SQUARE, format="open"), load(SQUARE, "open-shop.txt"), load(taillard)):
+        assert sorted(told(imported)["J1"].split(" > ")) == ["M1 21", "M2 13"]
+        assert field(imported, "routing") == ["open", "open"]
+
+
+def test_one_of_several_instances_can_be_picked():
+    text = f" instance tiny1\n +++\n first\n{JSP} +++\n instance tiny2\n +++\n1 2\n1 3 0 8\n +++\n"
+    assert routes(load(text)) == JOB_SHOP
+    assert "Read the first, 'tiny1', and left out 1 more: 'tiny2'" in warnings(text)
+    for choice in ("tiny2", "2"):
+        imported = load(text, instance=choice)
+        assert (told(imported), imported.warnings) == ({"J1": "M2 3 > M1 8"}, [])
+    assert "only: 'tiny1', 'tiny2'" in refusal(text, instance="tiny3")

@@ -7,7 +7,7 @@ import re
 
 import pytest
 
-from shoploom.app.importing import template
+from shoploom.app.exporting import template
 from shoploom.schemas.errors import InvalidInput
 from tests.app.importing.support import START, load, repacked
 from tests.app.importing.test_messy_tables import FORMS

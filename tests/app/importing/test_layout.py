@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from shoploom.app.importing import template
+from shoploom.app.exporting import template
 from shoploom.schemas.limits import Limits
 from tests.app.importing.support import START, load, refusal, repacked, routes, warnings, xlsx
 

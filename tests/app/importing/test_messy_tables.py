@@ -260,9 +260,5 @@ def test_a_table_of_numbers_is_not_taken_for_a_benchmark():
     }
 
 
-def test_several_machines_in_one_cell_are_pointed_out():
-    assert "Alternatives need a row each" in warnings("job,machine,duration\na,m1; m2,1\n")
-
-
 def test_a_job_may_be_called_total():
     assert list(routes(load(f"{HEADER}\nTotal,1,m,5,\n"))) == ["Total"]

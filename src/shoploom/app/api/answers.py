@@ -50,11 +50,16 @@ class ImportedColumn(Answer):
     header: str
     field: str | None
     """What the column was read as; null if it was ignored."""
+    sheet: str | None = None
+    """Its file or sheet, where orders and operations are in two."""
 
 
 class ImportedProblem(Answer):
     problem: dict[str, Any]
     """A valid Problem."""
+    now: float | str | None = None
+    """This and `events` are there only with work in progress. Send both with the problem."""
+    events: list[dict[str, Any]] | None = None
     warnings: list[str]
     columns: list[ImportedColumn]
 

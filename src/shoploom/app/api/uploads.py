@@ -1,4 +1,4 @@
-"""A file and its options, sent either as the raw body or as a multipart form."""
+"""Files and their options: one as the raw body, or several as a multipart form."""
 
 import io
 from collections.abc import AsyncIterator
@@ -12,13 +12,14 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 
 from shoploom.app.api.bodies import Body, body_pieces, spooled_body
 from shoploom.app.api.errors import ApiError
+from shoploom.app.importing.reading import MOST_FILES
 from shoploom.schemas.errors import Fault, InvalidInput
 
 
 @dataclass(frozen=True)
 class Upload:
-    body: Body
-    filename: str | None
+    files: list[tuple[Body, str | None]]
+    """Each with its name."""
     options: dict[str, str]
     """From the query and the form; the form wins. Blank ones are left out."""
 
@@ -29,14 +30,15 @@ async def read_upload(request: Request, limit: int) -> AsyncIterator[Upload]:
     filename = options.pop("filename", None)
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
         async with spooled_body(request, limit) as body:
-            yield Upload(body, filename, options)
+            yield Upload([(body, filename)], options)
         return
     form = await _read_form(request, limit)
     try:
-        body, own_name = _file_in(form)
+        (body, own_name), *others = _files_in(form)
         fields = {name: text for name, text in form.items() if isinstance(text, str) and text}
         fields.pop("file", None)
-        yield Upload(body, fields.pop("filename", filename or own_name), options | fields)
+        name = fields.pop("filename", filename or own_name)
+        yield Upload([(body, own_name if others else name), *others], options | fields)
     finally:
         await form.close()
 
@@ -44,16 +46,21 @@ async def read_upload(request: Request, limit: int) -> AsyncIterator[Upload]:
 async def _read_form(request: Request, limit: int) -> FormData:
     pieces = body_pieces(request, limit)
     try:
-        return await MultiPartParser(request.headers, pieces, max_files=1, max_fields=32).parse()
+        return await MultiPartParser(
+            request.headers, pieces, max_files=MOST_FILES, max_fields=32
+        ).parse()
     except (MultiPartException, FormParserError, ValueError) as error:
         raise ApiError(400, f"The multipart form cannot be read: {error}") from None
 
 
-def _file_in(form: FormData) -> tuple[Body, str | None]:
-    for _, part in form.multi_items():
+def _files_in(form: FormData) -> list[tuple[Body, str | None]]:
+    files: list[tuple[Body, str | None]] = []
+    for name, part in form.multi_items():
         if isinstance(part, UploadFile):
-            return Body(part.file, part.size or 0), part.filename
-    if isinstance(text := form.get("file"), str):  # a part sent without a file name
-        content = text.encode()
-        return Body(io.BytesIO(content), len(content)), None
+            files.append((Body(part.file, part.size or 0), part.filename))
+        elif name == "file":  # a part sent without a file name
+            content = part.encode()
+            files.append((Body(io.BytesIO(content), len(content)), None))
+    if files:
+        return files
     raise InvalidInput([Fault("/file", "The form holds no file. Send one in the field 'file'.")])

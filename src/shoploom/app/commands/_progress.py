@@ -18,6 +18,8 @@ _PATIENCE = 5.0
 
 
 def solve_in_view(request: SolveRequest, *, quiet: bool) -> Result:
+    from shoploom.domain.revision import Revision
+    from shoploom.solver.reschedule import repair
     from shoploom.solver.solve import solve
     from shoploom.solver.warmup import is_compiled, warm_up
 
@@ -40,7 +42,11 @@ def solve_in_view(request: SolveRequest, *, quiet: bool) -> Result:
         if is_cold:
             warm_up()
         with monitor.watching():
-            return solve(request, monitor)
+            return (
+                repair(request, monitor)
+                if isinstance(request, Revision)
+                else solve(request, monitor)
+            )
 
 
 class _Terminal(Monitor):

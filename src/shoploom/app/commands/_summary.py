@@ -1,6 +1,6 @@
 """Results as a person reads them in a terminal."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from rich import box
 from rich.console import Console
@@ -8,9 +8,9 @@ from rich.table import Table
 from rich.text import Text
 
 from shoploom.app.commands._files import printable
-from shoploom.app.exporting.wording import figure, label, main_delay, objective_text, when_text
+from shoploom.app.exporting.wording import Row, figure, label, main_delay, objective_text, when_text
 from shoploom.schemas.request import SolveRequest
-from shoploom.schemas.schedule import CheckReport
+from shoploom.schemas.schedule import CheckReport, Violation
 from shoploom.solver.contract import Result, ScheduleDocument
 
 _MOST_ROWS = 10
@@ -37,9 +37,15 @@ def print_result(request: SolveRequest, result: Result) -> None:
         f"{request.solver.algorithm} {_STOP_REASONS[result.stop_reason]} after "
         f"{result.best.elapsed:.1f} s (seed {result.seed}, {_count(result.threads, 'thread')})",
     )
-    print_line(console, _verdict(request.weights(), schedule), "bold")
+    print_line(console, _verdict(request.levels(), schedule), "bold")
+    for words in _troubles(schedule):
+        print_line(console, words, "yellow")
     _print_metrics(console, schedule["metrics"], (schedule.get("risk") or {}).get("metrics"))
-    _print_machines(console, schedule)
+    _print_load(console, "Machine", schedule["machines"], schedule.get("bottleneck"))
+    _print_load(
+        console, "Resource", schedule.get("resources") or [], schedule.get("bottleneck_resource")
+    )
+    _print_missed_deadlines(console, schedule)
     _print_late_jobs(console, schedule)
     if front := result.best.front:
         _print_front(console, front, request.front_metrics(), schedule)
@@ -52,18 +58,40 @@ def print_report(report: CheckReport) -> None:
     else:
         count = _count(len(violations), "violation")
         print_line(console, f"The schedule is not valid: {count}.", "bold red")
-    for violation in violations[:_MOST_VIOLATIONS]:
-        print_line(console, f"  {violation.kind}: {violation.message}")
-    if len(violations) > _MOST_VIOLATIONS:
-        print_line(
-            console, f"  … and {len(violations) - _MOST_VIOLATIONS} more; --json lists them."
-        )
+    _print_findings(console, violations)
+    if report.warnings:
+        print_line(console, f"{_count(len(report.warnings), 'warning')}:", "yellow")
+        _print_findings(console, report.warnings)
     if report.metrics:
         _print_metrics(console, report.metrics, None)
 
 
-def _verdict(weights: Mapping[str, float], schedule: ScheduleDocument) -> str:
-    goal = objective_text(weights)
+def _print_findings(console: Console, findings: Sequence[Violation]) -> None:
+    for finding in findings[:_MOST_VIOLATIONS]:
+        print_line(console, f"  {finding.kind}: {finding.message}")
+    if len(findings) > _MOST_VIOLATIONS:
+        print_line(console, f"  … and {len(findings) - _MOST_VIOLATIONS} more; --json lists them.")
+
+
+def _troubles(schedule: ScheduleDocument) -> Iterator[str]:
+    if begun := sum(row.get("state", "planned") != "planned" for row in schedule["operations"]):
+        yield f"{_count(begun, 'operation')} begun or done before the plan was made."
+    remarks = [*(schedule.get("warnings") or ()), *(schedule.get("rejected") or ())]
+    yield from (remark["message"] for remark in remarks[:_MOST_ROWS])
+    for name, words in (("unscheduled", "Unscheduled"), ("released_pins", "Pin not kept")):
+        rows = schedule.get(name) or ()
+        for row in rows[:_MOST_ROWS]:
+            yield f"{words}: {row['job']}, operation {row['operation']}. {row['reason']}"
+        if len(rows) > _MOST_ROWS:
+            yield f"… and {len(rows) - _MOST_ROWS:,} more"
+
+
+def _verdict(levels: Sequence[Mapping[str, float]], schedule: ScheduleDocument) -> str:
+    later = "".join(f"; then {objective_text(level)}" for level in levels[1:])
+    return _first_level(objective_text(levels[0]), schedule) + later
+
+
+def _first_level(goal: str, schedule: ScheduleDocument) -> str:
     value, bound = schedule["objective"], schedule["lower_bound"]
     if schedule["optimal"]:
         return f"{goal} = {figure(value)}, optimal"
@@ -83,13 +111,22 @@ def _print_metrics(
     print_table(console, ["Metric", ">Value", *(f">{label(name)}" for name in spreads)], rows)
 
 
-def _print_machines(console: Console, schedule: ScheduleDocument) -> None:
-    busiest = sorted(schedule["machines"], key=lambda machine: -machine["utilization"])
-    rows = (
-        [m["id"], f"{m['utilization']:.0%}", "bottleneck" * (m["id"] == schedule.get("bottleneck"))]
-        for m in busiest[:_MOST_ROWS]
+def _print_load(console: Console, kind: str, entries: list[Row], bottleneck: str | None) -> None:
+    busiest = sorted(
+        (e for e in entries if not e.get("unlimited")), key=lambda e: -e["utilization"]
     )
-    print_table(console, ["Machine", ">Busy", ""], rows, len(busiest) - _MOST_ROWS)
+    rows = (
+        [entry["id"], f"{entry['utilization']:.0%}", "bottleneck" * (entry["id"] == bottleneck)]
+        for entry in busiest[:_MOST_ROWS]
+    )
+    if busiest:
+        print_table(console, [kind, ">Busy", ""], rows, len(busiest) - _MOST_ROWS)
+
+
+def _print_missed_deadlines(console: Console, schedule: ScheduleDocument) -> None:
+    if missed := sorted(schedule.get("missed_deadlines") or (), key=lambda row: -row["by"]):
+        rows = ([row["job"], figure(row["by"])] for row in missed[:_MOST_ROWS])
+        print_table(console, ["Missed deadline", ">By"], rows, len(missed) - _MOST_ROWS)
 
 
 def _print_late_jobs(console: Console, schedule: ScheduleDocument) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from shoploom.app.commands import _files as files
+from shoploom.app.commands import _flags as flags
 
 if TYPE_CHECKING:
     from shoploom.app.comparing.trials import Method, Trial
@@ -13,15 +14,15 @@ if TYPE_CHECKING:
 _METHOD_HELP = "A name, or one with options: rule_ga:evolve=jobs,population=100. Repeatable."
 
 
-@files.with_import_flags
+@flags.with_import_flags
 def compare(
     context: typer.Context,
     shops: Annotated[list[Path], typer.Argument(help="Problems, or files that can be imported.")],
     algorithm: Annotated[
-        files.Texts, typer.Option("--algorithm", "-a", metavar="METHOD", help=_METHOD_HELP)
+        flags.Texts, typer.Option("--algorithm", "-a", metavar="METHOD", help=_METHOD_HELP)
     ] = None,
     objective: Annotated[
-        files.Text, typer.Option(metavar="METRIC", help="For all shops; else each one's own.")
+        flags.Text, typer.Option(metavar="METRIC", help="For all shops; else each one's own.")
     ] = None,
     seeds: Annotated[int, typer.Option(min=1, max=10_000, help="Runs on each shop.")] = 3,
     seed: Annotated[int, typer.Option(min=0, max=2**62, help="The first seed.")] = 1,
@@ -42,18 +43,17 @@ def compare(
     from shoploom.app.comparing.trials import prepare
 
     with files.plain_errors():
-        for shop in shops:
-            if csv:
-                files.check_output(csv, shop)
-            if plot:
-                files.check_output(plot, shop, (".svg",))
+        if csv:
+            files.check_output(csv, shops)
+        if plot:
+            files.check_output(plot, shops, (".svg",))
         methods = _methods(algorithm or ["auto", "dispatch"])
-        options = files.import_options(context.params)
-        settings = {"objective": files.objective_from(objective)}
+        options = flags.import_options(context.params)
+        settings = {"objective": flags.objective_from(objective)}
         budget = {"time_limit": time_limit, "iterations": iterations, "threads": threads}
         trials = []
         for name, path in _named(shops).items():
-            accepted = files.read_request(path, options, settings=settings)
+            accepted = files.read_request([path], options, settings=settings)
             files.warn([f"{name}: {warning}" for warning in accepted.warnings])
             trials += [prepare(name, accepted.request, method, budget) for method in methods]
         goal = _common_objective(trials)
@@ -79,7 +79,7 @@ def _methods(texts: list[str]) -> list["Method"]:
     for text in texts:
         names, colon, listed = text.partition(":")
         items = [listed] if "{" in listed else [item for item in listed.split(",") if item]
-        options = files.typed(files.pairs(items, "An option of --algorithm"))
+        options = flags.typed(flags.pairs(items, "An option of --algorithm"))
         for name in map(str.strip, names.split(",")):
             methods[name + colon + listed] = Method(name + colon + listed, name, options)
     return list(methods.values())

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from shoploom.app.commands import _files as files
+from shoploom.app.commands import _flags as flags
 
 if TYPE_CHECKING:
     from shoploom.schemas.problem import Problem
@@ -18,15 +19,24 @@ def _flag(panel: str, metavar: str | None, help: str, *names: str) -> Any:
     return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel)
 
 
-@files.with_import_flags
+@flags.with_import_flags
 def solve(
     context: typer.Context,
-    file: Annotated[Path, typer.Argument(help=files.FILE_HELP)],
+    file: Annotated[list[Path], typer.Argument(help=files.FILE_HELP)],
     objective: Annotated[
-        files.Text, _flag("Goal", "METRIC", "A metric, or a sum: makespan=1,total_setup=0.5.")
+        flags.Text,
+        _flag(
+            "Goal",
+            "METRIC",
+            "A metric, a sum (makespan=1,total_setup=0.5), or priorities (tardy_jobs,makespan).",
+        ),
+    ] = None,
+    timing: Annotated[flags.Text, _flag("Goal", "KIND", "earliest, or just_in_time.")] = None,
+    due_buffer: Annotated[
+        flags.Text, _flag("Goal", "DURATION", "Just in time, end this long before the due date.")
     ] = None,
     pareto: Annotated[
-        files.Texts, _flag("Goal", "METRICS", "Find the trade-off front: makespan,total_cost.")
+        flags.Texts, _flag("Goal", "METRICS", "Find the trade-off front: makespan,total_cost.")
     ] = None,
     variation: Annotated[
         float | None, _flag("Goal", "SHARE", "Report the risk if times vary by this, such as 0.1.")
@@ -35,9 +45,9 @@ def solve(
     optimize_risk: Annotated[
         bool, _flag("Goal", None, "Minimise the expected objective.", "--optimize-risk")
     ] = False,
-    algorithm: Annotated[files.Text, _flag("Search", "NAME", "auto, or a paper's method.")] = None,
+    algorithm: Annotated[flags.Text, _flag("Search", "NAME", "auto, or a paper's method.")] = None,
     option: Annotated[
-        files.Texts, _flag("Search", "KEY=VALUE", "An option of the algorithm. Repeatable.")
+        flags.Texts, _flag("Search", "KEY=VALUE", "An option of the algorithm. Repeatable.")
     ] = None,
     time_limit: Annotated[
         float | None, _flag("Search", "SECONDS", "How long to search; 10.", "--time-limit", "-t")
@@ -69,26 +79,29 @@ def solve(
         # Before the search, so that a mistyped name costs no result.
         for path in output or ():
             files.check_output(path, file, _OUTPUT_SUFFIXES)
-        options = files.import_options(context.params)
+        options = flags.import_options(context.params)
         uncertainty = {
             "variation": variation,
             "samples": samples,
             "optimize": optimize_risk or None,
         }
         settings = {
-            "objective": files.objective_from(objective),
+            "objective": flags.objective_from(objective),
             "pareto": [name.strip() for names in pareto or () for name in names.split(",")] or None,
+            **flags.typed({"timing": timing, "due_buffer": due_buffer}),
             "uncertainty": files.given(uncertainty) or None,
         }
         solver = {
             "algorithm": algorithm,
-            "options": files.typed(files.pairs(option, "--option")) or None,
+            "options": flags.typed(flags.pairs(option, "--option")) or None,
             "time_limit": time_limit,
             "stall_limit": stall_limit,
             "iterations": iterations,
             "seed": seed,
             "threads": threads,
-            "start_from": files.read_schedule(start_from, options) if start_from else None,
+            "start_from": files.read_schedule(start_from, options)["operations"]
+            if start_from
+            else None,
         }
         accepted = files.read_request(file, options, settings=settings, solver=solver)
         request = accepted.request

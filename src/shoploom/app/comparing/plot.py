@@ -6,8 +6,8 @@ from itertools import cycle, product
 from statistics import fmean
 
 from shoploom.app.comparing.trials import Curve, Run
-from shoploom.app.exporting.axis import round_numbers
-from shoploom.app.exporting.svg import element, fitted, text, tooltip
+from shoploom.app.exporting.chart.axis import round_numbers
+from shoploom.app.exporting.chart.svg import element, fitted, text, tooltip
 from shoploom.app.exporting.wording import figure
 
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM, _LEGEND_ROW = 960, 88, 930, 56, 456, 22

@@ -1,11 +1,10 @@
 """How figures and times read, in every export and in the terminal."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from shoploom.solver.contract import ScheduleDocument
+from shoploom.domain.clock import SECONDS_PER_UNIT
 
 Row = dict[str, Any]
 
@@ -13,6 +12,17 @@ Row = dict[str, Any]
 def figure(value: float) -> str:
     """Short enough to read at a glance."""
     return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"
+
+
+def span_text(length: float, time_unit: str) -> str:
+    """In days of 24 hours and in hours, as in "2 d 3 h"; a short one in minutes too."""
+    seconds = length * SECONDS_PER_UNIT[time_unit]
+    if seconds < 60:
+        return f"{figure(seconds)} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    days, day_hours = divmod(round(seconds / 3600), 24)
+    parts = {"d": days, "h": day_hours} if hours >= 24 else {"h": hours, "min": minutes}
+    return " ".join(f"{count:,} {unit}" for unit, count in parts.items() if count)
 
 
 def label(field: str) -> str:
@@ -43,11 +53,3 @@ def main_delay(job: Row) -> str:
     queues = {f"queue at {machine}": wait for machine, wait in delays.pop("queueing", {}).items()}
     causes = {label(cause).lower(): length for cause, length in delays.items()} | queues
     return max(causes, key=causes.__getitem__, default="")
-
-
-def rows_by_machine(schedule: ScheduleDocument) -> dict[str, list[Row]]:
-    """Every machine's work in the order in which it is done."""
-    lists: dict[str, list[Row]] = defaultdict(list, {m["id"]: [] for m in schedule["machines"]})
-    for row in sorted(schedule["operations"], key=lambda row: (row["start"], row["end"])):
-        lists[row["machine"]].append(row)
-    return lists

@@ -1,49 +1,116 @@
-"""A schedule as a workbook: key figures, jobs, and a dispatch list for each machine."""
+"""A schedule as a workbook: key figures, jobs, and a dispatch list for each machine and person."""
 
 import io
-import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from datetime import datetime
-from functools import partial
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import xlsxwriter
+from shoploom.app.exporting.columns import (
+    Columns,
+    common_work_columns,
+    further_work_columns,
+    in_use,
+    local_limit,
+    person_columns,
+    plain,
+    times,
+    with_attributes,
+)
+from shoploom.app.exporting.plan import Plan
+from shoploom.app.exporting.sheets import Book, SheetNames, new_book
+from shoploom.app.exporting.wording import Row, label, main_delay, when
+from shoploom.domain.clock import SECONDS_PER_UNIT
 
-from shoploom.app.exporting.wording import Row, label, main_delay, rows_by_machine, when
-from shoploom.schemas.problem import Problem
-from shoploom.solver.contract import ScheduleDocument
-
-Columns = dict[str, Callable[[Row], Any]]
-"""Each heading, with what gives a row's value under it."""
-
-_NOT_IN_SHEET_NAMES = re.compile(r"[\[\]:*?/\\\x00-\x1f\x7f\ufffe\uffff]|^'|'$")
-_LONGEST_SHEET_NAME = 31
 _OUR_SHEETS = ("Summary", "Jobs", "Machines", "Operations", "Unscheduled", "Lost work")
-_FIRST_EXCEL_YEAR = 1901
+_SHARES = ("Utilization", "On time")
+_LATENESS = ("Tardiness", "Late", "Past deadline")
+_LONGEST_TITLE = 80
 
 
-def workbook(schedule: ScheduleDocument, problem: Problem) -> bytes:
-    content = io.BytesIO()
-    lists = rows_by_machine(schedule)
-    sheet_names = dict(zip(lists, _sheet_names(lists), strict=True))
-    work = _work_columns(schedule, problem)
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        writer = _Writer(book)
-        writer.sheet("Summary", ["Figure", "Value"], list(_summary(schedule, problem)))
-        writer.table("Jobs", _job_columns(schedule, problem), schedule["jobs"])
-        writer.table("Machines", _machine_columns(sheet_names), schedule["machines"])
-        writer.table("Operations", work, schedule["operations"])
+def workbook(plan: Plan) -> bytes:
+    schedule, content = plan.schedule, io.BytesIO()
+    resources = schedule.get("resources") or []
+    names = SheetNames([*_OUR_SHEETS, *["Resources"] * bool(resources)])
+    lists, stretches = plan.rows_by_machine(), _stretches(plan)
+    machine_sheets = {machine: names.new(machine) for machine in lists}
+    person_sheets = {person: names.new(person) for person in stretches}
+    common = common_work_columns(plan)
+    with new_book(content) as book:
+        _table(book, "Summary", plain("figure", "value"), list(_summary(plan)))
+        _table(book, "Jobs", _job_columns(plan), schedule["jobs"])
+        _table(
+            book,
+            "Machines",
+            _machine_columns(schedule["machines"], machine_sheets),
+            schedule["machines"],
+        )
+        _table(
+            book,
+            "Operations",
+            further_work_columns(plan, common, plan.rows),
+            schedule["operations"],
+        )
+        if resources:
+            _table(book, "Resources", _resource_columns(person_sheets), resources)
         if rows := schedule.get("unscheduled"):
-            writer.table("Unscheduled", _plain("job", "operation", "reason"), rows)
+            due: Columns = {"Due": lambda row: local_limit(plan, "due", row["job"])}
+            columns = (
+                plain("job", "operation", "reason")
+                | {"Quantity": plan.quantity}
+                | in_use(due, rows)
+            )
+            _table(book, "Unscheduled", with_attributes(columns, rows, plan.attributes), rows)
         if rows := schedule.get("lost_work"):
-            columns = _plain("job", "operation", "machine", "reason") | _times("start", "end")
-            writer.table("Lost work", columns, rows)
+            columns = plain("job", "operation", "machine", "reason") | times("start", "end")
+            _table(book, "Lost work", columns, rows)
         for machine, rows in lists.items():
-            writer.table(sheet_names[machine], work, rows)
+            _table(
+                book,
+                machine_sheets[machine],
+                further_work_columns(plan, common, rows),
+                rows,
+                machine,
+            )
+        for person, rows in stretches.items():
+            _table(book, person_sheets[person], person_columns(plan, rows), rows, person)
     return content.getvalue()
 
 
-def _summary(schedule: ScheduleDocument, problem: Problem) -> Iterator[list[Any]]:
+def _table(book: Book, name: str, columns: Columns, rows: Sequence[Row], title: str = "") -> None:
+    cells = [[_worded(value(row)) for value in columns.values()] for row in rows]
+    sheet = book.sheet(name, list(columns), cells)
+    sheet.set_header(
+        f'&L&"-,Bold"&14 {(title or name)[:_LONGEST_TITLE].replace("&", "&&")}'
+        if (title or name).isprintable()
+        else ""
+    )
+    sheet.autofilter(0, 0, len(rows), len(columns) - 1)
+    for at, heading in enumerate(columns):
+        kind = "share" if heading in _SHARES else "number"
+        is_lateness = heading.startswith(_LATENESS)
+        for number, (row, values) in enumerate(zip(rows, cells, strict=True), 1):
+            style = "late" if is_lateness and values[at] else "past" * (row.get("state") == "done")
+            book.write(sheet, number, at, values[at], style, kind)
+
+
+def _worded(value: Any) -> Any:
+    return ("yes" if value else "no") if isinstance(value, bool) else value
+
+
+def _stretches(plan: Plan) -> dict[str, list[Row]]:
+    """Each person's work in order of time; a crew's too."""
+    lists: dict[str, list[Row]] = {r.id: [] for r in plan.problem.resources if r.id in plan.people}
+    for row in plan.rows:
+        for hold in row.get("resources") or ():
+            if hold["id"] in lists:
+                lists[hold["id"]].append(row | {"hold": hold})
+    return {
+        name: sorted(rows, key=lambda row: row["hold"]["start"]) for name, rows in lists.items()
+    }
+
+
+def _summary(plan: Plan) -> Iterator[Row]:
+    schedule, problem = plan.schedule, plan.problem
+    changes = schedule.get("changes") or {}
     figures = {
         "problem": problem.name,
         "start": schedule.get("start"),
@@ -52,124 +119,64 @@ def _summary(schedule: ScheduleDocument, problem: Problem) -> Iterator[list[Any]
         "rescheduled_at": when(schedule, "now"),
         **{name: schedule.get(name) for name in ("objective", "lower_bound", "optimal")},
         **schedule["metrics"],
-        "bottleneck": schedule.get("bottleneck"),
-        **(schedule.get("changes") or {}),
+        **{name: schedule.get(name) for name in ("bottleneck", "bottleneck_resource")},
+        "missed_deadlines": len(plan.missed) or None,
+        **{name: value for name, value in changes.items() if name != "jobs"},
     }
     for metric, spread in (schedule.get("risk") or {}).get("metrics", {}).items():
         figures |= {f"{metric} under variation, {name}": value for name, value in spread.items()}
-    return ([label(name), value] for name, value in figures.items() if value is not None)
+    return ({"figure": label(name), "value": v} for name, v in figures.items() if v is not None)
 
 
-def _plain(*fields: str) -> Columns:
-    return {label(field): partial(_get, field) for field in fields}
-
-
-def _get(field: str, row: Row) -> Any:
-    return row.get(field)
-
-
-def _times(*fields: str) -> Columns:
-    return {label(field): partial(when, field=field) for field in fields}
-
-
-def _job_columns(schedule: ScheduleDocument, problem: Problem) -> Columns:
-    jobs = {job.id: job for job in problem.jobs}
+def _job_columns(plan: Plan) -> Columns:
+    rows, hours = plan.schedule["jobs"], SECONDS_PER_UNIT[plan.problem.time_unit] / 3600
     columns: Columns = {
         "Job": lambda row: row["id"],
-        "Quantity": lambda row: getattr(jobs.get(row["id"]), "quantity", None),
-        "Weight": lambda row: getattr(jobs.get(row["id"]), "weight", None),
-        **_times("due", "completion"),
-        **_plain("tardiness", "flow_time"),
+        "Quantity": lambda row: getattr(plan.jobs.get(row["id"]), "quantity", None),
+        "Weight": lambda row: getattr(plan.jobs.get(row["id"]), "weight", None),
+        "Due": lambda row: local_limit(plan, "due", row["id"]),
+        **times("completion"),
+        **plain("tardiness", "flow_time"),
         "Main delay": main_delay,
     }
-    if risk := schedule.get("risk"):
-        chances = {job["id"]: job["on_time_probability"] for job in risk["jobs"]}
-        columns["On time"] = lambda row: chances.get(row["id"])
-    if any(row.get("cancelled") for row in schedule["jobs"]):
-        columns |= _plain("cancelled")
-    return columns
-
-
-def _machine_columns(sheet_names: Mapping[str, str]) -> Columns:
-    return {
-        "Machine": lambda row: row["id"],
-        **_plain("work_center", "utilization", "processing", "setup", "idle"),
-        "Dispatch list": lambda row: sheet_names[row["id"]],
+    chances = {
+        job["id"]: job["on_time_probability"]
+        for job in (plan.schedule.get("risk") or {}).get("jobs", ())
     }
+    optional: Columns = {
+        "On time": lambda row: chances.get(row["id"]),
+        **plain("cancelled"),
+        "Late (hours)": lambda row: (
+            round(row["tardiness"] * hours, 2) if row["tardiness"] else None
+        ),
+        "Late (days)": lambda row: (
+            round(row["tardiness"] * hours / 24, 2) if row["tardiness"] else None
+        ),
+        "Deadline": lambda row: local_limit(plan, "deadline", row["id"]),
+        "Past deadline (hours)": lambda row: (
+            round(by * hours, 2) if (by := plan.missed.get(row["id"])) else None
+        ),
+    }
+    return with_attributes(
+        columns | in_use(optional, rows), rows, lambda row: plan.attributes({"job": row["id"]})
+    )
 
 
-def _work_columns(schedule: ScheduleDocument, problem: Problem) -> Columns:
-    rows, jobs = schedule["operations"], {job["id"]: job for job in schedule["jobs"]}
-    quantities = {job.id: job.quantity for job in problem.jobs}
-    columns = _plain("job", "operation", "machine") | _times("setup_start", "start", "end")
-    if set(quantities.values()) != {1}:
-        columns["Quantity"] = lambda row: quantities.get(row["job"])
-    if any(job.get("due") is not None for job in jobs.values()):
-        columns["Due"] = lambda row: when(jobs.get(row["job"], {}), "due")
-    optional = ("family", "state", "pinned")
-    return columns | _plain(*(name for name in optional if any(row.get(name) for row in rows)))
+def _machine_columns(rows: Sequence[Row], sheets: Mapping[str, str]) -> Columns:
+    def attributes(row: Row) -> dict[tuple[str, str], Any]:
+        return {("machine", name): value for name, value in (row.get("attributes") or {}).items()}
+
+    columns: Columns = {
+        "Machine": lambda row: row["id"],
+        **plain("work_center", "utilization", "processing", "setup", "idle"),
+        "Dispatch list": lambda row: sheets[row["id"]],
+    }
+    return with_attributes(columns, rows, attributes)
 
 
-def _sheet_names(machines: Iterable[str]) -> Iterator[str]:
-    """Excel wants them short, free of some signs, and different in more than case."""
-    taken = {name.casefold() for name in (*_OUR_SHEETS, "History")}
-    for position, machine in enumerate(machines, 1):
-        name, number = _shortened(machine, ""), position
-        while name.casefold() in taken:
-            name, number = _shortened(machine, f" ({number})"), number + 1
-        taken.add(name.casefold())
-        yield name
-
-
-def _shortened(name: str, ending: str) -> str:
-    units = name.encode("utf-16-le")[: 2 * (_LONGEST_SHEET_NAME - len(ending))]
-    return _NOT_IN_SHEET_NAMES.sub("_", units.decode("utf-16-le", "ignore") + ending)
-
-
-class _Writer:
-    def __init__(self, book: xlsxwriter.Workbook) -> None:
-        self._book = book
-        self._heading = book.add_format({"bold": True, "bg_color": "#E2E8F0", "bottom": 1})
-        self._moment = book.add_format({"num_format": "ddd yyyy-mm-dd hh:mm", "align": "left"})
-        self._text = book.add_format({"num_format": "@"})
-        share = book.add_format({"num_format": "0%"})
-        self._number_formats = {"Utilization": share, "On time": share}
-        self._late = book.add_format({"font_color": "#B91C1C", "bg_color": "#FEE2E2"})
-
-    def table(self, name: str, columns: Columns, rows: list[Row]) -> None:
-        cells = [[value(row) for value in columns.values()] for row in rows]
-        sheet = self.sheet(name, list(columns), cells)
-        sheet.autofilter(0, 0, len(rows), len(columns) - 1)
-        if "Tardiness" in columns and rows:
-            at = list(columns).index("Tardiness")
-            rule = {"type": "cell", "criteria": ">", "value": 0, "format": self._late}
-            sheet.conditional_format(1, at, len(rows), at, rule)
-
-    def sheet(self, name: str, headings: list[str], rows: list[list[Any]]) -> Any:
-        sheet = self._book.add_worksheet(name)
-        sheet.write_row(0, 0, headings, self._heading)
-        for at, heading in enumerate(headings):
-            widest = max([len(heading), *(len(str(row[at])) for row in rows[:200])])
-            sheet.set_column(at, at, min(widest + 4, 50))
-            number_format = self._number_formats.get(heading)
-            for number, row in enumerate(rows, 1):
-                self._write(sheet, number, at, row[at], number_format)
-        sheet.freeze_panes(1, 0)
-        sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
-        sheet.repeat_rows(0)
-        sheet.set_footer("&L&A&RPage &P of &N")
-        return sheet
-
-    def _write(self, sheet: Any, row: int, column: int, value: Any, number_format: Any) -> None:
-        if isinstance(value, bool):
-            sheet.write_string(row, column, "yes" if value else "no")
-        elif isinstance(value, int | float):
-            sheet.write_number(row, column, value, number_format)
-        elif isinstance(value, datetime) and value.year >= _FIRST_EXCEL_YEAR:
-            sheet.write_datetime(row, column, value, self._moment)
-        elif isinstance(value, str) and value.startswith("<r>"):
-            # XlsxWriter takes such a string for its own markup, unless it comes in pieces.
-            sheet.write_rich_string(row, column, "<", "r", value[2:], self._text)
-        elif value:
-            sheet.write_string(row, column, str(value), self._text)
+def _resource_columns(sheets: Mapping[str, str]) -> Columns:
+    return {
+        "Resource": lambda row: row["id"],
+        **plain("capacity", "utilization"),
+        "Dispatch list": lambda row: sheets.get(row["id"]),
+    }

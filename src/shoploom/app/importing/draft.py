@@ -1,9 +1,16 @@
 """What a reader makes of a file, before it is validated."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from shoploom.schemas.errors import Fault, InvalidInput
+
+_MOST_LISTED = 20
+
+
+class File(NamedTuple):
+    content: bytes
+    name: str | None = None
 
 
 @dataclass
@@ -11,9 +18,9 @@ class Draft:
     problem: Any
     warnings: list[str] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
-    """The fields beside `problem`, where the file is a whole request."""
+    """The fields beside `problem`, such as a request's `objective` or an export's `events`."""
     origins: dict[str, str] = field(default_factory=dict)
-    """The place in the file, such as "row 7", of each JSON pointer into the problem."""
+    """The place in the file, such as "row 7", of each JSON pointer into the problem or events."""
     columns: list[dict[str, str | None]] = field(default_factory=list)
     """A table's headers, each with the field that it was read as."""
 
@@ -38,3 +45,8 @@ def quoted(value: object, longest: int = 60) -> str:
     """A value from the file, short enough for a message and with no control characters."""
     text = str(value)
     return repr(text if len(text) <= longest else text[:longest] + "…")
+
+
+def listed(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+    return ", ".join(map(quoted, names[:_MOST_LISTED])) + more

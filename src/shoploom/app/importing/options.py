@@ -10,13 +10,22 @@ from shoploom.schemas.base import Model, readable_by
 from shoploom.schemas.problem import TimeUnit
 
 FileFormat = Literal[
-    "auto", "json", "jsp", "taillard", "fjs", "csv", "tsv", "xlsx", "erpnext", "odoo", "sap"
-]
+    "auto", "json", "csv", "tsv", "xlsx", "erpnext", "odoo", "sap",
+    "jsp", "taillard", "fjs", "flow", "open", "flexible",
+]  # fmt: skip
 PresetName = Literal["shoploom", "erpnext", "odoo", "sap"]
+
+_OTHER_NAMES = {
+    **dict.fromkeys(("flowshop", "flow-shop", "flow_shop", "fsp", "pfsp"), "flow"),
+    **dict.fromkeys(("openshop", "open-shop", "open_shop", "osp", "oss"), "open"),
+}
+_ANSWERS = {"all": ["*"], "true": ["*"], "none": [], "false": []}
 
 
 class ImportOptions(Model):
-    format: FileFormat = Field("auto", description="The kind of file, or the ERP it came from.")
+    format: FileFormat = Field(
+        "auto", description="The kind of file, its ERP, or its kind of shop."
+    )
     preset: PresetName | None = Field(
         None, description="Whose column names a table uses; detected from its header if absent."
     )
@@ -31,6 +40,27 @@ class ImportOptions(Model):
         default_factory=dict,
         description='Which column holds which field, such as {"due": "Liefertermin"}.',
     )
+    units: dict[str, str] = Field(
+        default_factory=dict,
+        description='The unit of time of a column or a field, such as {"Run": "hour"}.',
+    )
+    attributes: list[str] = Field(
+        default_factory=list, description="Unknown columns to keep as attributes, or `all`."
+    )
+    rows: Literal["steps", "alternatives"] | None = Field(
+        None, description="What the rows of one job are, in a table with no operation column."
+    )
+    due_from: Literal["start", "release"] = Field(
+        "start", description="From when a due date that is a number is counted."
+    )
+    progress: Literal["events", "history", "deduct"] = Field(
+        "events",
+        description="`events` reports begun work; `history` keeps and reports finished work too; "
+        "`deduct` shortens begun work in the problem itself.",
+    )
+    instance: str | None = Field(
+        None, description="The name or number of one instance in a benchmark file."
+    )
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         None, description="How to read a date such as 03/04/2027."
     )
@@ -43,17 +73,19 @@ class ImportOptions(Model):
         default_factory=list, description="More statuses that mean finished or cancelled."
     )
 
-    @field_validator("format", "preset", "date_order", mode="before")
+    @field_validator("format", "preset", "date_order", "rows", "progress", mode="before")
     @classmethod
     def _any_case(cls, value: Any) -> Any:
-        return value.strip().lower() if isinstance(value, str) else value
+        if not isinstance(value, str):
+            return value
+        return _OTHER_NAMES.get(name := value.strip().lower(), name)
 
     @field_validator("decimal", mode="before")
     @classmethod
     def _mark_or_its_name(cls, value: Any) -> Any:
         return {".": "point", ",": "comma"}.get(value, value) if isinstance(value, str) else value
 
-    @field_validator("mapping", mode="before")
+    @field_validator("mapping", "units", mode="before")
     @classmethod
     def _json_text(cls, value: Any) -> Any:
         """Query strings and forms can carry an object only as text."""
@@ -62,12 +94,19 @@ class ImportOptions(Model):
         try:
             return json.loads(value)
         except (ValueError, RecursionError):
-            raise ValueError('Must be JSON, such as {"due": "Liefertermin"}.') from None
+            raise ValueError('Must be a JSON object, such as {"name": "value"}.') from None
 
     @field_validator("skip_status", mode="before")
     @classmethod
     def _listed(cls, value: Any) -> Any:
         return value.split(",") if isinstance(value, str) else value
+
+    @field_validator("attributes", mode="before")
+    @classmethod
+    def _columns_or_all(cls, value: Any) -> Any:
+        if isinstance(value, str | bool):
+            return _ANSWERS.get(str(value).lower(), str(value).split(","))
+        return value
 
     @field_validator("encoding")
     @classmethod

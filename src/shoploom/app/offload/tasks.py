@@ -10,8 +10,8 @@ import orjson
 from pydantic_core import to_json
 
 from shoploom.app.download import Download
-from shoploom.app.exporting import export_schedule
-from shoploom.app.importing import ImportOptions, import_problem
+from shoploom.app.exporting import export_problem, export_schedule
+from shoploom.app.importing import File, ImportOptions, import_files
 from shoploom.checker import check_request
 from shoploom.domain.revision import accept_solve, revise
 from shoploom.domain.validation import Accepted, validate_check, validate_problem
@@ -70,10 +70,8 @@ def validate(body: bytes, caller: Caller) -> bytes:
     return to_json({"valid": True, "summary": accepted.summary, "warnings": accepted.warnings})
 
 
-def import_file(
-    content: bytes, filename: str | None, options: ImportOptions, limits: Limits
-) -> bytes:
-    return to_json(import_problem(content, filename=filename, options=options, limits=limits))
+def import_upload(files: list[File], options: ImportOptions, limits: Limits) -> bytes:
+    return to_json(import_files(files, options, limits).answer())
 
 
 def check_schedule(body: bytes, limits: Limits) -> bytes:
@@ -83,6 +81,10 @@ def check_schedule(body: bytes, limits: Limits) -> bytes:
 
 def stored_problem(request: bytes) -> bytes:
     return orjson.dumps(orjson.loads(request)["problem"])
+
+
+def problem_workbook(request: bytes) -> Download:
+    return export_problem(parse(Problem, orjson.loads(request)["problem"]))
 
 
 def export(schedule: bytes, request: bytes, file_format: Literal["csv", "xlsx", "svg"]) -> Download:

@@ -8,6 +8,7 @@ from shoploom.domain.clock import Clock
 from shoploom.domain.empty_shop import earliest_completions
 from shoploom.domain.model import NO_FAMILY, Instance
 from shoploom.domain.ticks import FOREVER
+from shoploom.domain.validation.twins import twins
 from shoploom.schemas import iso
 from shoploom.schemas.problem import Problem
 
@@ -17,6 +18,7 @@ _MOST_OF_A_KIND = 100
 def warnings_about(problem: Problem, instance: Instance) -> list[str]:
     kinds = (
         _hopeless_due_dates(instance, Clock.of(problem)),
+        twins(problem, instance),
         _unused(problem, instance),
         _idle_setups(instance),
         _idle_transport(problem),

@@ -14,7 +14,8 @@ from shoploom.app.api.openapi import BINARY, BODY_REFUSALS, json_body, reference
 from shoploom.app.api.routes.results import as_file
 from shoploom.app.api.uploads import read_upload
 from shoploom.app.download import XLSX_MEDIA_TYPE
-from shoploom.app.importing import ImportOptions, template
+from shoploom.app.exporting import template
+from shoploom.app.importing import File, ImportOptions
 from shoploom.app.offload import tasks
 from shoploom.schemas.parsing import parse
 from shoploom.schemas.problem import Problem
@@ -78,17 +79,15 @@ async def validate_problem(call: TheCall) -> Response:
 async def import_problem(call: TheCall) -> Response:
     """Turn a table, a workbook, an ERP export or a benchmark text into a problem.
 
-    In a form, the options may be fields too. `mapping` is JSON text.
+    A form may repeat `file`, as for orders and routings, and may have the options as fields.
+    `mapping` and `units` are JSON text.
     """
     limits = call.settings.limits
     async with read_upload(call.request, limits.body_bytes) as upload:
         options = parse(ImportOptions, upload.options)
-        async with call.pool.lane(_size_as_json(upload.body)) as lane:
-            return JsonText(
-                await lane.run(
-                    tasks.import_file, upload.body.read(), upload.filename, options, limits
-                )
-            )
+        async with call.pool.lane(sum(_size_as_json(body) for body, _ in upload.files)) as lane:
+            files = [File(body.read(), name) for body, name in upload.files]
+            return JsonText(await lane.run(tasks.import_upload, files, options, limits))
 
 
 @router.get(

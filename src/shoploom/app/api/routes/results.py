@@ -24,6 +24,10 @@ router = APIRouter(
 )
 
 _FILES = dict.fromkeys(("text/csv", XLSX_MEDIA_TYPE, "image/svg+xml"), BINARY)
+_PROBLEM = json_answer(Problem)
+_PROBLEM[200]["content"][XLSX_MEDIA_TYPE] = BINARY
+_WORKBOOK_EFFORT = 10
+"""About how many times longer it takes to write a workbook than JSON."""
 
 
 @router.get(
@@ -63,12 +67,22 @@ async def get_history(call: TheCall, solve_id: ReadId) -> History:
     return History.model_validate({"points": await call.store.history(call.owner, solve_id)})
 
 
-@router.get("/problem", responses=json_answer(Problem))
-async def get_problem(call: TheCall, solve_id: ReadId) -> Response:
-    """The problem as it was sent or, for a revision, as its events have left it."""
+@router.get("/problem", responses=_PROBLEM)
+async def get_problem(
+    call: TheCall,
+    solve_id: ReadId,
+    file_format: Annotated[Literal["json", "xlsx"], Query(alias="format")] = "json",
+) -> Response:
+    """The problem as it was sent or, for a revision, as its events have left it.
+
+    The workbook imports as the same problem.
+    """
     request = await call.store.request(call.owner, solve_id)
-    async with call.pool.lane(len(request)) as lane:
-        return JsonText(await lane.run(tasks.stored_problem, request))
+    if file_format == "json":
+        async with call.pool.lane(len(request)) as lane:
+            return JsonText(await lane.run(tasks.stored_problem, request))
+    async with call.pool.lane(len(request) * _WORKBOOK_EFFORT) as lane:
+        return as_file(await lane.run(tasks.problem_workbook, request), f"problem-{solve_id[:8]}")
 
 
 async def stored_schedule(call: Call, solve_id: str, point: int | None) -> bytes:

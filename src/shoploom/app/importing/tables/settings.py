@@ -4,11 +4,11 @@ from typing import Any
 
 from shoploom.app.importing.draft import quoted
 from shoploom.app.importing.options import ImportOptions
-from shoploom.app.importing.tables.dates import moment
-from shoploom.app.importing.tables.jobs import agreed
-from shoploom.app.importing.tables.layouts import SETTING_FIELDS
-from shoploom.app.importing.tables.table import Record, Table
-from shoploom.app.importing.tables.values import ValueReader
+from shoploom.app.importing.tables.cells.dates import moment
+from shoploom.app.importing.tables.cells.values import ValueReader, flag
+from shoploom.app.importing.tables.columns.fields import SETTING_FIELDS
+from shoploom.app.importing.tables.record import Record, agreed
+from shoploom.app.importing.tables.table import Table
 
 
 def take_settings(
@@ -27,6 +27,16 @@ def take_settings(
         reader.file_unit = settings["time_unit"]
         reader.time_unit = settings["time_unit"] = options.time_unit or reader.file_unit
     return settings
+
+
+def is_exact(sheet: Table | None) -> bool:
+    """Whether the settings sheet says that Shoploom wrote the workbook from a problem."""
+    for record in sheet.records if sheet else ():
+        try:
+            return flag(record.values.get("exact", "no"))
+        except ValueError as reason:
+            record.fault("exact", f"the cell {reason}")
+    return False
 
 
 def _drop_other_meanings(table: Table) -> None:

@@ -1,0 +1,1 @@
+"""A problem as the workbook that planners fill in."""

@@ -1,0 +1,1 @@
+"""From the rows of operations to jobs and their progress."""
