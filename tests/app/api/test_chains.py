@@ -1,9 +1,10 @@
 """One id for a plan and all its revisions."""
 
+import asyncio
 from datetime import UTC, datetime
 
+import httpx
 import pytest
-from fastapi.testclient import TestClient
 
 from shoploom.app.api import create_app
 from shoploom.workers.settings import Settings
@@ -60,8 +61,11 @@ def test_the_present_is_read_from_the_stores_clock(service, client, monkeypatch)
     monkeypatch.setattr(Store, "time", time_in_redis)
     request = SMALL | {"problem": SMALL["problem"] | {"start": "2020-01-01T00:00"}}
     path = f"/v1/solves/{client.ended(client.submit(request))['id']}/reschedule"
-    with TestClient(create_app(Settings(redis_url=service.redis.url)), service.url) as other_api:
-        revision = other_api.post(path, json={"solver": {"iterations": 1}}).json()["id"]
+    app = create_app(Settings(redis_url=service.redis.url))
+    here = httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url=service.url)
+    with asyncio.Runner() as runner:
+        revision = runner.run(here.post(path, json={"solver": {"iterations": 1}})).json()["id"]
+        runner.run(app.state.service.store.close())
     assert client.schedule(revision)["now"] == 7
 
 
