@@ -39,6 +39,18 @@ def test_the_schedule_and_problem_that_are_served_pass_the_check(client, solved)
     assert (report["valid"], report["metrics"]) == (True, schedule["metrics"])
 
 
+def test_a_schedule_is_the_same_plain_and_gzipped(client, solved):
+    plain, gzipped = (
+        client.get(f"/v1/solves/{solved}/schedule", headers={"Accept-Encoding": coding})
+        for coding in ("identity", "gzip")
+    )
+    assert ("content-encoding" in plain.headers, gzipped.headers["content-encoding"]) == (
+        False,
+        "gzip",
+    )
+    assert plain.json() == gzipped.json()
+
+
 def test_history_ends_at_the_schedules_objective(client, solved):
     points = client.get(f"/v1/solves/{solved}/history").json()["points"]
     assert points[-1]["objective"] == client.schedule(solved)["objective"]

@@ -39,13 +39,6 @@ _REFUSALS = {
     b"missing": SolveNotFound,
     b"superseded": Superseded,
 }
-_NOT_ADOPTABLE = {
-    b"not_a_what_if": "This solve is not a what-if.",
-    b"no_schedule": "This what-if ended with no schedule.",
-    b"base_gone": "The plan that this what-if was built on has been deleted, or has expired.",
-    b"moved_on": "The chain has moved on to {} since this what-if. Ask again from the latest.",
-    b"adopted_before": "This what-if was adopted, and the chain has since moved on to {}.",
-}
 _RECHECK_SECONDS = 1.0
 """How long a waiter trusts silence. Notifications are lost while Redis restarts."""
 
@@ -154,10 +147,10 @@ class Store:
 
     async def adopt(self, owner: str, solve_id: str) -> Solve:
         """Make a what-if the latest of its chain, or raise NotAdoptable."""
-        outcome, *details = await self._run_on("adopt", owner, solve_id)
-        if outcome in _NOT_ADOPTABLE:
-            raise NotAdoptable(_NOT_ADOPTABLE[outcome].format(*map(bytes.decode, details)))
-        return await self._replicated(read_solve(orjson.loads(details[0])))
+        outcome, detail = await self._run_on("adopt", owner, solve_id)
+        if outcome == b"refused":
+            raise NotAdoptable(detail.decode())
+        return await self._replicated(read_solve(orjson.loads(detail)))
 
     async def latest(self, owner: str, solve_id: str) -> Solve:
         """The newest revision that descends from a solve, or the solve itself."""
@@ -167,10 +160,12 @@ class Store:
         """The JSON of a SolveRequest or of a Revision."""
         return await self._document(owner, solve_id, None) or b""
 
-    async def schedule(self, owner: str, solve_id: str, point: int | None = None) -> bytes | None:
+    async def schedule(
+        self, owner: str, solve_id: str, point: int | None = None, *, gzipped: bool = False
+    ) -> bytes | None:
         """The JSON of the best schedule so far, or of a point of the front; None if none."""
         part = "schedule" if point is None else f"point:{point}"
-        return await self._document(owner, solve_id, part)
+        return await self._document(owner, solve_id, part, gzipped)
 
     async def front(self, owner: str, solve_id: str) -> list[dict[str, Any]]:
         """Each point's `index` and `metrics`; empty while there is no front."""
@@ -191,19 +186,19 @@ class Store:
     async def stats(self) -> Stats:
         return Stats.read(orjson.loads(await self._run("stats")))
 
-    async def _document(self, owner: str, solve_id: str, part: str | None) -> bytes | None:
+    async def _document(
+        self, owner: str, solve_id: str, part: str | None, gzipped: bool = False
+    ) -> bytes | None:
         (packed,) = await self._run_on("document", owner, solve_id, part=part)
         if not packed:
             return None
-        if len(packed) < 50_000:
-            return records.unpack(packed)
-        return await asyncio.to_thread(records.unpack, packed)
+        read = records.as_gzip if gzipped else records.unpack
+        return read(packed) if len(packed) < 50_000 else await asyncio.to_thread(read, packed)
 
     async def _read_records(self, ids: list[str]) -> dict[str, Record]:
         return dict(orjson.loads(await self._link.poll("read", ids=ids)))
 
     async def _replicated(self, solve: Solve) -> Solve:
-
         if self._replicas and not await is_replicated(self._link, solve, self._replicas):
             raise StoreUnavailable("fewer replicas than SHOPLOOM_REDIS_REPLICAS have the change")
         return solve

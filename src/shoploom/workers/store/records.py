@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+import struct
 import zlib
 from dataclasses import dataclass
 from typing import Any, Self
@@ -24,6 +25,8 @@ A record keeps the format in which it was made, so older processes can finish th
 Record = dict[str, str]
 """The fields of a solve's hash."""
 
+_GZIP_HEADER = b"\x1f\x8b\x08\0\0\0\0\0\0\xff"
+
 
 def pack(document: bytes) -> bytes:
     # The fastest level already shrinks a schedule about tenfold.
@@ -32,6 +35,13 @@ def pack(document: bytes) -> bytes:
 
 def unpack(stored: bytes) -> bytes:
     return zlib.decompress(stored)
+
+
+def as_gzip(stored: bytes) -> bytes:
+    """The same deflated bytes in gzip's frame, so that an answer is not compressed again."""
+    document = unpack(stored)
+    trailer = struct.pack("<II", zlib.crc32(document), len(document) % 2**32)
+    return _GZIP_HEADER + stored[2:-4] + trailer
 
 
 def digest(*texts: str) -> str:

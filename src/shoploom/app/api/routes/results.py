@@ -23,6 +23,7 @@ router = APIRouter(
     dependencies=[NO_UNKNOWN_SELECTORS],
 )
 
+_GZIPPED = {"Content-Encoding": "gzip", "Vary": "Accept-Encoding"}
 _FILES = dict.fromkeys(("text/csv", XLSX_MEDIA_TYPE, "image/svg+xml"), BINARY)
 _PROBLEM = json_answer(Problem)
 _PROBLEM[200]["content"][XLSX_MEDIA_TYPE] = BINARY
@@ -40,9 +41,10 @@ async def get_schedule(
     point: Point = None,
 ) -> Response:
     """The best schedule so far. Of a front it is the knee, unless `point` picks another."""
-    schedule = await stored_schedule(call, solve_id, point)
+    gzipped = file_format == "json" and "gzip" in call.request.headers.get("accept-encoding", "")
+    schedule = await stored_schedule(call, solve_id, point, gzipped=gzipped)
     if file_format == "json":
-        return JsonText(schedule)
+        return JsonText(schedule, headers=_GZIPPED if gzipped else None)
     request = await call.store.request(call.owner, solve_id)
     async with call.pool.lane(len(schedule) + len(request)) as lane:
         download = await lane.run(tasks.export, schedule, request, file_format)
@@ -85,9 +87,11 @@ async def get_problem(
         return as_file(await lane.run(tasks.problem_workbook, request), f"problem-{solve_id[:8]}")
 
 
-async def stored_schedule(call: Call, solve_id: str, point: int | None) -> bytes:
+async def stored_schedule(
+    call: Call, solve_id: str, point: int | None, *, gzipped: bool = False
+) -> bytes:
     """A schedule's JSON, or the refusal that says why there is none."""
-    if schedule := await call.store.schedule(call.owner, solve_id, point):
+    if schedule := await call.store.schedule(call.owner, solve_id, point, gzipped=gzipped):
         return schedule
     solve = await call.store.get(call.owner, solve_id)
     if point is not None and not solve.outline.pareto:
