@@ -9,8 +9,8 @@ from fastapi import Depends, Request
 from shoploom.app.api.access import owner_of
 from shoploom.app.api.bodies import Body, spooled_body
 from shoploom.app.api.metrics import Metrics
+from shoploom.app.offload.accepting import Caller
 from shoploom.app.offload.pool import Pool
-from shoploom.app.offload.tasks import Caller
 from shoploom.workers.settings import Settings
 from shoploom.workers.store import Store
 

@@ -16,7 +16,7 @@ from shoploom.app.api.uploads import read_upload
 from shoploom.app.download import XLSX_MEDIA_TYPE
 from shoploom.app.exporting import template
 from shoploom.app.importing import File, ImportOptions
-from shoploom.app.offload import tasks
+from shoploom.app.offload import accepting, documents
 from shoploom.schemas.parsing import parse
 from shoploom.schemas.problem import Problem
 from shoploom.schemas.request import CheckRequest, SolveRequest
@@ -66,8 +66,8 @@ async def validate_problem(call: TheCall) -> Response:
     """Find every fault in a problem or a whole request, without solving it."""
     async with call.body() as body, call.pool.lane(body.size) as lane:
         # Nothing is stored, so this machine's clock will do, and Redis is not needed.
-        caller = tasks.Caller(call.settings, call.owner, datetime.now(UTC))
-        return JsonText(await lane.run(tasks.validate, body.read(), caller))
+        caller = accepting.Caller(call.settings, call.owner, datetime.now(UTC))
+        return JsonText(await lane.run(accepting.validate, body.read(), caller))
 
 
 @router.post(
@@ -87,7 +87,7 @@ async def import_problem(call: TheCall) -> Response:
         options = parse(ImportOptions, upload.options)
         async with call.pool.lane(sum(_size_as_json(body) for body, _ in upload.files)) as lane:
             files = [File(body.read(), name) for body, name in upload.files]
-            return JsonText(await lane.run(tasks.import_upload, files, options, limits))
+            return JsonText(await lane.run(documents.import_upload, files, options, limits))
 
 
 @router.get(
@@ -111,7 +111,7 @@ def get_template(
 async def check_schedule(call: TheCall) -> Response:
     """Judge a schedule from anywhere against a problem. One that breaks rules still gets a 200."""
     async with call.body() as body, call.pool.lane(body.size) as lane:
-        return JsonText(await lane.run(tasks.check_schedule, body.read(), call.settings.limits))
+        return JsonText(await lane.run(documents.check_schedule, body.read(), call.settings.limits))
 
 
 def _size_as_json(file: Body) -> float:

@@ -11,7 +11,7 @@ from shoploom.app.api.openapi import BINARY, json_answer, refusals
 from shoploom.app.api.parameters import Point, ReadId
 from shoploom.app.api.queries import NO_UNKNOWN_SELECTORS
 from shoploom.app.download import XLSX_MEDIA_TYPE, Download
-from shoploom.app.offload import tasks
+from shoploom.app.offload import documents
 from shoploom.schemas.problem import Problem
 from shoploom.schemas.schedule import Schedule
 from shoploom.schemas.solve import Solve
@@ -47,7 +47,7 @@ async def get_schedule(
         return JsonText(schedule, headers=_GZIPPED if gzipped else None)
     request = await call.store.request(call.owner, solve_id)
     async with call.pool.lane(len(schedule) + len(request)) as lane:
-        download = await lane.run(tasks.export, schedule, request, file_format)
+        download = await lane.run(documents.export, schedule, request, file_format)
     return as_file(download, f"schedule-{solve_id[:8]}" + ("" if point is None else f"-{point}"))
 
 
@@ -82,9 +82,11 @@ async def get_problem(
     request = await call.store.request(call.owner, solve_id)
     if file_format == "json":
         async with call.pool.lane(len(request)) as lane:
-            return JsonText(await lane.run(tasks.stored_problem, request))
+            return JsonText(await lane.run(documents.stored_problem, request))
     async with call.pool.lane(len(request) * _WORKBOOK_EFFORT) as lane:
-        return as_file(await lane.run(tasks.problem_workbook, request), f"problem-{solve_id[:8]}")
+        return as_file(
+            await lane.run(documents.problem_workbook, request), f"problem-{solve_id[:8]}"
+        )
 
 
 async def stored_schedule(

@@ -17,7 +17,7 @@ from shoploom.app.api.openapi import BODY_REFUSALS, Responses, json_body, refere
 from shoploom.app.api.parameters import Latest, Point, SolveId, Wait
 from shoploom.app.api.queries import NO_UNKNOWN_PARAMETERS
 from shoploom.app.api.routes.results import stored_schedule
-from shoploom.app.offload import tasks
+from shoploom.app.offload import accepting
 from shoploom.domain.revision import RescheduleRequest
 from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.request import SolveRequest
@@ -89,7 +89,7 @@ async def _create_once(call: Call, key: str | None, route: str, create: Create) 
         if key is None:
             return await create(body, None)
         async with call.pool.lane(body.size) as lane:
-            digest = await lane.run(tasks.fingerprint, route, body.read(), call.settings.limits)
+            digest = await lane.run(accepting.fingerprint, route, body.read(), call.settings.limits)
         idempotency = Idempotency(key, digest)
         if earlier := await call.store.replay(call.owner, idempotency):
             return earlier
@@ -104,7 +104,7 @@ async def _create_once(call: Call, key: str | None, route: str, create: Create) 
 
 async def _submit(call: Call, body: Body, idempotency: Idempotency | None) -> Solve:
     async with call.pool.lane(body.size) as lane:
-        submission = await lane.run(tasks.accept_request, body.read(), await call.caller())
+        submission = await lane.run(accepting.accept_request, body.read(), await call.caller())
     return await call.store.create(call.owner, submission, idempotency=idempotency)
 
 
@@ -142,7 +142,7 @@ async def _revision(call: Call, parent: Solve, point: int | None, body: Body) ->
     request = await call.store.request(call.owner, parent.id)
     async with call.pool.lane(body.size + len(request)) as lane:
         return await lane.run(
-            tasks.accept_revision,
+            accepting.accept_revision,
             body.read(),
             request,
             schedule,

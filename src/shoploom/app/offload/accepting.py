@@ -1,25 +1,20 @@
-"""Work whose cost grows with a document. Bytes go in and out: they cross a pipe cheaply."""
+"""From a body to a solve that is ready to store, or to the faults that refuse it."""
 
 import hashlib
 import json
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Literal
+from typing import Any
 
 import orjson
 from pydantic_core import to_json
 
-from shoploom.app.download import Download
-from shoploom.app.exporting import export_problem, export_schedule
-from shoploom.app.importing import File, ImportOptions, import_files
-from shoploom.checker import check_request
 from shoploom.domain.revision import accept_solve, revise
-from shoploom.domain.validation import Accepted, validate_check, validate_problem
+from shoploom.domain.validation import Accepted, validate_problem
 from shoploom.schemas.bulk import collector_paused
 from shoploom.schemas.errors import Fault, InvalidInput
 from shoploom.schemas.limits import Limits
-from shoploom.schemas.parsing import load_json, parse
-from shoploom.schemas.problem import Problem
+from shoploom.schemas.parsing import load_json
 from shoploom.workers.settings import Settings
 from shoploom.workers.store import Submission, read_request
 
@@ -68,28 +63,6 @@ def validate(body: bytes, caller: Caller) -> bytes:
     else:
         accepted = validate_problem(data, caller.settings.limits)
     return to_json({"valid": True, "summary": accepted.summary, "warnings": accepted.warnings})
-
-
-def import_upload(files: list[File], options: ImportOptions, limits: Limits) -> bytes:
-    return to_json(import_files(files, options, limits).answer())
-
-
-def check_schedule(body: bytes, limits: Limits) -> bytes:
-    request = validate_check(load_json(body, limits), limits)
-    return to_json(check_request(request))
-
-
-def stored_problem(request: bytes) -> bytes:
-    return orjson.dumps(orjson.loads(request)["problem"])
-
-
-def problem_workbook(request: bytes) -> Download:
-    return export_problem(parse(Problem, orjson.loads(request)["problem"]))
-
-
-def export(schedule: bytes, request: bytes, file_format: Literal["csv", "xlsx", "svg"]) -> Download:
-    problem = parse(Problem, orjson.loads(request)["problem"])
-    return export_schedule(orjson.loads(schedule), problem, file_format)
 
 
 def _accepted(data: Any, caller: Caller) -> Accepted:
