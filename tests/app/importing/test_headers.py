@@ -48,6 +48,17 @@ def test_the_usual_headers_need_no_mapping():
     assert (field(imported, "release"), field(imported, "due")) == ([10], ["2027-03-02"])
 
 
+@pytest.mark.parametrize("header", ["Unit", "Time unit"])
+def test_each_row_may_have_its_own_unit(header):
+    text = f"job,machine,duration,{header}\na,m,2,hours\nb,m,2,min\n"
+    assert told(load(text)) == {"a": "m 120", "b": "m 2"}
+
+
+def test_spaces_may_part_the_cells_and_labels_may_number_the_operations():
+    text = "job op machine duration\nA  A1_O2 mill 3\nA  A1_O1 saw  4\n"
+    assert told(load(text)) == {"A": "saw 4 > mill 3"}
+
+
 def test_min_is_no_unit_where_it_means_the_least():
     text = "job,machine,time_min,time_max\na,m,2,3\n"
     assert told(load(text, mapping={"duration": "time_min"}, time_unit="hour")) == {"a": "m 2"}
@@ -100,6 +111,7 @@ def test_due_dates_may_count_from_the_release():
             "A,10,saw,15,,400\nA,20,mill,30,1.5,400\n",
             "Row 2: there is no run time",
         ),
+        ("job,machine,duration,Due week\na,m,2,12\n", "Ignored the column 'Due week'"),
         ("job,machine,per_unit\na,m,2\n", "Row 2: there is a time for each piece but no quantity"),
         ("job,machine,Run time,qty\na,m,2,50\n", "'Run time' was read as the time for the whole"),
         ("job,machine,Time,Time per unit,qty\na,m,100,2,50\n", "counted once"),
@@ -123,6 +135,7 @@ def test_a_doubtful_reading_is_said(text, warning):
         ("job,machine,Colour\na,m,red\n", "No other column could"),
         ("1,2,30\n1,3,40\n", "seems to have no header"),
         ("job,Maschine,Dauer\n1,2,30\n", "option mapping"),
+        ("Job_1: saw then mill\n", "seems to be no table"),
         ("%PDF-1.7\n", "a PDF document"),
         ("<?xml version='1.0'?><plan/>", "XML"),
         ("***\nPRECEDENCE RELATIONS:\n1 1 3\n2 1 4\n", "PSPLIB"),

@@ -78,6 +78,11 @@ def test_rows_with_no_operation_are_steps_or_alternatives():
         ("job,machine,time,machine,time\nA,saw,1,mill,2\n", {"A": "saw 1 > mill 2"}),
         ("job,M1,T1 (h),M2,T2 (h)\nA,3,1,4,2\n", {"A": "3 60 > 4 120"}),
         ("job,op,machine,time,machine 2,time 2\nA,10,saw,1,mill,2\n", {"A": "saw 1 / mill 2"}),
+        ("job,Cut_Machine,Cut_Time,Weld_Machine,Weld_Time\nA,c,5,w,6\n", {"A": "c 5 > w 6"}),
+        ("job,Primary machine,Primary time,Alt machine,Alt time\nA,c,5,w,6\n", {"A": "c 5 / w 6"}),
+        ("job,p1,p2,w\nA,3,4,2\n", {"A": "p1 3 > p2 4"}),
+        ("job,qty,Cut min per piece,Sew min per piece\nA,9,3,4\n", {"A": "Cut 3q > Sew 4q"}),
+        ("job,Machine Sequence,Times\nA,1-2-3,10-8-4\n", {"A": "1 10 > 2 8 > 3 4"}),
         ("job,route\nA,M1[10] -> M2[5]\n", {"A": "M1 10 > M2 5"}),
         ("job,Op1,Op2\nA,M1:4|M3:6,M2:9\n", {"A": "M1 4 / M3 6 > M2 9"}),
         ('job,Op1,Op2\nA,"(0, 3)","(1, 2)"\n', {"A": "0 3 > 1 2"}),
@@ -94,6 +99,12 @@ def test_the_format_says_what_kind_of_shop_a_matrix_is():
     assert told(load(text, format="flexible")) == {"A": "M1 4 / M2 6"}
     imported = load(text, format="open")
     assert (field(imported, "routing"), field(imported, "due")) == (["open"], [50])
+
+
+@pytest.mark.parametrize("text", ["54,83,15\n79,3,11\n", " 54 83 15\n 79  3 11\n"])
+def test_a_matrix_with_no_header_needs_the_format(text):
+    assert "option format to flow or open" in refusal(text)
+    assert told(load(text, format="flow"))["J1"] == "M1 54 > M2 83 > M3 15"
 
 
 def test_a_bad_cell_of_a_matrix_is_named_by_its_own_column():

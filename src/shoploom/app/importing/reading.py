@@ -14,7 +14,11 @@ from shoploom.app.importing.foreign_json import foreign_sheets
 from shoploom.app.importing.options import ImportOptions
 from shoploom.app.importing.strangers import refuse_binary_stranger, refuse_text_stranger
 from shoploom.app.importing.tables import read_tables
-from shoploom.app.importing.tables.grids.delimited import looks_like_table, read_delimited
+from shoploom.app.importing.tables.grids.delimited import (
+    is_bare_matrix,
+    looks_like_table,
+    read_delimited,
+)
 from shoploom.app.importing.tables.grids.sheet import Sheet, check_cell_count
 from shoploom.app.importing.tables.grids.workbook import is_workbook, read_workbook
 from shoploom.app.importing.text import decode
@@ -108,6 +112,8 @@ def _detect(text: str, filename: str | None, options: ImportOptions) -> str:
     named = _SUFFIXES.get(PurePath(filename or "").suffix.lower())
     if named and named not in ("csv", "tsv") and options.format == "auto":
         return named
+    if is_bare_matrix(text):
+        return "table"
     # Tab-separated rows of numbered jobs and machines look like a benchmark, but for their header.
     if _COUNTS_WITH_COMMAS.fullmatch(text) or (
         looks_like_benchmark(text) and not looks_like_table(text, options)

@@ -88,4 +88,6 @@ def scan(text: str, limits: Limits) -> list[Instance]:
             name, title = named[1] if named else name, f"{title} {line}"[-300:]
     if not instances:
         raise refusal("No line gives the number of jobs and the number of machines.")
-    return [instance for instance in instances if instance.lines] or instances[:1]
+    first, *later = [instance for instance in instances if instance.lines] or instances[:1]
+    # Further blocks may as well be setup times or due dates.
+    return [first, *(one for one in later if len(one.header.values) == len(first.header.values))]

@@ -39,7 +39,8 @@ def _absent(
         for field, name in wanted.items()
         if name and key(name) not in present
     }
-    for group in header.missing():
+    is_hopeless = not header.columns and not header.unread().keys() - {0}
+    for group in header.missing()[: 1 if is_hopeless else None]:
         if group != optional and not problems.keys() & group:
             advice = _advice(header, group) if header.layout.describes == "operation" else ""
             problems[group[0]] = f"no column holds {' or '.join(group[:2])}.{advice}"
@@ -57,7 +58,12 @@ def _advice(header: Header, lacking: tuple[str, ...]) -> str:
     first_row = next(iter(header.body()), header.line)
     figures = [at for at in spare if any(map(str.isdigit, str(first_row.at(at))))]
     if sum(map(looks_like_number, header.titles())) > len(header.titles()) / 2:
-        return " The table seems to have no header. Add a first row such as job,machine,duration."
+        return (
+            " The table seems to have no header. Add a first row such as job,machine,duration or, "
+            "if it holds each job's time on each machine, set the option format to flow or open."
+        )
+    if len(header.titles()) == 1:
+        return " It seems to be no table: its cells are not parted by commas, semicolons or tabs."
     if missing == [TIME] and "start" in said and said & {"end", "finish"}:
         return (
             " It seems to be a finished schedule, with starts and ends. To plan it anew, it needs "

@@ -120,7 +120,7 @@ _ROUTING_FIELDS = {
         "{run rate|production rate|speed|output|throughput} per time",
     ),
     "setup_time": Field("duration", "setup", usual="setup {times|duration}"),
-    "duration_unit": Field("unit"),
+    "duration_unit": Field("unit", usual="unit, uom, {time|duration} uom"),
     "setup_unit": Field("unit"),
     "base_quantity": Field("number"),
     "cycle_size": Field("number", usual="cavities"),

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from shoploom.app.importing.tables.cells.quantities import UNITS
 from shoploom.app.importing.tables.columns.layout import TIMED, Certainty, Layout, Meaning
 from shoploom.app.importing.tables.columns.words import wording, words
 from shoploom.app.importing.tables.grids.sheet import Line, as_text, key
@@ -77,6 +78,8 @@ def _meanings(column: Column, layout: Layout) -> Iterator[Meaning]:
             kind = layout.fields[field].kind
             if kind not in TIMED or about.is_rate != (kind == "rate"):
                 continue
+            if kind == "time" and "week" in words(column.header):
+                continue  # "Due week" is a week of the year.
             if field == "start" and layout.describes:
                 continue  # "Planned start" is a row's own, not the plan's.
             if is_unit_alone:
@@ -93,6 +96,8 @@ def _is_plausible(meaning: Meaning, column: Column, sample: Sequence[Line], layo
     cells = [text for line in sample if (text := as_text(line.at(column.position)))]
     if kind == "routing":
         return not cells or any(cell.lower() in _ROUTINGS for cell in cells)
+    if kind == "unit":
+        return bool(cells) and all(c.casefold() in UNITS.keys() - {"m"} for c in cells)
     if kind not in (*TIMED, "number") or not cells:
         return True
     if meaning.field == "sequence" and key(column.header) == "order":

@@ -28,6 +28,8 @@ def review(headers: Sequence[Header], wanted: Mapping[str, str], remarks: Remark
         for header in headers:
             _deadline_as_due(header, remarks)
     _rate_as_rate(main, remarks)
+    if len({*map(str.casefold, main.texts("time_unit"))}) > 1:
+        main.columns.setdefault("duration_unit", main.columns.pop("time_unit"))
     for header in headers:
         _warn_of_odd_units(header, remarks)
     if "per_unit" in main.columns and main.layout.name == "SAP":

@@ -47,6 +47,10 @@ class Wording(NamedTuple):
     """100 in "minutes per 100 pieces"."""
     is_minutes_and_seconds: bool
 
+    @property
+    def is_per_piece(self) -> bool:
+        return any("perunit" in name for name in self.keys)
+
 
 @lru_cache(maxsize=4096)
 def words(header: str) -> tuple[str, ...]:

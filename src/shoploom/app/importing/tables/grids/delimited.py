@@ -23,7 +23,11 @@ def read_delimited(text: str, options: ImportOptions, limits: Limits) -> Sheet:
     if declared := _DECLARATION.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        delimiter = max(_DELIMITERS, key=lambda mark: _fit(text[:_HEAD_LENGTH], mark, options))
+        head = text[:_HEAD_LENGTH]
+        marks = _DELIMITERS if any(mark in head for mark in _DELIMITERS) else ", "
+        delimiter = max(marks, key=lambda mark: _fit(head, mark, options))
+        if delimiter == " " and not _is_even(head):
+            delimiter = ","
     check_cell_count(text.count(delimiter) + 3 * text.count("\n"), limits)
     return Sheet(list(_lines(text, delimiter)), delimiter=delimiter)
 
@@ -33,6 +37,26 @@ def looks_like_table(text: str, options: ImportOptions) -> bool:
     if _TABBED_HEADER.match(text):
         return True
     return any(_fit(text[:_HEAD_LENGTH], mark, options)[0] > 1 for mark in _DELIMITERS)
+
+
+def is_bare_matrix(text: str) -> bool:
+    """Whether it is rows of numbers, all equally long, with no line of counts above them."""
+    rows = [line.split() for line in text[:_HEAD_LENGTH].split("\n") if line.strip()]
+    has_counts = rows and rows[0][0] in (str(len(rows) - 1), str((len(rows) - 1) // 2))
+    is_numbers = re.fullmatch(r"[0-9.\s]*", text) is not None
+    return (
+        is_numbers
+        and len(text) < _HEAD_LENGTH
+        and not has_counts
+        and len(rows[0]) > 2
+        and _is_even(text)
+    )
+
+
+def _is_even(head: str) -> bool:
+    """Spaces part the cells only if every line has as many words."""
+    lines = [line for line in head.split("\n") if line.strip()][:HEADER_WITHIN]
+    return len({len(line.split()) for line in lines}) == 1 and ":" not in lines[0]
 
 
 def _fit(head: str, delimiter: str, options: ImportOptions) -> tuple[int, int]:

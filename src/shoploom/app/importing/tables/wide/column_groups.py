@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 
 from shoploom.app.importing.tables.columns.fields import PLACE, ROUTINGS
 from shoploom.app.importing.tables.columns.words import wording, words
@@ -9,6 +10,7 @@ from shoploom.app.importing.tables.grids.sheet import Cell, Line
 from shoploom.app.importing.tables.wide.grid import Grid, Option, Unfolded
 
 _STEP_WORDS = {"op", "operation", "o", "step", "task", "stage", "process", "alt", "option"}
+_CHOICE_WORDS = {"alt", "alternative", "alternate", "backup", "option", "primary", "secondary"}
 _SHORT = {"m": "machine", "t": "duration", "p": "duration", "pt": "duration", "d": "duration"}
 _SHORT |= {"": "operation", "name": "operation", "dur": "duration", "resource": "machine"}
 _TIMES = ("duration", "per_unit")
@@ -17,7 +19,8 @@ _UNIT_COLUMNS = {**dict.fromkeys(_TIMES, "duration_unit"), "setup_time": "setup_
 
 
 def from_column_groups(grid: Grid) -> Unfolded | None:
-    groups, titles = _groups(grid.titles), grid.titles
+    titles = grid.titles
+    groups = max(_numbered_groups(titles), _named_groups(titles), key=len)
     if len(groups) < 2:
         return None
     taken = [at for group in groups for at in group.values()]
@@ -26,7 +29,8 @@ def from_column_groups(grid: Grid) -> Unfolded | None:
         for at in range(len(titles))
         if at not in taken
     )
-    are_steps = grid.options.rows == "steps" or not (has_steps or grid.options.rows)
+    is_choice = has_steps or any(_CHOICE_WORDS.intersection(words(titles[at])) for at in taken)
+    are_steps = grid.options.rows == "steps" or not (is_choice or grid.options.rows)
 
     def options_of(line: Line) -> list[Option]:
         options = []
@@ -39,7 +43,17 @@ def from_column_groups(grid: Grid) -> Unfolded | None:
                     if f in group
                 }
                 source = next(titles[group[field]] for field in _TIMES if field in group)
-                options.append((source, cells | ({"sequence": place} if are_steps else {})))
+                options.append(
+                    (
+                        source,
+                        cells
+                        | (
+                            {}
+                            if has_steps and not are_steps
+                            else {"sequence": place if are_steps else 1}
+                        ),
+                    )
+                )
         return options
 
     reading = "a step, from left to right" if are_steps else "an alternative"
@@ -47,7 +61,7 @@ def from_column_groups(grid: Grid) -> Unfolded | None:
     return Unfolded(grid.unfold(taken, options_of), [grid.sheet], warning)
 
 
-def _groups(titles: list[str]) -> list[dict[str, int]]:
+def _numbered_groups(titles: list[str]) -> list[dict[str, int]]:
     """The position of each field's column, for each group that has a machine and a time."""
     found = [(at, *meaning) for at, title in enumerate(titles) if (meaning := _meaning(title))]
     plain = Counter(field for _, field, number in found if number is None)
@@ -65,7 +79,19 @@ def _groups(titles: list[str]) -> list[dict[str, int]]:
     for group in by_number.values():
         if "operation" in group and not group.keys() & PLACE:
             group["machine"] = group.pop("operation")
-    groups = (by_number[number] for number in sorted(by_number))
+    return _complete(by_number[number] for number in sorted(by_number))
+
+
+def _named_groups(titles: list[str]) -> list[dict[str, int]]:
+    """As in Cut_Machine, Cut_Time, Weld_Machine, Weld_Time."""
+    by_name: dict[str, dict[str, int]] = defaultdict(dict)
+    for at, said in enumerate(map(words, titles)):
+        if len(said) > 1 and (meaning := _meaning(" ".join(said[1:]))) and meaning[1] is None:
+            by_name[said[0]].setdefault(meaning[0], at)
+    return _complete(by_name.values())
+
+
+def _complete(groups: Iterable[dict[str, int]]) -> list[dict[str, int]]:
     return [group for group in groups if group.keys() & PLACE and group.keys() & _TIMES]
 
 

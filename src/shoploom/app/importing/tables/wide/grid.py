@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from shoploom.app.importing.draft import refusal
@@ -12,7 +13,14 @@ from shoploom.app.importing.tables.columns.header import HEADER_WITHIN
 from shoploom.app.importing.tables.columns.layout import Certainty
 from shoploom.app.importing.tables.columns.matching import MOST_COLUMNS
 from shoploom.app.importing.tables.columns.words import wording
-from shoploom.app.importing.tables.grids.sheet import Cell, Line, Sheet, as_text, key
+from shoploom.app.importing.tables.grids.sheet import (
+    Cell,
+    Line,
+    Sheet,
+    as_text,
+    check_cell_count,
+    key,
+)
 from shoploom.app.importing.tables.table import TOTAL
 from shoploom.schemas.limits import Limits
 
@@ -44,7 +52,7 @@ class Grid:
             return None
         return cls(sheet, sheet.lines[at], sheet.lines[at + 1 :], options, limits)
 
-    @property
+    @cached_property
     def titles(self) -> list[str]:
         if len(self.top.cells) > MOST_COLUMNS:
             raise refusal(f"A wide table is past the limit of {MOST_COLUMNS:,} columns.")
@@ -54,12 +62,13 @@ class Grid:
     def where(self) -> str:
         return f"The {self.sheet.title}" if self.sheet.title else "The table"
 
+    @cached_property
     def rows(self) -> list[Line]:
         """Without totals, ruled lines and footers."""
         return [line for line in self.body if _is_data(line)]
 
     def column(self, position: int) -> list[Cell]:
-        return [cell for line in self.rows() if (cell := line.at(position)) != ""]
+        return [cell for line in self.rows if (cell := line.at(position)) != ""]
 
     def field_at(self, position: int) -> str | None:
         title = key(as_text(self.top.at(position)))
@@ -72,13 +81,15 @@ class Grid:
     def unit_of(self, title: str) -> str:
         given = (unit for name, unit in self.options.units.items() if key(name) == key(title))
         unit = next(given, None)
-        return unit_named(unit) if unit else wording(title).unit or ""
+        if unit is not None:
+            return unit_named(unit)
+        return (wording(title).unit or "") if len(title) > 1 else ""
 
     def unfold(
         self, taken: Iterable[int], options_of: Callable[[Line], list[Option]], label: str = "job"
     ) -> Sheet:
         """The columns that are not `taken` are repeated on each of a line's options."""
-        titles, taken = self.titles, set(taken)
+        titles, taken = list(self.titles), set(taken)
         kept = [at for at in range(len(titles)) if at not in taken]
         if 0 in kept and not self._names_its_jobs(kept):
             titles[0] = label
@@ -87,6 +98,7 @@ class Grid:
             found.append((line, options_of(line) if _is_data(line) else []))
             if (count := count + len(found[-1][1])) > self.limits.options:
                 raise refusal(f"The file is past the limit of {self.limits.options:,} options.")
+        check_cell_count(count * len(kept), self.limits)
         cells = (cells for _, options in found for _, cells in options)
         added = list(dict.fromkeys(name for one in cells for name in one if one[name] != ""))
         lines = [line for line in self.sheet.lines if line.number < self.top.number]

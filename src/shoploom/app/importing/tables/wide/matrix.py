@@ -8,20 +8,30 @@ from shoploom.app.importing.tables.cells.quantities import UNITS, looks_like_num
 from shoploom.app.importing.tables.columns.words import is_about_the_job, wording, words
 from shoploom.app.importing.tables.grids.sheet import Cell, Line, as_text
 from shoploom.app.importing.tables.wide.grid import Grid, Option, Unfolded
+from shoploom.app.importing.tables.wide.operation_labels import operation_labels
 
 _NOT_THERE = ("", "-", "–", "—", "x", "inf", "∞", "n/a", "na", "nan", "null", "none")
 _LONG_UNITS = "|".join(unit for unit in UNITS if len(unit) > 1)
 _TIME_WORD = re.compile(
     rf"[(\[](?:{'|'.join(UNITS)})[)\]]"
-    rf"|(?<![^\W_])(?:processing|process|proc|time|duration|on|in|{_LONG_UNITS})(?![^\W_])",
+    rf"|(?<![^\W_])(?:processing|process|proc|time|duration|per|unit|piece|on|in|{_LONG_UNITS})(?![^\W_])",
     re.IGNORECASE,
 )
-_OPERATION_LABELS = (
-    re.compile(r"((?:j|job)\W?_?[0-9]+)[\W_]*(?:o|op|operation)[\W_]?([0-9]+)", re.IGNORECASE),
-    re.compile(r"(?:o|op)[\W_]{0,2}([0-9]+)[\W_]+([0-9]+)\W?", re.IGNORECASE),
-    re.compile(r"[a-z]{1,3}[\W_]?([0-9]{2})([0-9]{2})", re.IGNORECASE),
-    re.compile(r"(?:o|op)[\W_]?([0-9]{1,2})([0-9])", re.IGNORECASE),
+_NO_MACHINES = frozenset(
+    (
+        "start",
+        "end",
+        "finish",
+        "maschine",
+        "máquina",
+        "maquina",
+        "macchina",
+        "dauer",
+        "tiempo",
+        "tempo",
+    )
 )
+"""Words of a schedule, or of a table with a row for each operation that needs a mapping."""
 _READINGS = {
     "flow": "each job visits them from left to right",
     "open": "each job visits them in any order",
@@ -33,15 +43,20 @@ def from_matrix(grid: Grid, shop: str | None, *, is_alone: bool) -> Unfolded | N
     """`shop` is flow, open or flexible where the user has said so."""
     if _has_machines_as_rows(grid):
         grid = _transposed(grid)
+    elif shop and all(map(looks_like_number, grid.titles)) and not _counts_up(grid.titles):
+        grid = _with_header(grid)
     titles = grid.titles
     taken = [at for at in range(len(titles)) if _is_machine_column(grid, at)]
+    numbered = [at for at in taken if "0" in shape(titles[at])]
+    if not shop and len(numbered) > 1 and len({shape(titles[at]) for at in numbered}) == 1:
+        taken = numbered  # Beside M1 and M2, a column "w" is no machine.
     if not taken or not (shop or _are_surely_machines(grid, taken, is_alone)):
         return None
     step = grid.position_of("operation", "sequence")
     has_steps = step is not None and (step > 0 or grid.position_of("job") is not None)
-    labels = {} if has_steps or 0 in taken else _operation_labels(grid)
+    labels = {} if has_steps or 0 in taken else operation_labels(_labels(grid))
     kind = "flexible" if has_steps or labels else shop or "flow"
-    numbers = {line.number: f"J{at}" for at, line in enumerate(grid.rows(), 1)}
+    numbers = {line.number: f"J{at}" for at, line in enumerate(grid.rows, 1)}
 
     def options_of(line: Line) -> list[Option]:
         shared: dict[str, Cell] = {"routing": "open"} if kind == "open" else {}
@@ -52,7 +67,10 @@ def from_matrix(grid: Grid, shop: str | None, *, is_alone: bool) -> Unfolded | N
         options: list[Option] = []
         for place, at in enumerate(taken, 1):
             if not _is_absent(time := line.at(at)):
-                cells = shared | {"machine": _machine_name(titles[at]), "duration": time}
+                cells = shared | {
+                    "machine": _machine_name(titles[at]),
+                    _time_field(titles[at]): time,
+                }
                 cells["duration_unit"] = grid.unit_of(titles[at])
                 if not has_steps and not labels:
                     cells["sequence"] = 1 if kind == "flexible" else place
@@ -98,24 +116,29 @@ def _are_surely_machines(grid: Grid, taken: list[int], is_alone: bool) -> bool:
     titles = [grid.titles[at] for at in taken]
     if len(taken) < 2 or grid.position_of("duration", "per_unit") not in (None, 0):
         return False
-    if grid.position_of("machine", "work_center") is not None:
+    if grid.position_of("machine", "work_center") is not None or "p" in titles:
         return False
     if all(map(looks_like_number, titles)):
         return _counts_up(titles)
+    if any(_NO_MACHINES.intersection(words(title)) for title in titles):
+        return False
     shapes = set(map(shape, titles))
-    is_timed = all(wording(title).unit or "time" in words(title) for title in titles)
-    if (len(shapes) == 1 and "0" in min(shapes)) or is_timed:
-        return not any({"start", "end", "finish"}.intersection(words(title)) for title in titles)
-    is_bare = taken == list(range(1, len(grid.titles))) and not any(map(_names_a_field, titles))
+    if (len(shapes) == 1 and "0" in min(shapes)) or all(map(_is_timed, titles)):
+        return True
+    is_bare = taken == list(range(1, len(grid.titles))) and len({*_labels(grid)}) == len(grid.rows)
     return is_alone and is_bare and (grid.titles[0] == "" or grid.field_at(0) == "job")
 
 
-def _names_a_field(title: str) -> bool:
-    """A table with a "Maschine" and a "Dauer" wants a mapping, though both hold numbers."""
-    return (
-        re.search("ma[sq]?[cku]+h?in|maszyn|dauer|dur[aé]|zeit|temp|start|end", title.casefold())
-        is not None
-    )
+def _is_timed(title: str) -> bool:
+    return wording(title).unit is not None or "time" in words(title)
+
+
+def _time_field(title: str) -> str:
+    return "per_unit" if wording(title).is_per_piece else "duration"
+
+
+def _labels(grid: Grid) -> list[str]:
+    return [as_text(line.at(0)) for line in grid.rows]
 
 
 def _counts_up(titles: list[str]) -> bool:
@@ -128,33 +151,21 @@ def _machine_name(title: str) -> str:
     return bare or title
 
 
-def _operation_labels(grid: Grid) -> dict[str, tuple[str, str]]:
-    """The job and operation in each label like J1-O2, O1,2 or j0102; none unless all are such."""
-    labels = [as_text(line.at(0)) for line in grid.rows()]
-    for position, pattern in enumerate(_OPERATION_LABELS):
-        found = [match for label in labels if (match := pattern.fullmatch(label))]
-        if len(found) < len(labels) or not found:
-            continue
-        steps: dict[str, list[int]] = {}
-        for match in found:
-            steps.setdefault(match[1], []).append(int(match[2]))
-        is_counted = all(sorted(own) == list(range(1, len(own) + 1)) for own in steps.values())
-        # With no mark between the numbers, J1001 to J1009 may as well be jobs.
-        if position < 2 or (is_counted and len(steps) > 1):
-            return {match[0]: (match[1], match[2]) for match in found}
-    return {}
-
-
 def _has_machines_as_rows(grid: Grid) -> bool:
     tops = {words(title)[:1] for title in grid.titles[1:] if title}
-    labels = {words(as_text(line.at(0)))[:1] for line in grid.rows()}
+    labels = {words(as_text(line.at(0)))[:1] for line in grid.rows}
     is_by_machine = grid.field_at(0) == "machine" or labels <= {("m",), ("machine",)}
     is_numbered = all(top and top[0].isdigit() for top in tops)
     return tops <= {("j",), ("job",), ("order",)} or (is_by_machine and is_numbered)
 
 
+def _with_header(grid: Grid) -> Grid:
+    top = Line(grid.top.number - 1, [f"M{k}" for k in range(1, len(grid.titles) + 1)])
+    return replace(grid, top=top, body=[grid.top, *grid.body])
+
+
 def _transposed(grid: Grid) -> Grid:
-    rows, first = grid.rows(), grid.top.number
+    rows, first = grid.rows, grid.top.number
     top = Line(first, ["", *(line.at(0) for line in rows)])
     body = [
         Line(first + at, [title, *(line.at(at) for line in rows)])

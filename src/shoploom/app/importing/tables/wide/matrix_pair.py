@@ -24,7 +24,7 @@ def from_matrix_pair(grids: list[Grid]) -> Unfolded | None:
     if not pairs:
         return None
     _, routes, times = max(pairs, key=lambda pair: pair[0])
-    route_of = dict(zip((line.number for line in times.rows()), routes.rows(), strict=True))
+    route_of = dict(zip((line.number for line in times.rows), routes.rows, strict=True))
     steps, time_columns, titles = _steps(routes), _steps(times), times.titles
     first = 0 if "0" in {as_text(cell) for at in steps for cell in routes.column(at)} else 1
     is_by_machine = _is_headed_by_machines(times) and not _is_headed_by_machines(routes)
@@ -50,7 +50,7 @@ def from_matrix_pair(grids: list[Grid]) -> Unfolded | None:
         f"{routes.where} was read as the machines of each job's steps, and the {times.sheet.title} "
         f"as their times, {order}."
     )
-    times.top.cells[0] = "job"
+    times.titles[0] = "job"
     return Unfolded(times.unfold(time_columns, options_of), [routes.sheet, times.sheet], warning)
 
 
@@ -62,7 +62,7 @@ def _steps(grid: Grid) -> list[int]:
 
 
 def _labels(grid: Grid) -> list[str]:
-    return [key(as_text(line.at(0))) for line in grid.rows()]
+    return [key(as_text(line.at(0))) for line in grid.rows]
 
 
 def _evidence(routes: Grid, times: Grid) -> int:
@@ -76,7 +76,7 @@ def _evidence(routes: Grid, times: Grid) -> int:
 
 def _like_routes(grid: Grid) -> int:
     steps, name = _steps(grid), " ".join(grid.sheet.names())
-    visits = [[as_text(line.at(at)) for at in steps if line.at(at) != ""] for line in grid.rows()]
+    visits = [[as_text(line.at(at)) for at in steps if line.at(at) != ""] for line in grid.rows]
     machines = {machine for route in visits for machine in route}
     is_tour = len(machines) <= len(steps) and all(len({*route}) == len(route) for route in visits)
     is_worded = not any(map(looks_like_number, machines))

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 
 from shoploom.app.importing.draft import listed, quoted, refusal
+from shoploom.app.importing.tables.cells.quantities import looks_like_number
 from shoploom.app.importing.tables.columns.fields import PLACE
 from shoploom.app.importing.tables.columns.words import words
 from shoploom.app.importing.tables.grids.sheet import Verbatim, as_text
@@ -106,6 +107,8 @@ def _rows_of(record: Record, splitter: _Splitter) -> list[Record]:
         return [record]
     cell = record.values[field]
     names = splitter.names(cell)
+    if len(names) == 1 and cell not in splitter.declared:
+        names = _parted_like_times(record, as_text(cell)) or names
     if others is not None and as_text(others).casefold() not in ("-", "none", "n/a"):
         names += [name for name in splitter.names(others) if name not in names]
     if len(names) == 1:
@@ -124,6 +127,16 @@ def _rows_of(record: Record, splitter: _Splitter) -> list[Record]:
     return rows
 
 
+def _parted_like_times(record: Record, machines: str) -> list[object]:
+    """Beside the times 10-8-4, the cell A-B-C is three machines."""
+    times = record.values.get("duration", "")
+    for separator in "-/, " if isinstance(times, str) and not looks_like_number(times) else "":
+        names, own = _parts(machines, separator), _parts(times, separator)
+        if len(names) == len(own) > 1 and all(map(looks_like_number, own)):
+            return list(names)
+    return []
+
+
 def _is_route(record: Record, field: str, cell: str) -> bool:
     column = record.table.header.columns.get(field)
     said = set(words(column.header)) if column else set()
@@ -132,12 +145,19 @@ def _is_route(record: Record, field: str, cell: str) -> bool:
 
 def _share_out_times(record: Record, rows: list[Record], machines: str) -> None:
     """A list of times as long as the list of machines gives each its own."""
-    for field in ("duration", "per_unit", "setup_time"):
-        text = as_text(record.values.get(field, ""))
+    for field, cell in record.pick("duration", "per_unit", "setup_time").items():
+        text = as_text(cell)
         is_decimal_comma = "," not in machines or record.table.header.sheet.delimiter == ";"
         commas = ", " if is_decimal_comma and not _BRACKETED.fullmatch(text) else ","
-        times = _cleaned(re.split(rf"{ARROW.pattern}|[|;/ \n]|{commas}", text.strip("[](){}")))
-        if len(times) == len(rows) and all(re.fullmatch("[0-9.,:]+", time) for time in times):
+        times = _cleaned(
+            re.split(rf"{ARROW.pattern}|[|;/ \n]|(?<=[0-9])-|{commas}", text.strip("[](){}"))
+        )
+        is_grouped = looks_like_number(cell) and " " in text  # 1 500
+        if (
+            len(times) == len(rows)
+            and not is_grouped
+            and all(re.fullmatch("[0-9.,:]+", time) for time in times)
+        ):
             record.note(f"{field} was read as a list, with one time for each machine")
             for row, time in zip(rows, times, strict=True):
                 row.values[field] = time

@@ -7,7 +7,7 @@ from shoploom.app.importing.options import ImportOptions
 from shoploom.app.importing.tables.record import Record
 from shoploom.app.importing.tables.work.orders import Order, Step
 
-_NUMBERED = re.compile(r"(\D{0,20})([0-9]{1,20}(?:\.[0-9]{1,9})?)")
+_NUMBERED = re.compile(r"((?:.{0,40}?[^0-9.]|\D{0,20}))([0-9]{1,20}(?:\.[0-9]{1,9})?)")
 _READINESS = ("cancelled", "done", "running", "setup", "paused", "open", "waiting")
 
 
@@ -99,7 +99,7 @@ def _stated_places(order: Order, steps: list[Step]) -> list[float] | None:
 
 
 def _numbered_places(steps: list[Step]) -> list[float] | None:
-    """From ids like 10, 0020 or Op30."""
+    """From ids like 10, 0020, Op30 or J1-O2."""
     matches = [_NUMBERED.fullmatch(step.rows[0].values.get("operation", "")) for step in steps]
     numbered = [match for match in matches if match]
     if len(numbered) < len(steps) or len({match[1].casefold() for match in numbered}) > 1:

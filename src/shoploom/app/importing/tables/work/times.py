@@ -35,10 +35,8 @@ def settle_times(order: Order, options: ImportOptions) -> None:
 def _note_doubts(record: Record, quantity: float | None, options: ImportOptions) -> None:
     values, header = record.values, record.table.header
     lot = header.columns.get("duration")
-    has_run_time = "per_unit" in values or (
-        lot is not None and "duration" in values and "setup" not in words(lot.header)
-    )
-    if not has_run_time and record.pick("duration", "setup_time"):
+    setup = "duration" if lot and "setup" in words(lot.header) else "setup_time"
+    if values.get(setup) and not any(values.get(f) for f in {"duration", "per_unit"} - {setup}):
         record.note("there is no run time, so the operation takes only its setup time")
     if "per_unit" in values and quantity is None:
         record.note("there is a time for each piece but no quantity, so one piece is planned")
@@ -51,16 +49,16 @@ def _note_doubts(record: Record, quantity: float | None, options: ImportOptions)
             record.note(
                 f"{quoted(lot.header)} is the time per piece times the quantity: counted once"
             )
-    elif "per_unit" not in header.columns and _may_be_per_piece(lot.header, options):
+    elif "per_unit" not in header.columns and _may_be_per_piece(record, lot.header, options):
         record.table.remarks.warn(
             f"The column {quoted(lot.header)} was read as the time for the whole quantity. If it "
             "is for one piece, name it as per_unit in the option mapping."
         )
 
 
-def _may_be_per_piece(title: str, options: ImportOptions) -> bool:
-    is_settled = "duration" in options.mapping or key(title) == "duration"
-    return any("perunit" in name for name in wording(title).keys) or not is_settled
+def _may_be_per_piece(record: Record, title: str, options: ImportOptions) -> bool:
+    is_settled = "duration" in options.mapping or (key(title) == "duration" and not record.source)
+    return wording(title).is_per_piece or not is_settled
 
 
 def _settle_quantity(order: Order, largest: float) -> None:
