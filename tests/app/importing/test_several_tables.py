@@ -44,7 +44,7 @@ def test_a_mapping_reaches_both_tables():
 
 
 def test_orders_that_cannot_or_need_not_be_planned_are_named():
-    orders = "Order,Item,Qty,Status\nA,hinge,1,\nA,latch,2,\nB,bolt,1,\nC,latch,1,Closed\n"
+    orders = "Order,Item,Qty,Status\nA,Hinge,1,\nA,latch,2,\nB,bolt,1,\nC,latch,1,Closed\n"
     imported = load_files({"orders.csv": orders, "routings.csv": ROUTING})
     assert list(told(imported)) == ["A/hinge", "A/latch"]
     found = "\n".join(imported.warnings)

@@ -20,7 +20,10 @@ JOB_SHOP = {"J1": "M2 14 > M1 6 > M3 21", "J2": "M3 9 > M2 17 > M1 4"}
         ("[1,3]", "[5,7]", "1 5 / 3 7"),
         ("L1|L2", "12,5", "L1 12.5 / L2 12.5"),
         ("saw -> mill", "5, 7", "saw 5 > mill 7"),
-        *((name, "5", f"{name} 5") for name in ("Press 1", "Saw, large", "Drill/Tap", "1/2")),
+        *(
+            (name, "5", f"{name} 5")
+            for name in ("Press 1", "Saw, large", "Drill/Tap", "Lathe >500", "1/2")
+        ),
     ],
 )
 def test_machines_in_one_cell(machines, durations, job):
@@ -80,6 +83,8 @@ def test_rows_with_no_operation_are_steps_or_alternatives():
         ("job,op,machine,time,machine 2,time 2\nA,10,saw,1,mill,2\n", {"A": "saw 1 / mill 2"}),
         ("job,Cut_Machine,Cut_Time,Weld_Machine,Weld_Time\nA,c,5,w,6\n", {"A": "c 5 > w 6"}),
         ("job,Primary machine,Primary time,Alt machine,Alt time\nA,c,5,w,6\n", {"A": "c 5 / w 6"}),
+        (",,M1,M2\n,A,3,0e0\n", {"A": "M1 3"}),
+        ("M1,job,M2\n3,7,4\n", {"7": "M1 3 > M2 4"}),
         ("job,p1,p2,w\nA,3,4,2\n", {"A": "p1 3 > p2 4"}),
         ("job,qty,Cut min per piece,Sew min per piece\nA,9,3,4\n", {"A": "Cut 3q > Sew 4q"}),
         ("job,Machine Sequence,Times\nA,1-2-3,10-8-4\n", {"A": "1 10 > 2 8 > 3 4"}),
@@ -123,6 +128,7 @@ def test_two_matrices_in_sheets_or_in_files():
     assert (told(imported), field(imported, "due")) == (JOB_SHOP, [80, 90])
     files = {"a.csv": ",M1,M2,M3\nJ1,6,14,21\nJ2,4,17,9\n", "b.csv": ",1,2,3\nJ1,1,0,2\nJ2,2,1,0\n"}
     assert told(load_files(files)) == JOB_SHOP
+    assert "same rows and columns" in refusal(xlsx(Machines=routes[:2], Times=times))
 
 
 @pytest.mark.parametrize(

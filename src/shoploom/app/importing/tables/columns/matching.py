@@ -70,7 +70,7 @@ def _unit(title: str, titles: Sequence[str]) -> str | None:
 def _meanings(column: Column, layout: Layout) -> Iterator[Meaning]:
     yield from layout.meanings.get(key(column.header), ())
     about = wording(column.header)
-    is_unit_alone = about.unit is not None and len(words(column.header)) == 1
+    is_unit_alone = key(column.header) in UNITS
     if is_unit_alone and not (len(column.header) > 2 and column.header.lower().endswith("s")):
         return  # "Week" numbers the weeks, while "Hours" may be a duration.
     for distance, name in enumerate(about.keys, 1):

@@ -26,11 +26,11 @@ def unfolded(
         for sheet in ([plain.sheet] if is_whole else sheets)
         if (grid := Grid.of(sheet, options, limits))
     ]
-    if not is_whole and (pair := from_matrix_pair(grids)):
-        return pair
     for grid in grids:
         if found := from_column_groups(grid):
             return found
+    if not is_whole and (pair := from_matrix_pair(grids)):
+        return pair
     for grid in grids if not is_whole else ():
         if found := from_timed_cells(grid) or from_matrix(grid, shop, is_alone=len(grids) == 1):
             return found

@@ -1,5 +1,6 @@
 """A wide table, and the long one that it is unfolded into."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,6 +8,7 @@ from typing import NamedTuple
 
 from shoploom.app.importing.draft import refusal
 from shoploom.app.importing.options import ImportOptions
+from shoploom.app.importing.tables.cells.quantities import looks_like_number
 from shoploom.app.importing.tables.columns.choices import unit_named
 from shoploom.app.importing.tables.columns.fields import OPERATIONS
 from shoploom.app.importing.tables.columns.header import HEADER_WITHIN
@@ -50,7 +52,8 @@ class Grid:
         at = next((at for at, n in enumerate(widths) if n >= max(2, max(widths) - 1)), None)
         if at is None or at + 1 == len(sheet.lines):
             return None
-        return cls(sheet, sheet.lines[at], sheet.lines[at + 1 :], options, limits)
+        top, *body = _labels_first(sheet.lines[at:])
+        return cls(sheet, top, body, options, limits)
 
     @cached_property
     def titles(self) -> list[str]:
@@ -115,6 +118,30 @@ class Grid:
         titles = self.titles
         meant = (OPERATIONS.field_of(key(titles[at]), Certainty.STAND_IN) for at in kept)
         return "job" in meant or self.position_of("job") is not None
+
+
+def _labels_first(lines: list[Line]) -> list[Line]:
+    """Without empty columns at the left, and with the column that names the rows in front."""
+    top, first_row = lines[:2]
+    margin = min(next(at for at, cell in enumerate(line.cells) if cell != "") for line in lines)
+
+    def names_rows(at: int) -> bool:
+        title, cell = as_text(top.at(at)), first_row.at(at)
+        if cell == "" or re.search("[0-9]", title):
+            return False
+        return not title or not looks_like_number(cell) or OPERATIONS.field_of(key(title)) == "job"
+
+    is_numbered = re.search("[0-9]", as_text(top.at(margin)))
+    at = next(filter(names_rows, range(margin, len(top.cells)) if is_numbered else ()), margin)
+    if at == 0:
+        return lines
+    return [
+        Line(
+            line.number,
+            [line.at(at), *(line.at(k) for k in range(margin, at)), *line.cells[at + 1 :]],
+        )
+        for line in lines
+    ]
 
 
 def _is_data(line: Line) -> bool:

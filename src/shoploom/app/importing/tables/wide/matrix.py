@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from shoploom.app.importing.draft import listed
-from shoploom.app.importing.tables.cells.quantities import UNITS, looks_like_number
+from shoploom.app.importing.tables.cells.quantities import UNITS, looks_like_number, number
 from shoploom.app.importing.tables.columns.words import is_about_the_job, wording, words
 from shoploom.app.importing.tables.grids.sheet import Cell, Line, as_text
 from shoploom.app.importing.tables.wide.grid import Grid, Option, Unfolded
@@ -19,6 +19,7 @@ _TIME_WORD = re.compile(
 )
 _NO_MACHINES = frozenset(
     (
+        "setup",
         "start",
         "end",
         "finish",
@@ -80,8 +81,10 @@ def from_matrix(grid: Grid, shop: str | None, *, is_alone: bool) -> Unfolded | N
 
     warning = (
         f"{grid.where} was read with {listed([titles[at] for at in taken])} as machines: "
-        f"{_READINGS[kind]}. A zero or an empty cell means not on that machine."
+        f"{_READINGS[kind]}."
     )
+    if gap := next((line for line in grid.rows for at in taken if _is_absent(line.at(at))), None):
+        warning += f" A zero or a cell with no time, as in row {gap.number}, skips that machine."
     if not (shop or has_steps or labels):
         warning += " For another kind of shop, set the option format to open or flexible."
     return Unfolded(
@@ -90,8 +93,11 @@ def from_matrix(grid: Grid, shop: str | None, *, is_alone: bool) -> Unfolded | N
 
 
 def _is_absent(cell: Cell) -> bool:
-    text = as_text(cell).casefold()
-    return text in _NOT_THERE or re.fullmatch("0+([.,]0*)?", text) is not None
+    return (
+        number(cell, "point") == 0
+        if looks_like_number(cell)
+        else str(cell).casefold() in _NOT_THERE
+    )
 
 
 def shape(title: str) -> str:
@@ -116,7 +122,10 @@ def _are_surely_machines(grid: Grid, taken: list[int], is_alone: bool) -> bool:
     titles = [grid.titles[at] for at in taken]
     if len(taken) < 2 or grid.position_of("duration", "per_unit") not in (None, 0):
         return False
+    others = (title for at, title in enumerate(grid.titles) if at and at not in taken)
     if grid.position_of("machine", "work_center") is not None or "p" in titles:
+        return False
+    if any("machine" in words(title) for title in others):
         return False
     if all(map(looks_like_number, titles)):
         return _counts_up(titles)

@@ -12,10 +12,10 @@ from shoploom.app.importing.tables.record import Record
 from shoploom.app.importing.tables.table import Table
 from shoploom.schemas.limits import Limits
 
-ARROW = re.compile(r"[-=]?>|→")
+ARROW = re.compile(r"[-=]>|→| > |(?<!<[a-z])(?<=\w)>(?=\w)")
 _BRACKETED = re.compile(r"[\[{(]([^\[\]{}()]*)[\]})]")
-_SURE_SEPARATOR = re.compile(r"[|;\n]| or ")
-_DOUBTFUL_SEPARATORS = (",", "/", " ")
+_SURE_SEPARATOR = re.compile(r"[|;]| or ")
+_DOUBTFUL_SEPARATORS = ("\n", ",", "/", " ")
 _ANY = ("any", "all", "*")
 _ONLY_MACHINE = "machine"
 
@@ -85,7 +85,7 @@ class _Splitter:
         """ "Saw, large" and "Press 1" are names, while "M1, M2" and "[1 3]" are lists."""
         shapes = {re.sub("[0-9]+", "0", part) for part in parts}
         if all(part in self._alone for part in parts) or (len(shapes) == 1 and "0" in min(shapes)):
-            return is_bracketed or separator == "," or shapes != {"0"} or parts[0] in self._alone
+            return is_bracketed or separator in ",\n" or shapes != {"0"} or parts[0] in self._alone
         if separator == ",":
             seen_elsewhere = (p in self._alone or self._in_comma_lists[p] > 1 for p in parts)
             return is_bracketed or all(seen_elsewhere) or any(p in self._alone for p in parts)

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 
 from shoploom.app.importing.draft import listed, quoted, refusal
-from shoploom.app.importing.tables.grids.sheet import as_text
+from shoploom.app.importing.tables.grids.sheet import as_text, key
 from shoploom.app.importing.tables.record import Record
 from shoploom.app.importing.tables.table import Table
 from shoploom.app.importing.tables.work.orders import Order
@@ -13,8 +13,13 @@ from shoploom.schemas.limits import Limits
 def orders_by_product(routings: Table, table: Table, limits: Limits) -> list[Order]:
     """Each order gets its own copy of its product's rows."""
     by_product = _routings(routings)
+    spellings = Counter(map(key, by_product))
+    alike = {key(name): name for name in by_product if spellings[key(name)] == 1 and key(name)}
     lines = []
     for record in table.records:
+        if (stated := _product(record)) not in by_product and key(stated) in alike:
+            record.values["product"] = alike[key(stated)]
+            record.note(f"the product {quoted(stated)} was read as {quoted(_product(record))}")
         if "product" not in record.values:
             record.note("ignored, with no product")
         elif _product(record) in by_product:
