@@ -10,6 +10,7 @@ from shoploom.domain.model import NO_FAMILY, Instance
 from shoploom.domain.rules import has_setups
 from shoploom.domain.ticks import FOREVER
 from shoploom.domain.validation.idle_fields import idle_fields, waits_that_delay_nothing
+from shoploom.domain.validation.twins import twins
 from shoploom.schemas import iso
 from shoploom.schemas.problem import Problem
 
@@ -19,6 +20,7 @@ _MOST_OF_A_KIND = 100
 def warnings_about(problem: Problem, instance: Instance) -> list[str]:
     kinds = (
         _hopeless_dates(instance, Clock.of(problem)),
+        twins(problem, instance),
         _unused(problem, instance),
         _idle_setups(instance),
         _idle_transport(problem),

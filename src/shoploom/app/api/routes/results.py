@@ -11,7 +11,7 @@ from shoploom.app.api.openapi import BINARY, json_answer, refusals
 from shoploom.app.api.parameters import Point, ReadId
 from shoploom.app.api.queries import NO_UNKNOWN_SELECTORS
 from shoploom.app.download import XLSX_MEDIA_TYPE, Download
-from shoploom.app.offload import tasks
+from shoploom.app.offload import documents
 from shoploom.schemas.problem import Problem
 from shoploom.schemas.schedule import Schedule
 from shoploom.schemas.solve import Solve
@@ -23,7 +23,12 @@ router = APIRouter(
     dependencies=[NO_UNKNOWN_SELECTORS],
 )
 
+_GZIPPED = {"Content-Encoding": "gzip", "Vary": "Accept-Encoding"}
 _FILES = dict.fromkeys(("text/csv", XLSX_MEDIA_TYPE, "image/svg+xml"), BINARY)
+_PROBLEM = json_answer(Problem)
+_PROBLEM[200]["content"][XLSX_MEDIA_TYPE] = BINARY
+_WORKBOOK_EFFORT = 10
+"""About how many times longer it takes to write a workbook than JSON."""
 
 
 @router.get(
@@ -36,12 +41,13 @@ async def get_schedule(
     point: Point = None,
 ) -> Response:
     """The best schedule so far. Of a front it is the knee, unless `point` picks another."""
-    schedule = await stored_schedule(call, solve_id, point)
+    gzipped = file_format == "json" and "gzip" in call.request.headers.get("accept-encoding", "")
+    schedule = await stored_schedule(call, solve_id, point, gzipped=gzipped)
     if file_format == "json":
-        return JsonText(schedule)
+        return JsonText(schedule, headers=_GZIPPED if gzipped else None)
     request = await call.store.request(call.owner, solve_id)
     async with call.pool.lane(len(schedule) + len(request)) as lane:
-        download = await lane.run(tasks.export, schedule, request, file_format)
+        download = await lane.run(documents.export, schedule, request, file_format)
     return as_file(download, f"schedule-{solve_id[:8]}" + ("" if point is None else f"-{point}"))
 
 
@@ -63,17 +69,31 @@ async def get_history(call: TheCall, solve_id: ReadId) -> History:
     return History.model_validate({"points": await call.store.history(call.owner, solve_id)})
 
 
-@router.get("/problem", responses=json_answer(Problem))
-async def get_problem(call: TheCall, solve_id: ReadId) -> Response:
-    """The problem as it was sent or, for a revision, as its events have left it."""
+@router.get("/problem", responses=_PROBLEM)
+async def get_problem(
+    call: TheCall,
+    solve_id: ReadId,
+    file_format: Annotated[Literal["json", "xlsx"], Query(alias="format")] = "json",
+) -> Response:
+    """The problem as it was sent or, for a revision, as its events have left it.
+
+    The workbook imports as the same problem.
+    """
     request = await call.store.request(call.owner, solve_id)
-    async with call.pool.lane(len(request)) as lane:
-        return JsonText(await lane.run(tasks.stored_problem, request))
+    if file_format == "json":
+        async with call.pool.lane(len(request)) as lane:
+            return JsonText(await lane.run(documents.stored_problem, request))
+    async with call.pool.lane(len(request) * _WORKBOOK_EFFORT) as lane:
+        return as_file(
+            await lane.run(documents.problem_workbook, request), f"problem-{solve_id[:8]}"
+        )
 
 
-async def stored_schedule(call: Call, solve_id: str, point: int | None) -> bytes:
+async def stored_schedule(
+    call: Call, solve_id: str, point: int | None, *, gzipped: bool = False
+) -> bytes:
     """A schedule's JSON, or the refusal that says why there is none."""
-    if schedule := await call.store.schedule(call.owner, solve_id, point):
+    if schedule := await call.store.schedule(call.owner, solve_id, point, gzipped=gzipped):
         return schedule
     solve = await call.store.get(call.owner, solve_id)
     if point is not None and not solve.outline.pareto:
