@@ -1,0 +1,36 @@
+import pytest
+
+from tests.checker.support import judged
+from tests.oracle.trial import trial
+
+SEEDS = range(300)
+LEAST_SHARE_SOLVED = 0.9
+
+
+@pytest.fixture(scope="module")
+def trials():
+    outcomes = {seed: outcome for seed in SEEDS if (outcome := trial(seed))}
+    assert len(outcomes) > 0.75 * len(SEEDS)
+    return outcomes
+
+
+def test_the_optimum_lies_between_the_bound_and_the_schedule(trials):
+    assert [(seed, fault) for seed, each in trials.items() for fault in each.faults()] == []
+
+
+def test_auto_finds_nearly_every_optimum(trials):
+    missed = [seed for seed, each in trials.items() if each.found() != each.possible()]
+    assert len(missed) <= (1 - LEAST_SHARE_SOLVED) * len(trials), missed
+
+
+@pytest.mark.parametrize(
+    "left_out",
+    [(), ("segments",), ("resources",), ("setup_start", "option", "resources", "segments")],
+)
+def test_the_checker_accepts_the_oracles_schedules(trials, left_out):
+    for seed, (problem, _, _, best) in trials.items():
+        rows = [{name: row[name] for name in row if name not in left_out} for row in best.rows]
+        every_row = [{"job": row["job"], "operation": row["operation"]} for row in rows]
+        report = judged(problem, rows, released_pins=every_row if best.overrun else [])
+        assert report.violations == [], seed
+        assert "option" in left_out or report.metrics == pytest.approx(best.metrics), seed
