@@ -31,6 +31,10 @@ def tiny_request(seed):
     )
     problem = layer.add_features()
     _keep_overlaps_whole(problem)
+    for job in problem["jobs"]:
+        for mode in (m for each in job["operations"] for m in plant.modes(problem, job, each)):
+            if mode.option.get("max_duration", mode.work) < mode.work:
+                mode.option["max_duration"] = mode.work
     first, second = rng.sample(sorted(set(_METRICS)), 2)
     single = [{rng.choice(_METRICS): 1}]
     mixes = [{first: rng.randint(1, 3), second: 1}], [{first: 1}, {second: 1}]

@@ -5,7 +5,10 @@ look. Only those, and the rows that use a feature, become entries.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterable
+from functools import reduce
+from operator import and_
 from typing import Any
 
 import numpy as np
@@ -137,11 +140,11 @@ class Sheet:
         text = f"its row fits several options and names none, so option {first} is assumed"
         if entry.row.get("resources") is None:
             possible = [need for *_, needs in fitting for need in needs]
-            shared = [need for need in entry.needs if all(need in needs for *_, needs in fitting)]
-            if any(need not in shared for need in possible):
+            shared = reduce(and_, (Counter(needs) for *_, needs in fitting))
+            if len(possible) > shared.total() * len(fitting):
                 text += ", and only the needs that they share are judged"
             if worked > entry.work and any(need.pool.can_leave for need in possible):
                 text += ", but not its pauses"
                 entry.parts = entry.machine.hours.periods(entry.start, entry.end)
-            entry.needs = tuple(shared)
+            entry.needs = tuple(shared.elements())
         self.warnings.append(entry.breaks("option", f"{text}. State its `option`."))
