@@ -117,7 +117,8 @@ def test_whatever_is_accepted_gets_a_valid_schedule_that_explains_itself(seed):
 
 def assert_sound(problem, schedule):
     Schedule.model_validate(schedule, extra="forbid")
-    report = check(validate_request({"problem": problem}).problem, schedule["operations"])
+    released = [(pin["job"], pin["operation"]) for pin in schedule["released_pins"]]
+    report = check(validate_request({"problem": problem}).problem, schedule["operations"], released)
     assert report.violations == []
     assert report.metrics == pytest.approx(schedule["metrics"])
     assert (schedule["lower_bound"] or 0) <= schedule["objective"]
