@@ -1,6 +1,6 @@
 """From a timed plan back to the placements of its instance."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from shoploom.domain.calendar import merged
@@ -55,13 +55,21 @@ def _add_holds(compiled: Compiled, timing: Timing, rows: list[Placement]) -> Non
     holds: dict[int, list[Hold]] = defaultdict(list)
     for (op, resource, amount, demand), times in spans.items():
         group = compiled.demands[demand].group
-        holds[op] += [Hold(resource, amount, start, end, group) for start, end in merged(times)]
+        holds[op] += [Hold(resource, amount, start, end, group) for start, end in _joined(times)]
     for op, row in enumerate(rows):
         if op in holds or leaders[op] in segments:
             rows[op] = row._replace(
                 holds=_from(row.setup_start, holds.get(op, ())),
                 segments=tuple(merged(segments.get(leaders[op], ()))),
             )
+
+
+def _joined(times: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Those that touch become one. Those that overlap add up, as a load's and its member's do."""
+    starts, ends = Counter(start for start, _ in times), Counter(end for _, end in times)
+    return list(
+        zip(sorted((starts - ends).elements()), sorted((ends - starts).elements()), strict=True)
+    )
 
 
 def _from(moment: int, holds: Iterable[Hold]) -> tuple[Hold, ...]:
