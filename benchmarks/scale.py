@@ -16,7 +16,7 @@ from benchmarks.tables import table
 from shoploom.app.generating import JobShop, job_shop
 from shoploom.checker import check
 from shoploom.domain.validation import validate_request
-from shoploom.schemas.bulk import collect_seldom
+from shoploom.gc_tuning import collect_seldom
 from shoploom.solver.construct.builder import PlanBuilder
 from shoploom.solver.construct.dispatch import dispatch_plan
 from shoploom.solver.contract import Monitor

@@ -6,7 +6,7 @@ import pkgutil
 import typer
 
 from shoploom.app import commands
-from shoploom.schemas.bulk import collect_seldom
+from shoploom.gc_tuning import collect_seldom
 
 
 def build_cli() -> typer.Typer:

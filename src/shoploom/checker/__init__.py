@@ -21,7 +21,7 @@ from shoploom.checker.ovens import oven_violations
 from shoploom.checker.sheet import Sheet
 from shoploom.checker.shop import Key, Shop
 from shoploom.checker.terms import Terms
-from shoploom.schemas.bulk import collector_paused
+from shoploom.gc_tuning import collector_paused
 from shoploom.schemas.problem import Problem
 from shoploom.schemas.request import CheckRequest
 from shoploom.schemas.schedule import CheckReport, Violation

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from shoploom.schemas.bulk import collector_paused
+from shoploom.gc_tuning import collector_paused
 from shoploom.schemas.errors import Fault, InvalidInput, pointer_to, suggestion
 from shoploom.schemas.limits import Limits
 

@@ -7,7 +7,7 @@ import numpy as np
 from shoploom.checker import Checker
 from shoploom.domain.resolve import resolve
 from shoploom.domain.safe_start import safe_start
-from shoploom.schemas.bulk import collector_paused
+from shoploom.gc_tuning import collector_paused
 from shoploom.schemas.metrics import METRICS
 from shoploom.schemas.request import SolveRequest
 from shoploom.solver.construct.builder import PlanBuilder

@@ -22,7 +22,7 @@ from shoploom.app.importing.tables.grids.delimited import (
 from shoploom.app.importing.tables.grids.sheet import Sheet, check_cell_count
 from shoploom.app.importing.tables.grids.workbook import is_workbook, read_workbook
 from shoploom.app.importing.text import decode
-from shoploom.schemas.bulk import collector_paused
+from shoploom.gc_tuning import collector_paused
 from shoploom.schemas.errors import Fault, InvalidInput
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.parsing import load_json

@@ -11,7 +11,7 @@ from pydantic_core import to_json
 
 from shoploom.domain.revision import accept_solve, revise
 from shoploom.domain.validation import Accepted, validate_problem
-from shoploom.schemas.bulk import collector_paused
+from shoploom.gc_tuning import collector_paused
 from shoploom.schemas.errors import Fault, InvalidInput
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.parsing import load_json

@@ -15,7 +15,7 @@ from typing import ParamSpec, TypeVar
 
 import anyio
 
-from shoploom.schemas.bulk import collect_seldom
+from shoploom.gc_tuning import collect_seldom
 from shoploom.workers.processes import die_with_parent
 
 log = logging.getLogger("shoploom.api")

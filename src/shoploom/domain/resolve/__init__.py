@@ -4,7 +4,7 @@ from shoploom.domain.model import Instance
 from shoploom.domain.resolve.jobs import JobResolver
 from shoploom.domain.resolve.plant import PlantResolver
 from shoploom.domain.resolve.rows import resolve_rows
-from shoploom.schemas.bulk import collector_paused
+from shoploom.gc_tuning import collector_paused
 from shoploom.schemas.problem import Problem
 
 __all__ = ["resolve", "resolve_rows"]

@@ -13,7 +13,7 @@ from shoploom.domain.revision.rejecting import without_faulty_events
 from shoploom.domain.revision.rows import Row, open_rows
 from shoploom.domain.revision.settings import check_settings, inherited_settings, read_now
 from shoploom.domain.validation import Accepted, validate_request
-from shoploom.schemas.bulk import collector_paused
+from shoploom.gc_tuning import collector_paused
 from shoploom.schemas.errors import Fault, InvalidInput
 from shoploom.schemas.events import Event
 from shoploom.schemas.limits import Limits

@@ -28,7 +28,7 @@ from shoploom.domain.validation.settings import (
 from shoploom.domain.validation.sizes import raw_size_faults, size_faults
 from shoploom.domain.validation.summary import summarize
 from shoploom.domain.validation.times import row_time_faults, time_faults
-from shoploom.schemas.bulk import collector_paused
+from shoploom.gc_tuning import collector_paused
 from shoploom.schemas.errors import Fault, InvalidInput
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.problem import Problem

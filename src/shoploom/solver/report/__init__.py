@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from shoploom.domain.clock import Clock
 from shoploom.domain.model import Instance, Placement
-from shoploom.schemas.bulk import collector_paused
+from shoploom.gc_tuning import collector_paused
 from shoploom.schemas.metrics import objective_value
 from shoploom.schemas.problem import Problem
 from shoploom.solver.contract import ScheduleDocument

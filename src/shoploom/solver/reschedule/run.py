@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from shoploom.domain.revision.future.remaining import FloorState
 from shoploom.domain.revision.model import Revision
 from shoploom.domain.revision.rows import open_rows
-from shoploom.schemas.bulk import collector_paused
+from shoploom.gc_tuning import collector_paused
 from shoploom.solver.bounds import metric_bounds
 from shoploom.solver.contract import Monitor, Result, Snapshot, SolveError, StopReason
 from shoploom.solver.engine import Engine, Standing

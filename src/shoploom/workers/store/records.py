@@ -11,7 +11,7 @@ from typing import Any, Self
 import orjson
 
 from shoploom.domain.revision import Revision, load_request
-from shoploom.schemas.bulk import collector_paused
+from shoploom.gc_tuning import collector_paused
 from shoploom.schemas.request import SolveRequest
 from shoploom.schemas.solve import Outline, Solve
 from shoploom.workers.store.errors import UnknownFormat
