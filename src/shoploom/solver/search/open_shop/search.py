@@ -3,7 +3,6 @@
 import numpy as np
 
 from shoploom.domain.ticks import TICKS_PER_UNIT
-from shoploom.solver.compiled.features import has_assemblies, has_changeovers
 from shoploom.solver.compiled.metrics import MAKESPAN
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.rng import new_rng
@@ -12,27 +11,14 @@ from shoploom.solver.search.open_shop.rollouts import new_packing, roll_out
 from shoploom.solver.search.population.improver import Pace
 from shoploom.solver.timing.plan import Candidate, Plan, assess
 
-_MOST_LOOKS = 10_000_000
 
-
-def suits_packing(data: ProblemData) -> bool:
-    """Whether the shop is the textbook's open shop, and one rollout is quick."""
-    return bool(
-        data.jobs["is_open"].all()
-        and len(data.options) == len(data.ops)
-        and not (len(data.stretches) or len(data.pins) or len(data.resources))
-        and not (has_assemblies(data) or has_changeovers(data) or data.ops["wait_after"].any())
-        and _looks(data) <= _MOST_LOOKS
-    )
-
-
-def _looks(data: ProblemData) -> float:
+def looks(data: ProblemData) -> float:
     """About how many candidates one rollout weighs."""
     lanes = min(len(data.machines), len(data.jobs))
     return len(data.ops) * (lanes + len(data.ops) / lanes)
 
 
-class PackingSearch(Search):
+class RolloutSearch(Search):
     def __init__(self, context: Context, start: Candidate) -> None:
         self.data, self.team, self.best = context.data, context.team, start
         makespan = round(start.metrics[MAKESPAN] * TICKS_PER_UNIT)
@@ -40,7 +26,7 @@ class PackingSearch(Search):
         self.packings = [
             new_packing(self.data, makespan, new_rng(context.seed, n)) for n in threads
         ]
-        self.paces = [Pace(2e8 / _looks(self.data)) for _ in threads]
+        self.paces = [Pace(2e8 / looks(self.data)) for _ in threads]
 
     def advance(self, turn: Slice) -> None:
         self.iterations += max(self.team.run(lambda thread: self._fill(turn, thread)))

@@ -24,7 +24,7 @@ _UNSEEN = 2**40
 def begin(data: ProblemData, tabu: Tabu, plan: Plan, first: int, end: int) -> None:
     """Start afresh from a plan, to move what is between two positions of its order."""
     load(data, tabu.graph, plan)
-    tabu.best.order[:], tabu.best.choice[:] = plan
+    tabu.best.order[:], tabu.best.choice[:] = plan.order, plan.choice
     tabu.arc_banned_until[:] = tabu.option_banned_until[:] = 0
     status = tabu.status[0]
     status["step"] = status["improved_at"] = 0

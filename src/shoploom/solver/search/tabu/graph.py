@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shoploom.solver.compiled.features import has_changeovers
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.compiled.pairs import setup_time, transport_time
 from shoploom.solver.runtime.arrays import NONE, Indexes, Records, record
@@ -83,7 +82,7 @@ def new_graph(data: ProblemData, ticks_per_step: int) -> Graph:
         horizon=np.zeros(1, np.int32),
         ticks_per_step=ticks_per_step,
         steps_per_tick=1.0 / ticks_per_step,
-        has_gaps=has_changeovers(data),
+        has_gaps=len(data.kinds) > 1 or data.default_transport != NONE,
         has_calendars=len(data.stretches) > 0,
     )
 

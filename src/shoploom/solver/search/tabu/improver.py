@@ -4,8 +4,6 @@ import math
 
 import numpy as np
 
-from shoploom.solver.compiled.features import is_a_graph, minimises_makespan
-from shoploom.solver.compiled.grain import time_grain
 from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.search.population.improver import Regimen, Style
@@ -20,10 +18,6 @@ _WORK_BIASES = (0, 1, 3, 8)
 """In eighths: how much of the work that a move adds counts against it, beyond its estimate."""
 
 
-def suits_tabu(data: ProblemData) -> bool:
-    return minimises_makespan(data) and is_a_graph(data)
-
-
 def ticks_per_step(data: ProblemData) -> int:
     """The shop's grain, or a multiple of it if the worst plan would not fit 32 bits."""
     gap = data.kinds["setup"].max() + 2 * data.pairs["duration"].max() + data.default_transport
@@ -31,7 +25,7 @@ def ticks_per_step(data: ProblemData) -> int:
     begins = [data.jobs["ready_at"], data.jobs["leaves_at"], data.machines["free_at"]]
     begins.append(data.stretches["start"][data.stretches["start"] < NEVER])
     worst = float((work + data.ops["wait_after"] + gap).sum(dtype=np.float64))
-    grain = time_grain(data)
+    grain = data.grain
     return grain * max(1, math.ceil((worst + np.concatenate(begins).max()) / grain / LONGEST))
 
 
