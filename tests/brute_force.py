@@ -1,6 +1,6 @@
 """Every plan of a tiny shop."""
 
-from itertools import pairwise, permutations, product
+from itertools import permutations, product
 
 import numpy as np
 
@@ -21,7 +21,7 @@ def all_metrics(shop):
     """A row of metrics for each valid plan."""
     ops, timing = shop.ops, new_timing(shop)
     choices = list(product(*map(range, ops["first_option"], ops["end_option"])))
-    rules = list(_precedences(shop))
+    rules = shop.arcs[shop.out_arcs][["source", "target"]].tolist()
     found = [
         assess(shop, Plan(np.array(order, np.int32), np.array(choice, np.int32)), timing)
         for order in permutations(range(len(ops)))
@@ -29,12 +29,3 @@ def all_metrics(shop):
         for choice in choices
     ]
     return np.array([candidate.metrics for candidate in found if candidate.is_valid])
-
-
-def _precedences(shop):
-    steps = [range(job["first_op"], job["end_op"]) for job in shop.jobs]
-    for job, own in zip(shop.jobs, steps, strict=True):
-        if not job["is_open"]:
-            yield from pairwise(own)
-        for earlier in shop.links[job["first_before"] : job["end_before"]]:
-            yield from product(steps[earlier], own)

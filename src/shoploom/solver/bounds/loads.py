@@ -1,124 +1,96 @@
 """Makespan bounds from the work that a machine, or a group of machines, cannot avoid."""
 
-from bisect import bisect_left
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
+from shoploom.solver.bounds.capacity import finish, one_at_a_time
+from shoploom.solver.bounds.setups import common_to_options, least_setups
+from shoploom.solver.bounds.support import FREEDOMS, MACHINE_TIME, RESTRICTIONS
 from shoploom.solver.bounds.windows import Windows
-from shoploom.solver.compiled.model import NEVER, NO_KIND, ProblemData
-from shoploom.solver.runtime.arrays import NONE, Flags, Indexes, Records, Ticks
-from shoploom.solver.runtime.heap import new_heap, pop, push
-from shoploom.solver.runtime.jit import kernel
-from shoploom.solver.timing.working_time import worked_by
+from shoploom.solver.compiled.features import Feature
+from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.runtime.arrays import NONE, Flags, Indexes, Ticks
+
+SUPPORTS = RESTRICTIONS | MACHINE_TIME | FREEDOMS | Feature.OVERLAP
 
 _MOST_GROUPS = 64
 
 
-class LeastSetups(NamedTuple):
-    """For each machine, the setups to the families that only it can take."""
-
-    total: Ticks
-    longest: Ticks
-
-
-def least_setups(data: ProblemData) -> LeastSetups:
-    entry = data.kinds["setup"].copy()
-    for row in data.kinds[data.kinds["pair_mask"] > 0]:
-        pairs = data.pairs[row["first_pair"] : row["first_pair"] + row["pair_mask"] + 1]
-        pairs = pairs[pairs["to"] != NONE]
-        entry[pairs["to"]] = np.minimum(entry[pairs["to"]], pairs["duration"])
-    entry[[NO_KIND, *data.machines["kind"], *data.pins["kind"]]] = 0
-    sole = data.options[data.ops["first_option"][_has_one_option(data)]]
-    kinds, first = np.unique(sole["kind"], return_index=True)
-    setups = LeastSetups(*np.zeros((2, len(data.machines)), np.int64))
-    np.add.at(setups.total, sole["machine"][first], entry[kinds])
-    np.maximum.at(setups.longest, sole["machine"][first], entry[kinds])
-    return setups
-
-
-def load_bound(data: ProblemData, windows: Windows, setups: LeastSetups) -> int:
-    bound = 0
-    sole = np.flatnonzero(_has_one_option(data) & (windows.work > 0))
-    machine_of = data.options["machine"][data.ops["first_option"][sole]]
-    by_head = np.lexsort((windows.head[sole], machine_of))
-    machines, firsts = np.unique(machine_of[by_head], return_index=True)
-    for machine, ops in zip(machines, np.split(sole[by_head], firsts[1:]), strict=False):
-        head, work, tail = windows.head[ops], windows.work[ops], windows.tail[ops]
-        bound = max(bound, _preemptive(head, work.copy(), tail, new_heap(len(ops))))
+def makespan_bound(data: ProblemData, windows: Windows) -> int:
+    firsts, machine_of = data.ops["first_option"], common_to_options(data, "machine")
+    # Work that may go to a private lane need not take the time of any machine.
+    occupies = np.maximum.reduceat(data.options["machine"], firsts) < data.site_count
+    setups, loads, bound = least_setups(data), _Loads(data, windows), 0
+    sole = np.flatnonzero(occupies & (machine_of != NONE))
+    sole = sole[np.argsort(machine_of[sole], kind="stable")]
+    machines, cuts = np.unique(machine_of[sole], return_index=True)
+    for machine, ops in zip(machines, np.split(sole, cuts[1:]), strict=False):
+        own = data.machines[machine : machine + 1]
+        capacity = int(own["batch_capacity"][0])
+        apart = ops[2 * data.ops["size"][ops] > capacity] if capacity else ops
+        bound = max(bound, one_at_a_time(windows, apart, windows.work[apart]))
         # The first setup may be done before any job arrives.
-        group, load = np.array([machine], np.int32), int(work.sum() + setups.total[machine])
-        from_empty = _finish(data, group, int(data.machines["free_at"][machine]), load)
-        from_head = _finish(data, group, int(head[0]), load - int(setups.longest[machine]))
-        bound = max(bound, max(from_empty, from_head) + int(tail.min()))
-    for group, inside in _groups(data):
-        bound = max(bound, _group_bound(data, windows, group, inside & (windows.work > 0)))
+        load = loads.least(ops, capacity) + int(setups.total[machine])
+        from_empty = finish(data, own, 1, 0 if capacity else own["free_at"][0], load)
+        from_head = finish(data, own, 1, windows.head[ops].min(), load - setups.longest[machine])
+        bound = max(bound, max(from_empty, from_head) + int(windows.tail[ops].min()))
+    for group, inside in _groups(data, occupies & (machine_of == NONE)):
+        ops = np.flatnonzero(inside & occupies)
+        if len(ops):
+            load = loads.least(ops, int(data.machines["batch_capacity"][group].max()))
+            bound = max(bound, _group_bound(data, windows, group, ops, load))
     return bound
 
 
-def _has_one_option(data: ProblemData) -> Flags:
-    return np.asarray(data.ops["end_option"] - data.ops["first_option"] == 1)
+class _Loads:
+    """The least machine time that operations take, where ovens may let them share it."""
+
+    def __init__(self, data: ProblemData, windows: Windows) -> None:
+        in_oven = data.machines["batch_capacity"][data.options["machine"]] > 0
+        self.may_share = np.logical_or.reduceat(in_oven, data.ops["first_option"])
+        self.work, self.size = windows.work, data.ops["size"]
+        self.family = np.minimum.reduceat(data.options["family"], data.ops["first_option"])
+        highest = np.maximum.reduceat(data.options["family"], data.ops["first_option"])
+        if (self.family != highest)[self.may_share].any():
+            self.family[:] = 0
+
+    def least(self, ops: Any, capacity: int) -> int:
+        if not capacity:
+            return int(self.work[ops].sum())
+        total, shared = int(self.work[ops[~self.may_share[ops]]].sum()), ops[self.may_share[ops]]
+        shared = shared[np.lexsort((-self.work[shared], self.family[shared]))]
+        for family in np.split(shared, np.flatnonzero(np.diff(self.family[shared])) + 1):
+            total += _oven_time(self.work[family], self.size[family], capacity)
+        return total
 
 
-def _groups(data: ProblemData) -> Iterator[tuple[Indexes, Flags]]:
+def _oven_time(work: Ticks, size: Ticks, capacity: int) -> int:
+    """Uzsoy's bound: fill load after load, longest first, as if an operation could be divided."""
+    taken = np.cumsum(np.minimum(size, capacity), dtype=object)
+    loads_begun = np.maximum(1, -(-taken // capacity)).astype(np.int64)
+    divided = int(np.diff(loads_begun, prepend=0) @ work)
+    return max(divided, int(work[2 * size > capacity].sum()))
+
+
+def _groups(data: ProblemData, is_flexible: Flags) -> Iterator[tuple[Indexes, Flags]]:
     """All machines, and the commonest sets of alternatives, each with the work confined to it."""
-    yield np.arange(data.site_count, dtype=np.int32), np.ones(len(data.ops), np.bool_)
+    is_limited = ~data.machines["is_unlimited"][: data.site_count]
+    yield np.flatnonzero(is_limited).astype(np.int32), np.ones(len(data.ops), np.bool_)
     sites, firsts = data.options["site"], data.ops["first_option"]
     marks = np.random.default_rng(0).integers(2**40, size=data.site_count)
-    flexible = np.flatnonzero(~_has_one_option(data))
+    flexible = np.flatnonzero(is_flexible)
     signatures = np.add.reduceat(marks[sites], firsts)[flexible]
     _, examples, counts = np.unique(signatures, return_index=True, return_counts=True)
     for op in flexible[examples[np.argsort(-counts)[:_MOST_GROUPS]]]:
-        group = np.ascontiguousarray(sites[firsts[op] : data.ops["end_option"][op]])
+        group = np.unique(sites[firsts[op] : data.ops["end_option"][op]])
         yield group, np.logical_and.reduceat(np.isin(sites, group), firsts)
 
 
-def _group_bound(data: ProblemData, windows: Windows, group: Indexes, inside: Flags) -> int:
+def _group_bound(data: ProblemData, windows: Windows, group: Indexes, ops: Any, load: int) -> int:
     """Carlier's bound for parallel machines: each idles through one head and one tail."""
-    used = min(len(group), int(inside.sum()))
-    if used == 0:
-        return 0
-    heads, tails = (
-        np.sort(times[inside])[:used].tolist() for times in (windows.head, windows.tail)
-    )
-    load = int(windows.work[inside].sum())
+    used = min(len(group), len(ops))
+    heads, tails = (np.sort(times[ops])[:used].tolist() for times in (windows.head, windows.tail))
     spread = -(-(sum(heads) + load + sum(tails)) // used)
-    return int(max(spread, _finish(data, group, heads[0], load) + tails[0]))
-
-
-def _finish(data: ProblemData, group: Indexes, begin: int, load: int) -> int:
-    """The first moment by which the machines, from `begin`, have had `load` of working time."""
-    if data.machines["always_works"][group].all():
-        return begin - (-load // len(group))
-    moments = range(begin, NEVER)
-    return begin + bisect_left(moments, load, key=lambda end: _capacity(data, group, begin, end))
-
-
-@kernel
-def _capacity(data: ProblemData, group: Indexes, begin: int, end: int) -> int:
-    total = 0
-    for index in group:
-        machine = data.machines[index]
-        total = min(NEVER, total + worked_by(data, machine, end) - worked_by(data, machine, begin))
-    return total
-
-
-@kernel
-def _preemptive(head: Ticks, left: Ticks, tail: Ticks, heap: Records) -> int:
-    """Jackson's preemptive schedule, for work in order of head: run what has the longest tail."""
-    now = bound = size = arrived = 0
-    while arrived < len(head) or size > 0:
-        if size == 0:
-            now = max(now, head[arrived])
-        while arrived < len(head) and head[arrived] <= now:
-            size = push(heap, size, -float(tail[arrived]), arrived)
-            arrived += 1
-        op = heap[0].item
-        run = left[op] if arrived == len(head) else min(left[op], head[arrived] - now)
-        now += run
-        left[op] -= run
-        if left[op] == 0:
-            bound = max(bound, now + tail[op])
-            size = pop(heap, size)
-    return bound
+    return int(max(spread, finish(data, data.machines[group], 1, heads[0], load) + tails[0]))

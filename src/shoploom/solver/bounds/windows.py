@@ -1,101 +1,183 @@
 """How early each operation could start, and how much must follow it, in an empty shop."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from shoploom.solver.compiled.model import NEVER, ProblemData
+from shoploom.solver.bounds.support import FREEDOMS, MACHINE_TIME, RESTRICTIONS
+from shoploom.solver.compiled.features import Feature
+from shoploom.solver.compiled.model import NEVER, RUN, ProblemData
 from shoploom.solver.compiled.pairs import transport_time
-from shoploom.solver.runtime.arrays import Indexes, Ticks
-from shoploom.solver.runtime.jit import inline, kernel
+from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, Ticks, record, table
+from shoploom.solver.runtime.bundles import bundle
+from shoploom.solver.runtime.jit import inline, kernel, step
+from shoploom.solver.timing.overlap import batch_count
 from shoploom.solver.timing.working_time import earliest_run
+
+SUPPORTS = RESTRICTIONS | MACHINE_TIME | FREEDOMS | Feature.OVERLAP
 
 _MOST_ROUTES = 100
 """Past this many pairs of machines, the least transport time is taken as zero."""
 
+_SERIES = record(ticks="head length longest_wait", indexes="ops_left")
+"""The operations of an open job, which come one after another in some order."""
 
+
+@bundle
 class Windows(NamedTuple):
+    """All but the last two are for each operation, and the first three for anchors too."""
+
     head: Ticks
+    end: Ticks
     work: Ticks
     """On the fastest machine."""
     tail: Ticks
+    """The least time from its end to the end of all that waits for it."""
+    span: Ticks
+    """The same from its start."""
     job_end: Ticks
-    job_tail: Ticks
-    """The least time from a job's start to the end of all that waits for it."""
+    series: Records
 
 
-def find_windows(data: ProblemData, order: Indexes) -> Windows:
+def find_windows(data: ProblemData, order: Indexes, not_before: Ticks) -> Windows:
     work = np.minimum.reduceat(data.options["work"], data.ops["first_option"])
-    by_job = np.zeros(len(data.jobs), np.int64)
-    windows = Windows(np.zeros_like(work), work, np.zeros_like(work), by_job, by_job.copy())
-    _fill(data, np.array(list(dict.fromkeys(data.ops["job"][order].tolist())), np.int32), windows)
-    return windows
+    jobs, anchors = data.jobs, data.anchors
+    windows = Windows(
+        head=np.append(not_before, anchors["start"]),
+        end=np.append(np.zeros_like(work), anchors["end"]),
+        work=np.append(work, anchors["work"]),
+        tail=np.zeros_like(work),
+        span=np.zeros_like(work),
+        job_end=jobs["settled_until"].copy(),
+        series=table(_SERIES, len(jobs), head=NEVER, ops_left=jobs["end_op"] - jobs["first_op"]),
+    )
+    _fill(data, order, windows)
+    return windows._replace(head=windows.head[: len(work)], work=work)
 
 
 @kernel
-def _fill(data: ProblemData, job_order: Indexes, windows: Windows) -> None:
-    for index in job_order:
-        _fill_heads(data, index, windows)
-    for position in range(len(job_order) - 1, -1, -1):
-        _fill_tails(data, job_order[position], windows)
+def _fill(data: ProblemData, order: Indexes, windows: Windows) -> None:
+    for op in order:
+        _fill_head(data, op, windows)
+        _add_to_job(data, op, windows)
+    for position in range(len(order) - 1, -1, -1):
+        _fill_tail(data, order[position], windows)
 
 
 @inline
-def _fill_heads(data: ProblemData, index: int, windows: Windows) -> None:
-    job = data.jobs[index]
-    ready = max(job.ready_at, job.leaves_at)
-    for link in range(job.first_before, job.end_before):
-        ready = max(ready, windows.job_end[data.links[link]])
-    job_end, in_series, longest_wait = 0, ready, 0
-    for op in range(job.first_op, job.end_op):
-        operation = data.ops[op]
-        windows.head[op], end = _earliest(data, op, max(ready, operation.not_before))
-        job_end = max(job_end, end)
-        in_series += windows.work[op] + operation.wait_after
-        longest_wait = max(longest_wait, operation.wait_after)
-        if not job.is_open and op + 1 < job.end_op:
-            ready = end + _least_gap(data, op)
-    windows.job_end[index] = max(job_end, in_series - longest_wait)
-
-
-@inline
-def _fill_tails(data: ProblemData, index: int, windows: Windows) -> None:
-    job = data.jobs[index]
-    after_job = 0
-    for link in range(job.first_after, job.end_after):
-        after_job = max(after_job, windows.job_tail[data.links[link]])
-    tail = after_job
-    for op in range(job.end_op - 1, job.first_op - 1, -1):
-        if not job.is_open and op + 1 < job.end_op:
-            tail += _least_gap(data, op)
-        windows.tail[op] = after_job if job.is_open else tail
-        tail += windows.work[op]
-    windows.job_tail[index] = tail
-
-
-@inline
-def _earliest(data: ProblemData, op: int, ready: int) -> tuple[int, int]:
+def _fill_head(data: ProblemData, op: int, windows: Windows) -> None:
     operation = data.ops[op]
-    least_start = least_end = NEVER
-    for index in range(operation.first_option, operation.end_option):
-        option = data.options[index]
-        machine = data.machines[option.machine]
-        unbroken = 0 if operation.pausable else option.work
-        _, start, end = earliest_run(
-            data, machine, machine.free_at, ready, 0, option.work, unbroken
-        )
-        least_start, least_end = min(least_start, start), min(least_end, end)
-    return least_start, least_end
+    ready = max(operation.ready_at, windows.head[op])
+    if operation.is_open:
+        ready = max(ready, data.jobs[operation.job].leaves_at)
+    last_batch_at, last_share = 0, 0.0
+    for arc in data.arcs[operation.first_arc : operation.end_arc]:
+        lag, leaves_at = _least_lag(data, arc), windows.end[arc.source]
+        if batch_count(arc.transfer_share) > 1:
+            last_batch_at, last_share = leaves_at + lag, _last_share(arc)
+            first_batch = _part_of(windows.work[arc.source], arc.transfer_share)
+            leaves_at = windows.head[arc.source] + first_batch
+        elif not arc.is_transported and arc.source < len(data.ops):
+            # It waits for the whole job.
+            leaves_at = windows.job_end[data.ops[arc.source].job]
+        ready = max(ready, min(leaves_at + lag, NEVER))
+    windows.head[op] = windows.end[op] = NEVER
+    for option in data.options[operation.first_option : operation.end_option]:
+        start, end = _earliest(data, operation, option, ready)
+        end = max(end, last_batch_at + _part_of(option.work, last_share))
+        if _takes_its_time_exactly(data, option):
+            start = end - option.work
+        windows.head[op], windows.end[op] = min(windows.head[op], start), min(windows.end[op], end)
 
 
 @inline
-def _least_gap(data: ProblemData, op: int) -> int:
-    """The least time between an operation and the next of its job."""
-    this, following = data.ops[op], data.ops[op + 1]
-    routes = (this.end_option - this.first_option) * (following.end_option - following.first_option)
-    transport = 0 if routes > _MOST_ROUTES else NEVER
-    for source in range(this.first_option, this.end_option if transport else 0):
-        for target in range(following.first_option, following.end_option):
-            sites = data.options[source].site, data.options[target].site
-            transport = min(transport, transport_time(data, sites[0], sites[1]))
-    return int(this.wait_after + transport)
+def _add_to_job(data: ProblemData, op: int, windows: Windows) -> None:
+    operation = data.ops[op]
+    series, end = windows.series[operation.job], windows.end[op]
+    if operation.is_open:
+        series.head, series.ops_left = min(series.head, windows.head[op]), series.ops_left - 1
+        series.length += windows.work[op] + operation.wait_after
+        series.longest_wait = max(series.longest_wait, operation.wait_after)
+        if series.ops_left == 0:
+            end = max(end, series.head + series.length - series.longest_wait)
+    windows.job_end[operation.job] = max(windows.job_end[operation.job], end)
+
+
+@inline
+def _fill_tail(data: ProblemData, op: int, windows: Windows) -> None:
+    operation, work = data.ops[op], windows.work[op]
+    tail = span = in_series = 0
+    previous, rest = NONE, NEVER
+    for index in data.out_arcs[operation.first_out : operation.end_out]:
+        arc = data.arcs[index]
+        lag, target = _least_lag(data, arc), int(arc.target)
+        if batch_count(arc.transfer_share) > 1:
+            last_batch = _part_of(windows.work[target], _last_share(arc))
+            tail = max(tail, lag + last_batch + windows.tail[target])
+            span = max(span, _part_of(work, arc.transfer_share) + lag + windows.span[target])
+            continue
+        tail = max(tail, lag + windows.span[target])
+        if data.ops[target].is_open and lag >= 0 and target != previous:
+            if previous == NONE or data.ops[previous].job != data.ops[target].job:
+                in_series, rest = 0, NEVER
+            in_series, rest = in_series + windows.work[target], min(rest, windows.tail[target])
+            tail, previous = max(tail, in_series + rest), target
+    is_alone = operation.end_option - operation.first_option == 1
+    if is_alone and _takes_its_time_exactly(data, data.options[operation.first_option]):
+        tail = max(tail, span - work)
+    windows.tail[op], windows.span[op] = tail, max(span, work + tail)
+
+
+@inline
+def _earliest(data: ProblemData, operation: Record, option: Record, ready: int) -> tuple[int, int]:
+    """By the machine's working time alone, and by that of each resource that it names alone."""
+    machine, work = data.machines[option.machine], option.work
+    # Settled time may be a load that is still to be joined, or this very pin.
+    free_at = 0 if machine.batch_capacity or operation.reservation != NONE else machine.free_at
+    unbroken = 0 if operation.pausable else work
+    _, start, end = earliest_run(data, machine, free_at, ready, 0, work, unbroken)
+    for demand in data.demands[option.first_demand : option.end_demand]:
+        if demand.during & RUN and demand.end_member - demand.first_member == 1 and end < NEVER:
+            resource = data.resources[data.members[demand.first_member]]
+            _, start, there_until = earliest_run(data, resource, start, start, 0, work, unbroken)
+            end = max(end, there_until)
+    return start, end
+
+
+@inline
+def _takes_its_time_exactly(data: ProblemData, option: Record) -> bool:
+    machine = data.machines[option.machine]
+    needs_nothing = option.first_demand == option.end_demand
+    return bool(machine.always_works and machine.batch_capacity == 0 and needs_nothing)
+
+
+@inline
+def _last_share(arc: Record) -> float:
+    return float(max(0.0, 1.0 - (batch_count(arc.transfer_share) - 1) * arc.transfer_share))
+
+
+@inline
+def _part_of(work: int, share: float) -> int:
+    """Rounded down, but not for an error of floating point."""
+    return max(0, math.floor(work * (share - 1e-15) + 0.01))
+
+
+@step
+def _least_lag(data: ProblemData, arc: Record) -> int:
+    if data.default_transport == NONE or not arc.is_transported:
+        return int(arc.lag)
+    target, least = data.ops[arc.target], NEVER
+    options = data.options[target.first_option : target.end_option]
+    if arc.source >= len(data.ops):
+        site = data.anchors[arc.source - len(data.ops)].site
+        for option in options:
+            least = min(least, transport_time(data, site, option.site))
+        return int(arc.lag + least)
+    source = data.ops[arc.source]
+    if (source.end_option - source.first_option) * len(options) > _MOST_ROUTES:
+        return int(arc.lag)
+    for origin in data.options[source.first_option : source.end_option]:
+        for option in options:
+            least = min(least, transport_time(data, origin.site, option.site))
+    return int(arc.lag + least)
