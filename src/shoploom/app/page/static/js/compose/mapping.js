@@ -23,7 +23,7 @@ const FIELDS = {
   family: "Family",
   status: "Status",
   done_quantity: "Pieces made",
-  remaining: "Work left",
+  remaining_time: "Work left",
 };
 const TIMES = ["duration", "per_unit", "setup_time"];
 const UNIT_CHOICES = [
