@@ -76,9 +76,12 @@ def test_a_promise_is_accepted_and_becomes_the_due_date(planner):
 def test_a_promise_of_typed_steps_by_keyboard(planner, page):
     planner.open_solved(two_mill_shop())
     planner.tab_to("Promise an order")
-    page.keyboard.type("NEW\tOther")
-    planner.dialog.get_by_label("Where").focus()
-    page.keyboard.type("saw\t45\n")
+    for typed in ("NEW", "Other"):
+        page.keyboard.type(typed)
+        page.keyboard.press("Tab")
+    planner.dialog.get_by_label("Where").press("s")
+    page.keyboard.press("Tab")
+    page.keyboard.type("45\n")
     planner.expect_what_if("NEW can be ready by Mon 5 Mar 06:45")
     planner.tab_to("Accept")
     expect(planner.what_if).to_be_hidden()

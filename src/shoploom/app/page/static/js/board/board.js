@@ -58,7 +58,9 @@ export class Board {
 
   /** Whether the plan on show is the one that the next change would build on. */
   get #isSettled() {
-    return !this.#isBusy && (this.#draft ? Boolean(this.#outcome) : !this.#view.plan?.base);
+    const { plan } = this.#view;
+    const isDiscarded = plan?.base && plan.solveId !== this.#latest?.id;
+    return !this.#isBusy && (this.#draft ? Boolean(this.#outcome) : !isDiscarded);
   }
 
   async #run(id, follows) {

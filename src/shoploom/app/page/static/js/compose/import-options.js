@@ -41,7 +41,10 @@ const ROWS = [
   ["steps", "Steps, one after another"],
   ["alternatives", "Choices of machine"],
 ];
-const DUE_FROM = [DETECT, ["start", "The plan's start"], ["release", "The job's release"]];
+const DUE_FROM = [
+  ["", "The plan's start"],
+  ["release", "The job's release"],
+];
 const PROGRESS = [
   ["", "As usual"],
   ["events", "Report begun work"],
