@@ -57,3 +57,15 @@ def test_pins_and_carried_over_work_use_up_the_time():
     with pytest.raises(NoRoom) as caught:
         safe_start(instance)
     assert (caught.value.job, caught.value.operation) == (1, 0)
+
+
+def test_other_work_goes_first_if_it_leaves_the_machine_set_up():
+    # The direct setup for A takes 9, which is more than the saw has left.
+    setup = {
+        "default": 1,
+        "to_family": {"a": 9},
+        "between": [{"from": "b", "to": "a", "duration": 1}],
+    }
+    jobs = job("A", op("saw", 2), family="a"), job("B", either(2), family="b")
+    instance = instance_of(shop(*jobs, saw={"setup": setup, **out_from(6)}))
+    assert safe_start(instance) == [(1, 0, SAW), (0, 0, SAW)]

@@ -1,9 +1,8 @@
 """Options that can never run, whatever the time: too big for their oven, or too demanding."""
 
 from shoploom.domain.clock import to_units
-from shoploom.domain.model import NO_FAMILY, Demand, Machine, Operation, Option, Phase, Resource
+from shoploom.domain.model import Demand, Machine, Operation, Option, Phase, Resource
 from shoploom.domain.naming import demand_name
-from shoploom.domain.rules import has_setups
 
 MOST_NAMED = 8
 """Of the machines or needs in one message."""
@@ -12,7 +11,7 @@ MOST_NAMED = 8
 class Misfits:
     def __init__(self, machines: list[Machine], resources: list[Resource]) -> None:
         self._machines, self._resources = machines, resources
-        self._shortages: dict[tuple[int, int, bool], str | None] = {}
+        self._shortages: dict[tuple[int, int], str | None] = {}
 
     def why(self, operation: Operation, option: Option) -> str | None:
         """A clause about the operation, or None if the option fits."""
@@ -32,29 +31,25 @@ class Misfits:
         if not option.demands and not machine.demands:
             return None
         # Options with the same needs share one tuple, whose groups may be too long to hash.
-        may_set_up = option.family != NO_FAMILY and has_setups(machine.setup)
-        key = option.machine, id(option.demands), may_set_up
+        key = option.machine, id(option.demands)
         if key not in self._shortages:
-            demands = (*machine.demands, *option.demands)
-            shortage = self._shortage(demands, Phase.RUN)
-            if may_set_up and not shortage:
-                shortage = self._shortage(demands, Phase.SETUP)
+            shortage = self._shortage((*machine.demands, *option.demands))
             self._shortages[key] = shortage and f"on machine '{machine.id}' {shortage}"
         return self._shortages[key]
 
-    def _shortage(self, demands: tuple[Demand, ...], phase: Phase) -> str | None:
+    def _shortage(self, demands: tuple[Demand, ...]) -> str | None:
+        """Only in the run: a setup that asks too much may still be avoided."""
         free: dict[int, int] = {}
-        for demand in (demand for demand in demands if demand.during & phase):
+        for demand in (demand for demand in demands if demand.during & Phase.RUN):
             missing = demand.amount
             for member in demand.members:
                 left = free.get(member, self._resources[member].capacity)
                 free[member], missing = max(left - missing, 0), max(missing - left, 0)
             if missing:
                 capacity = sum(self._resources[member].capacity for member in demand.members)
-                there = demand.amount - missing
+                name, there = demand_name(demand, self._resources), demand.amount - missing
                 limit = "its other needs leave only" if there < capacity else "the capacity is"
                 return (
-                    f"it needs {to_units(demand.amount)} of {demand_name(demand, self._resources)}, "
-                    f"and {limit} {to_units(there)}"
+                    f"it needs {to_units(demand.amount)} of {name}, and {limit} {to_units(there)}"
                 )
         return None

@@ -132,3 +132,11 @@ def test_a_papers_method_names_the_feature_that_it_lacks():
     assert validate_request({"problem": problem, "solver": {"algorithm": "dispatch"}})
     message = refusal(problem, solver={"algorithm": "gt_ga"})["/solver/algorithm"]
     assert "`batch`, which machine 'saw' has" in message
+
+
+def test_a_setup_that_cannot_be_staffed_is_no_obstacle_where_none_is_needed():
+    saw = {"needs": [{"resource": "ann", "during": "setup", "amount": 2}]}
+    set_up = {"setup": {"default": 1, "initial_family": "a"}}
+    assert validate_problem(staffed(op("saw", 1), saw=saw | set_up)).summary.jobs == 1
+    bare = {"setup": {"default": 1}}
+    assert "its setup needs" in refusal(staffed(op("saw", 1), saw=saw | bare))[FIRST]

@@ -6,6 +6,8 @@ All other work fits however late it comes, so a plan that begins with this order
 from shoploom.domain.model import Instance, Step
 from shoploom.domain.naming import operation_fault
 from shoploom.domain.placement import Choice, Planner, Turn, place_in_order
+from shoploom.domain.precedence import all_steps
+from shoploom.domain.rules import has_setups
 from shoploom.domain.safe_start.blocks import Blocks
 from shoploom.domain.safe_start.reasons import why_no_room
 from shoploom.domain.safe_start.search import Search
@@ -13,6 +15,8 @@ from shoploom.domain.safe_start.urgency import bound_steps
 from shoploom.schemas.errors import InvalidInput
 
 __all__ = ["NoRoom", "bound_steps", "safe_start"]
+
+_MOST_STEPS_OF_A_SMALL_SHOP = 12
 
 
 class NoRoom(InvalidInput):
@@ -38,9 +42,20 @@ def safe_start(instance: Instance, *, may_exceed_waits: bool = False) -> list[Ch
     order = search.run()
     if order is None and blocks.awaiting_pins:
         order = _with_late_pins(instance, blocks, may_exceed_waits)
+    if order is None and any(has_setups(machine.setup) for machine in instance.machines):
+        order = _with_all_work(instance, len(bound), may_exceed_waits)
     if order is None:
         raise NoRoom(instance, *why_no_room(instance, blocks, search.first_stuck))
     return order
+
+
+def _with_all_work(instance: Instance, bound: int, may_exceed_waits: bool) -> list[Choice] | None:
+    """Work that is not bound may leave a machine set up so that bound work fits behind it."""
+    planner = Planner(instance)
+    steps = [step for step in all_steps(instance) if not planner.operation(step).fixed]
+    if not bound < len(steps) <= _MOST_STEPS_OF_A_SMALL_SHOP:
+        return None
+    return Search(planner, Blocks(planner, steps), may_exceed_waits).run()
 
 
 def _with_late_pins(

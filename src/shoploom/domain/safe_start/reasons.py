@@ -40,7 +40,7 @@ def why_no_room(instance: Instance, blocks: Blocks, block: Block | None) -> tupl
         outlook.hours(at, Phase.RUN).stretch > outlook.hours(at, Phase.SETUP).stretch == 0
         for at in options
     ):
-        reason = f"what its setup needs ({needs}) is not there while its machines ({machines}) work"
+        reason = f"there is never enough of what its setup needs ({needs}) on {machines}"
         return block[0], reason, ""
     reason = (
         f"{means} are out for good, or have no stretch long enough left, before it can be done; "

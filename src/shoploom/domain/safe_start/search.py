@@ -8,6 +8,7 @@ from itertools import islice, product
 from shoploom.domain.model import Placement, Step
 from shoploom.domain.placement import Choice, Planner, Turn, follow
 from shoploom.domain.placement.ordering import exceeded_waits
+from shoploom.domain.rules import has_setups
 from shoploom.domain.safe_start.blocks import Block, Blocks
 from shoploom.domain.safe_start.routes import routes
 
@@ -105,8 +106,7 @@ class Search:
         seen.add(state)
         ready = [block for block in sorted(left) if left.isdisjoint(self.blocks.waits_for[block])]
         ways = [(way, block) for block in ready for way in self._ways(block, most_for_chain=4)]
-        # A chain may become possible behind other work, which leaves its machine set up for it.
-        if {block for block in ready if len(block) == 1} - {block for _, block in ways}:
+        if not all(map(self._may_need_setup, set(ready) - {block for _, block in ways})):
             return None
         for way, block in sorted(ways, key=lambda each: each[0][0].start):
             rest = self._extend(left - {block}, seen) if self._append(way) else None
@@ -114,6 +114,12 @@ class Search:
             if rest is not None:
                 return [*way, *rest]
         return None
+
+    def _may_need_setup(self, block: Block) -> bool:
+        """If so, it may become possible behind other work that leaves its machine set up."""
+        machines = self.planner.instance.machines
+        options = (each for step in block for each in self.planner.operation(step).options)
+        return any(has_setups(machines[option.machine].setup) for option in options)
 
     def _state(self, left: frozenset[Block]) -> frozenset[object]:
         """All of the work so far that matters to the rest."""
