@@ -19,9 +19,9 @@ SVG = "{http://www.w3.org/2000/svg}"
 DATED = {"start": "2027-03-01T06:00", "timezone": "Europe/Berlin"}
 
 
-def solved(machines, jobs, **fields):
+def solved(machines, jobs, duration=60, **fields):
     """Each job visits each machine for an hour, and is due after one."""
-    route = [{"options": [{"machine": machine, "duration": 60}]} for machine in machines]
+    route = [{"options": [{"machine": machine, "duration": duration}]} for machine in machines]
     problem = {
         "machines": [{"id": machine} for machine in machines],
         "jobs": [{"id": job, "due": 60, "operations": route} for job in jobs],
@@ -114,9 +114,9 @@ def test_every_machine_gets_a_sheet_that_excel_accepts():
 
 
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
-@pytest.mark.parametrize("clock", [{}, DATED])
+@pytest.mark.parametrize("clock", [{}, DATED, DATED | {"start": "2027-10-31T00:30"}])
 def test_an_exported_table_passes_the_checker(kind, clock):
-    schedule, problem = solved(ODD_IDS[:3], [*ODD_IDS, "Total"], **clock)
+    schedule, problem = solved(ODD_IDS[:3], [*ODD_IDS, "Total"], 60.013, **clock)
     content = export_schedule(schedule, problem, kind).content
     rows = read_schedule(content, ImportOptions(), Limits())["operations"]
     sent = validate_check({"problem": problem.model_dump(exclude_unset=True), "operations": rows})

@@ -27,6 +27,11 @@ TEXTS = {
     "csv": template("csv").content.decode(),
     "semicolons": FORMS["sep line"],
     "sap": SAP,
+    "matrix": "job,M1,M2,M3,due\nJ1-O1,4,0,6,9\nJ1-O2,0,9,7,9\n",
+    "pairs": "job,M1,T1,M2,T2,qty,Qty done,status\nA,a|b,1,c,2,5,1,running\nB,c,3,,,1,,\n",
+    "lists": "job,op,machine,time,needs,predecessors\nA,1,[1 3],5|6,2 x jig (run),\nA,2,2,4,,1\n",
+    "flow": "instance a\n3 2\n1 2 3\n4 5 6\ninstance b\n1\n2\n7 8\n",
+    "json": '{"durations": [ [ 1 , 2 ] , [ 3 ] ] , "machines": [ [ 0 , [ 1 , 0 ] ] , [ 1 ] ] }',
 }
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from shoploom.app.exporting.plan import Limit, Period, Plan
 from shoploom.app.exporting.wording import Row, figure, label, span_text, when
+from shoploom.app.importing.schedules import EXACT_TIMES, ROW_TIMES
 from shoploom.app.importing.tables.grids.sheet import key
 
 Columns = dict[str, Callable[[Row], Any]]
@@ -15,7 +16,7 @@ Columns = dict[str, Callable[[Row], Any]]
 
 SHORT_UNITS = {"second": "s", "minute": "min", "hour": "h", "day": "days"}
 _MOST_PAUSES = 3
-_READ_BACK = {"load", "batch", "option", "state", "setupstart"}
+_READ_BACK = {"load", "batch", "option", "state", "setupstart", key(EXACT_TIMES)}
 
 
 def plain(*fields: str) -> Columns:
@@ -94,6 +95,23 @@ def person_columns(plan: Plan, stretches: Sequence[Row]) -> Columns:
     if all(row["hold"]["amount"] == 1 for row in stretches):
         del optional["Amount"]
     return with_attributes(columns | in_use(optional, stretches), stretches, plan.attributes)
+
+
+def unscheduled_columns(plan: Plan, rows: Sequence[Row]) -> Columns:
+    due: Columns = {"Due": lambda row: local_limit(plan, "due", row["job"])}
+    columns = plain("job", "operation", "reason") | {"Quantity": plan.quantity} | in_use(due, rows)
+    return with_attributes(columns, rows, plan.attributes)
+
+
+def exact_times(rows: Sequence[Row]) -> Columns:
+    """A date cell loses fractions of a second and the offset, which `shoploom check` needs."""
+
+    def stamps(row: Row) -> str:
+        return " ".join(row.get(f"{field}_at") or "" for field in ROW_TIMES)
+
+    offsets = {stamps(row)[-6:] for row in rows}
+    is_needed = len(offsets) > 1 or any("." in stamps(row) for row in rows)
+    return {EXACT_TIMES: stamps} if is_needed else {}
 
 
 def with_attributes(

@@ -2,94 +2,98 @@
 
 import io
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from shoploom.app.exporting.columns import (
     Columns,
     common_work_columns,
+    exact_times,
     further_work_columns,
     in_use,
     local_limit,
     person_columns,
     plain,
     times,
+    unscheduled_columns,
     with_attributes,
 )
 from shoploom.app.exporting.plan import Plan
 from shoploom.app.exporting.sheets import Book, SheetNames, new_book
 from shoploom.app.exporting.wording import Row, label, main_delay, when
+from shoploom.app.importing.schedules import EXACT_TIMES
 from shoploom.domain.clock import SECONDS_PER_UNIT
 
 _OUR_SHEETS = ("Summary", "Jobs", "Machines", "Operations", "Unscheduled", "Lost work")
 _SHARES = ("Utilization", "On time")
 _LATENESS = ("Tardiness", "Late", "Past deadline")
-_LONGEST_TITLE = 80
+
+
+class _Table(NamedTuple):
+    name: str
+    columns: Columns
+    rows: Sequence[Row]
+    owner: str | None = None
+    """The machine or person whose dispatch list it is."""
+    hidden: Sequence[str] = ()
+    """The headings of columns that are of no use on paper."""
 
 
 def workbook(plan: Plan) -> bytes:
-    schedule, content = plan.schedule, io.BytesIO()
-    resources = schedule.get("resources") or []
+    content = io.BytesIO()
+    with new_book(content) as book:
+        for table in _tables(plan):
+            _write(book, table)
+    return content.getvalue()
+
+
+def _tables(plan: Plan) -> Iterator[_Table]:
+    schedule = plan.schedule
+    machines, resources = schedule["machines"], schedule.get("resources") or []
     names = SheetNames([*_OUR_SHEETS, *["Resources"] * bool(resources)])
     lists, stretches = plan.rows_by_machine(), _stretches(plan)
     machine_sheets = {machine: names.new(machine) for machine in lists}
     person_sheets = {person: names.new(person) for person in stretches}
     common = common_work_columns(plan)
-    with new_book(content) as book:
-        _table(book, "Summary", plain("figure", "value"), list(_summary(plan)))
-        _table(book, "Jobs", _job_columns(plan), schedule["jobs"])
-        _table(
-            book,
-            "Machines",
-            _machine_columns(schedule["machines"], machine_sheets),
-            schedule["machines"],
-        )
-        _table(
-            book,
-            "Operations",
-            further_work_columns(plan, common, plan.rows),
-            schedule["operations"],
-        )
-        if resources:
-            _table(book, "Resources", _resource_columns(person_sheets), resources)
-        if rows := schedule.get("unscheduled"):
-            due: Columns = {"Due": lambda row: local_limit(plan, "due", row["job"])}
-            columns = (
-                plain("job", "operation", "reason")
-                | {"Quantity": plan.quantity}
-                | in_use(due, rows)
-            )
-            _table(book, "Unscheduled", with_attributes(columns, rows, plan.attributes), rows)
-        if rows := schedule.get("lost_work"):
-            columns = plain("job", "operation", "machine", "reason") | times("start", "end")
-            _table(book, "Lost work", columns, rows)
-        for machine, rows in lists.items():
-            _table(
-                book,
-                machine_sheets[machine],
-                further_work_columns(plan, common, rows),
-                rows,
-                machine,
-            )
-        for person, rows in stretches.items():
-            _table(book, person_sheets[person], person_columns(plan, rows), rows, person)
-    return content.getvalue()
+    everything = further_work_columns(plan, common, plan.rows) | exact_times(plan.rows)
+
+    yield _Table("Summary", plain("figure", "value"), list(_summary(plan)))
+    yield _Table("Jobs", _job_columns(plan), schedule["jobs"])
+    yield _Table("Machines", _machine_columns(machines, machine_sheets), machines)
+    yield _Table("Operations", everything, schedule["operations"], hidden=[EXACT_TIMES])
+    if resources:
+        yield _Table("Resources", _resource_columns(person_sheets), resources)
+    if rows := schedule.get("unscheduled"):
+        yield _Table("Unscheduled", unscheduled_columns(plan, rows), rows)
+    if rows := schedule.get("lost_work"):
+        columns = plain("job", "operation", "machine", "reason") | times("start", "end")
+        yield _Table("Lost work", columns, rows)
+    for machine, rows in lists.items():
+        columns = further_work_columns(plan, common, rows)
+        yield _Table(machine_sheets[machine], columns, rows, machine, hidden=["Machine"])
+    for person, rows in stretches.items():
+        yield _Table(person_sheets[person], person_columns(plan, rows), rows, person)
 
 
-def _table(book: Book, name: str, columns: Columns, rows: Sequence[Row], title: str = "") -> None:
+def _write(book: Book, table: _Table) -> None:
+    name, columns, rows, owner, hidden = table
     cells = [[_worded(value(row)) for value in columns.values()] for row in rows]
-    sheet = book.sheet(name, list(columns), cells)
-    sheet.set_header(
-        f'&L&"-,Bold"&14 {(title or name)[:_LONGEST_TITLE].replace("&", "&&")}'
-        if (title or name).isprintable()
-        else ""
+    sheet = book.sheet(
+        name, list(columns), cells, title=owner or name, is_brief=owner is not None, hidden=hidden
     )
     sheet.autofilter(0, 0, len(rows), len(columns) - 1)
     for at, heading in enumerate(columns):
-        kind = "share" if heading in _SHARES else "number"
+        kind = "share" if heading in _SHARES else "brief" if owner is not None else "number"
         is_lateness = heading.startswith(_LATENESS)
         for number, (row, values) in enumerate(zip(rows, cells, strict=True), 1):
             style = "late" if is_lateness and values[at] else "past" * (row.get("state") == "done")
-            book.write(sheet, number, at, values[at], style, kind)
+            book.write(
+                sheet, number, at, values[at], style, "rounded" if _is_long(values[at]) else kind
+            )
+
+
+def _is_long(value: Any) -> bool:
+    """Whether it is a figure whose last decimals tell nothing."""
+    return isinstance(value, float) and value > 1 and round(value, 2) != value
 
 
 def _worded(value: Any) -> Any:

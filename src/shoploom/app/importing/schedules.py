@@ -1,5 +1,7 @@
 """Reads back a schedule: our JSON, CSV or workbook, perhaps edited by hand."""
 
+from contextlib import suppress
+from datetime import datetime, timedelta
 from typing import Any
 
 from pydantic import BaseModel
@@ -21,13 +23,16 @@ from shoploom.schemas.limits import Limits
 from shoploom.schemas.parsing import load_json
 from shoploom.schemas.revision import LostWork
 
+EXACT_TIMES = "Exact times"
+ROW_TIMES = ("setup_start", "start", "end")
 _STEP = dict.fromkeys(("job", "operation"), Field("id"))
 _ROWS = Layout(
     "schedule",
     {
         **_STEP,
         "machine": Field("id"),
-        **dict.fromkeys(("setup_start", "start", "end"), Field("time")),
+        **dict.fromkeys(ROW_TIMES, Field("time")),
+        "exact_times": Field("text"),
         **{"option": Field("number"), "batch": Field("id", "load"), "state": Field("text")},
     },
     (("job",), ("operation",), ("machine",), ("start",), ("end",)),
@@ -77,4 +82,14 @@ def _rows(sheets: list[Sheet], layout: Layout, options: ImportOptions) -> list[d
     for record in table.records:
         reader.read(record)
     table.remarks.raise_faults()
-    return [record.values for record in table.records]
+    return [_with_exact_times(record.values) for record in table.records]
+
+
+def _with_exact_times(row: dict[str, Any]) -> dict[str, Any]:
+    """Our workbook's hidden times stand for those of its cells that no one has changed."""
+    for field, exact in zip(ROW_TIMES, row.pop("exact_times", "").split(), strict=False):
+        with suppress(KeyError, TypeError, ValueError):
+            local = datetime.fromisoformat(exact).replace(tzinfo=None)
+            if abs(local - datetime.fromisoformat(row[field])) < timedelta(seconds=1):
+                row[field] = exact
+    return row

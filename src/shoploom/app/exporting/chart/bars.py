@@ -21,7 +21,8 @@ JOB_COLORS = (
 DONE_OPACITY = 0.4
 LOST: Look = {"fill": "white", "stroke": LATE, "stroke_dasharray": "3 2"}
 LOAD: Look = {"fill": "none", "stroke": "#0f172a", "stroke_width": 1.2}
-_LABEL_SIZE = 11
+_LABEL_SIZE, _UPRIGHT_SIZE = 11, 9
+_NARROWEST_LABELLED = 7
 _MOST_NAMED = 20
 
 
@@ -57,7 +58,7 @@ class Bars:
         first, (middle, height) = load[0], track
         runs, parts = self._plan.run_parts(first), [tooltip(self._describe(load))]
         for period in self._plan.setup_parts(first):
-            parts.append(self._box(period, middle, height / 3, fill=SETUP))
+            parts.append(self._box(period, middle, min(height / 3, 10), fill=SETUP))
         if len(runs) > 1:
             parts.append(
                 self._box((first["start"], first["end"]), middle, 2, fill=self._color(first))
@@ -106,7 +107,7 @@ class Bars:
 
     def _label(self, load: Sequence[Row], run: Period, track: _Track) -> Iterator[str]:
         """The ids, or else their numbers: a few letters of them would tell nothing."""
-        if track.bar < _LABEL_SIZE or self._width(run) < 8:
+        if track.bar < _LABEL_SIZE or self._width(run) < _NARROWEST_LABELLED:
             return
         jobs = [row["job"][:200] for row in load]
         numbers = [(re.findall("[0-9]+", job) or [job])[-1] for job in jobs]
@@ -116,12 +117,10 @@ class Bars:
         x, y = self._frame.x(run[0]) + self._width(run) / 2, track.middle
         if name := first_that_fits(choices, self._width(run) - 2, _LABEL_SIZE):
             yield text(name, x, y + 4, text_anchor="middle", font_size=_LABEL_SIZE)
-        elif self._width(run) >= _LABEL_SIZE and (
-            name := first_that_fits(choices, track.bar, _LABEL_SIZE)
-        ):
+        elif name := first_that_fits(choices, track.bar, _UPRIGHT_SIZE):
             turned = f"rotate(-90 {x:.2f} {y:.2f})"
             yield text(
-                name, x, y + 4, text_anchor="middle", font_size=_LABEL_SIZE, transform=turned
+                name, x, y + 3, text_anchor="middle", font_size=_UPRIGHT_SIZE, transform=turned
             )
 
     def _describe(self, load: Sequence[Row]) -> str:

@@ -7,7 +7,6 @@ from shoploom.app.exporting.chart.axis import Band, time_axis
 from shoploom.app.exporting.chart.frame import FOOT, MARGIN, NAME_SIZE, TOP, WIDEST_NAME, Frame
 from shoploom.app.exporting.chart.svg import (
     element,
-    first_that_fits,
     fitted,
     text,
     text_width,
@@ -109,10 +108,21 @@ def _axis(plan: Plan, frame: Frame) -> Iterator[str]:
         x = frame.x(time)
         return element("line", x1=x, x2=x, y1=top, y2=frame.bottom, stroke=color)
 
-    def name(band: Band, y: float, **look: str | float) -> Iterator[str]:
-        left, right = frame.x(band.start), frame.x(band.end)
-        if words := first_that_fits(band.names, right - left - 2, _TEXT_SIZE):
-            yield text(words, (left + right) / 2, y, text_anchor="middle", **look)
+    def names(bands: list[Band], y: float, **look: str | float) -> Iterator[str]:
+        """All as short as the whole ones need to be."""
+        fitting = [
+            [
+                n
+                for n in band.names
+                if text_width(n, _TEXT_SIZE) <= frame.x(band.end) - frame.x(band.start) - 2
+            ]
+            for band in bands
+        ]
+        forms = min(map(len, fitting[1:-1]), default=0)
+        for band, own in zip(bands, fitting, strict=True):
+            if own:
+                middle = frame.x((band.start + band.end) / 2)
+                yield text(own[-forms:][0], middle, y, text_anchor="middle", **look)
 
     axis = time_axis(plan.clock, frame.span, frame.right - frame.left)
     for mark in axis.marks:
@@ -121,12 +131,12 @@ def _axis(plan: Plan, frame: Frame) -> Iterator[str]:
             yield text(mark.text, frame.x(mark.time), TOP - 8, text_anchor="middle", fill=_FAINT)
     for band in axis.lower:
         yield rule(band.start, TOP - 20, _GRID)
-        yield from name(band, TOP - 7, fill=_FAINT)
     for band in axis.upper:
         x = frame.x(band.start)
         yield rule(band.start, TOP - 4, "#94a3b8")
         yield element("line", x1=x, x2=x, y1=TOP - 42, y2=TOP - 22, stroke="#94a3b8")
-        yield from name(band, TOP - 27, font_weight=600)
+    yield from names(axis.lower, TOP - 7, fill=_FAINT)
+    yield from names(axis.upper, TOP - 27, font_weight=600)
 
 
 def _machines(plan: Plan, frame: Frame) -> Iterator[str]:
