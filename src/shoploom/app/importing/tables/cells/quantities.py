@@ -47,6 +47,8 @@ def decimal_mark_in(cell: Cell) -> str | None:
 
 
 def number(cell: Cell, decimal_mark: str | None) -> Decimal:
+    if _is_whole(cell):
+        return Decimal(str(cell))
     if type(cell) in (int, float):
         cell, decimal_mark = f"{cell:.15g}", "point"
     if not isinstance(cell, str):
@@ -65,6 +67,11 @@ def number(cell: Cell, decimal_mark: str | None) -> Decimal:
     return Decimal(text.replace(",", ""))
 
 
+def _is_whole(cell: Cell) -> bool:
+    """Most cells are, and need none of the patterns."""
+    return isinstance(cell, str) and len(cell) <= _LONGEST and cell.isascii() and cell.isdigit()
+
+
 def _bare(text: str) -> str:
     if len(text) > _LONGEST:
         return ""
@@ -74,6 +81,8 @@ def _bare(text: str) -> str:
 
 def seconds(cell: Cell, unit: str, decimal_mark: str | None) -> Decimal:
     """A duration; a bare number counts in `unit`."""
+    if _is_whole(cell):
+        return Decimal(str(cell)) * SECONDS[unit]
     if isinstance(cell, date | time | timedelta):
         return _spreadsheet_seconds(cell)
     text = cell.lower() if isinstance(cell, str) and len(cell) <= _LONGEST else ""
