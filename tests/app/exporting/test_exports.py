@@ -13,6 +13,7 @@ from shoploom.checker import check
 from shoploom.domain.validation import validate_check, validate_request
 from shoploom.schemas.limits import Limits
 from shoploom.solver.solve import solve
+from tests.app.importing.support import refusal
 
 ODD_IDS = ["=1+1", "<b>", "007", "@x", "-2", "<r>&</r>", 'a,"b"', "http://x.test", "车床"]
 SVG = "{http://www.w3.org/2000/svg}"
@@ -123,6 +124,10 @@ def test_an_exported_table_passes_the_checker(kind, clock):
     report = check(problem, [row.model_dump() for row in sent.operations])
     assert report.valid
     assert report.metrics == schedule["metrics"]
+
+
+def test_a_schedules_workbook_is_not_taken_for_a_problem():
+    assert "not a problem" in refusal(export_schedule(*solved(["saw"], ["a"]), "xlsx").content)
 
 
 def test_a_rescheduled_plan_shows_its_past_and_its_gaps():

@@ -84,6 +84,26 @@ def test_the_plant_comes_in_files_too():
     assert problem["jobs"][2]["operations"][0]["consumes"] == [{"material": "sheet", "per_unit": 2}]
 
 
+@pytest.mark.parametrize(
+    "files",
+    [
+        {
+            "operations.csv": "operation_id,job_id,sequence\nx,A,2\ny,A,1\n",
+            "processing_times.csv": "operation_id,machine_id,time\nx,m,1\ny,m,2\ny,n,3\n",
+        },
+        {
+            "orders.csv": "order_id,product_id,due\nA,pin,9\n",
+            "routings.csv": "routing_id,product_id\nR1,pin\n",
+            "steps.csv": "routing_id,step,machine,time\nR1,2,m,1\nR1,1,m,2\nR1,1,n,3\n",
+        },
+    ],
+)
+def test_the_tables_of_a_database_are_joined_by_their_keys(files):
+    imported = load_files(files)
+    assert told(imported) == {"A": "m 2 / n 3 > m 1"}
+    assert "was joined" in imported.warnings[0]
+
+
 def test_predecessors_make_a_graph_unless_they_are_a_chain():
     imported = load(
         "job,task,machine,duration,predecessors\n"

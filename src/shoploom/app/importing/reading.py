@@ -12,7 +12,11 @@ from shoploom.app.importing.benchmarks import (
 from shoploom.app.importing.draft import Draft, File, quoted, refusal
 from shoploom.app.importing.foreign_json import foreign_sheets
 from shoploom.app.importing.options import ImportOptions
-from shoploom.app.importing.strangers import refuse_binary_stranger, refuse_text_stranger
+from shoploom.app.importing.strangers import (
+    refuse_binary_stranger,
+    refuse_exported_schedule,
+    refuse_text_stranger,
+)
 from shoploom.app.importing.tables import read_tables
 from shoploom.app.importing.tables.grids.delimited import (
     is_bare_matrix,
@@ -86,7 +90,8 @@ def _read(
     file: File, options: ImportOptions, limits: Limits, warnings: list[str]
 ) -> Draft | list[Sheet]:
     if is_workbook(file.content):
-        return read_workbook(file.content, limits)
+        refuse_exported_schedule(sheets := read_workbook(file.content, limits))
+        return sheets
     refuse_binary_stranger(file.content)
     text = decode(file.content, options.encoding, warnings)
     if not text.strip():

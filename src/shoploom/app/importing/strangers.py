@@ -3,6 +3,7 @@
 import re
 
 from shoploom.app.importing.draft import refusal
+from shoploom.app.importing.tables.grids.sheet import Sheet
 
 _TABLE = "Export the orders and their operations as xlsx or CSV."
 _REWRITE = "Write it as a problem in JSON, or as a table."
@@ -33,6 +34,15 @@ def refuse_binary_stranger(content: bytes) -> None:
     for signature, what in _BINARY:
         if content.startswith(signature):
             raise refusal(f"The file is neither text nor a workbook: it seems to be {what}")
+
+
+def refuse_exported_schedule(sheets: list[Sheet]) -> None:
+    headings = {sheet.name: sheet.lines[0].cells for sheet in sheets if sheet.lines}
+    if "Summary" in headings and "Dispatch list" in headings.get("Machines", ()):
+        raise refusal(
+            "The workbook is a schedule that Shoploom wrote, not a problem. The solve's problem "
+            "can be exported as a workbook of its own."
+        )
 
 
 def refuse_text_stranger(text: str) -> None:

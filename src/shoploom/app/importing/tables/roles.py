@@ -12,6 +12,7 @@ from shoploom.app.importing.tables.columns.presets import PRESETS
 from shoploom.app.importing.tables.columns.review import lacks_only_a_machine, review
 from shoploom.app.importing.tables.columns.sheets import EXTRA_SHEETS, ORDERS
 from shoploom.app.importing.tables.grids.sheet import Sheet, key
+from shoploom.app.importing.tables.lookups import widened
 from shoploom.app.importing.tables.other_sheets import other_headers, role_by_name
 from shoploom.app.importing.tables.remarks import Remarks
 from shoploom.app.importing.tables.wide import unfolded
@@ -36,9 +37,17 @@ def find_headers(
         remarks.warn(wide.reading)
         main = best_header([wide.sheet], [OPERATIONS], wanted)
         rest = [s for s in sheets if s.lines and not any(s is used for used in wide.sources)]
+    elif not main.layout.is_erp and not _is_enough(main, rest, wanted):
+        for joined in widened(main, rest, limits):
+            header = best_header([joined.sheet], [OPERATIONS], wanted)
+            left = [sheet for sheet in rest if sheet is not joined.sources[1]]
+            if _is_enough(header, left, wanted):
+                remarks.warn(joined.reading)
+                main, rest = header, left
+                break
     others: dict[str, Header] = {}
-    if joined := _routings_and_orders(main, rest, wanted):
-        main, others["jobs"] = joined
+    if pair := _routings_and_orders(main, rest, wanted):
+        main, others["jobs"] = pair
         rest = [sheet for sheet in rest if sheet is not others["jobs"].sheet]
     others = other_headers(rest, main, others, wanted, remarks)
     optional = PLACE if lacks_only_a_machine(main, wanted) else None
@@ -61,6 +70,13 @@ def _candidates(sheets: list[Sheet], options: ImportOptions) -> list[Sheet]:
     shown = [sheet for sheet in sheets if sheet.lines and not sheet.hidden]
     likely = [sheet for sheet in shown if role_by_name(sheet) in (None, "jobs", "machines")]
     return sorted(likely or shown, key=lambda sheet: role_by_name(sheet) is not None) or sheets
+
+
+def _is_enough(main: Header, rest: list[Sheet], wanted: Mapping[str, str]) -> bool:
+    """Whether it has all its columns, and either jobs of its own or the products of some orders."""
+    if pair := _routings_and_orders(main, rest, wanted):
+        return not set(pair[0].texts("product")).isdisjoint(pair[1].texts("product"))
+    return not main.missing() and not main.columns["job"].is_stand_in
 
 
 def _routings_and_orders(
