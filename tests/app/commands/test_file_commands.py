@@ -1,4 +1,5 @@
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from shoploom.app.cli import build_cli
 from shoploom.app.commands._files import read_request
 from shoploom.app.commands._progress import _Terminal
 from shoploom.schemas.schedule import Schedule
+from tests.app.importing.test_progress import PARTLY_DONE
 
 ORDERS = Path(__file__).parents[3] / "examples" / "orders.csv"
 # M2 has 9 units of work and cannot begin before 1, so 10 is the best makespan.
@@ -132,6 +134,22 @@ def test_orders_and_routings_in_two_files_become_a_workbook():
     assert json.loads(run("convert", "problem.xlsx").stdout) == json.loads(
         run("convert", *tables).stdout
     )
+
+
+def test_work_in_progress_is_not_planned_again():
+    Path("erp.csv").write_text(PARTLY_DONE)
+    assert "makespan = 140" in run("solve", "erp.csv", *QUICK, "-o", "plan.csv").stdout
+    assert "is valid" in run("check", "erp.csv", "plan.csv").stdout
+    for flags in ((), ("--progress=history",)):
+        run("convert", "erp.csv", *flags, "-o", "converted.json")
+        assert "makespan = 140" in run("solve", "converted.json", *QUICK).stdout
+
+
+def test_the_summary_names_missed_deadlines_and_the_busiest_resource():
+    Path("crew.csv").write_text("job,machine,duration,due,deadline,needs\nA,m,9,1,5,fitter\n")
+    summary = run("solve", "crew.csv", *QUICK, "--objective=tardy_jobs>makespan").stdout
+    assert "; then makespan" in summary
+    assert re.search(r"fitter +100% +bottleneck.*Missed deadline.*A +4", summary, re.DOTALL)
 
 
 def test_a_template_never_replaces_a_file():

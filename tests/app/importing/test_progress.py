@@ -1,5 +1,12 @@
 """Work in progress, and the order of operations, in ERP exports."""
 
+import re
+from datetime import UTC, datetime
+
+from shoploom.domain.revision import accept_solve, revise
+from shoploom.schemas.limits import Limits
+from shoploom.solver.reschedule import repair
+from shoploom.solver.solve import solve
 from tests.app.importing.support import START, field, load, told, warnings
 
 ERPNEXT = (
@@ -28,6 +35,28 @@ def test_history_keeps_finished_work_and_reports_it():
     imported = load(PARTLY_DONE, progress="history")
     assert told(imported) == {"WO-1": "saw 50 > lathe 400 > bench 40"}
     assert events(imported)[0] == ("WO-1", "Saw", "done", "saw")
+
+
+def test_a_fresh_export_is_the_snapshot_of_a_live_plan():
+    def call(text, start):
+        imported = load(text, start=start, progress="history")
+        return {
+            "problem": imported.problem,
+            **imported.progress,
+            "solver": {"iterations": 1, "threads": 1},
+        }
+
+    at = datetime(2027, 3, 1, 9, tzinfo=UTC)
+    morning = re.sub(r"\d+,(Completed|Work in Progress)", "0,Pending", PARTLY_DONE)
+    first = accept_solve(call(morning, START), Limits(), at=at).request
+    fresh = call(PARTLY_DONE, "2027-03-01T09:00")
+    revision = revise(first, solve(first).best.schedule, fresh, Limits(), at=at)
+    rows = repair(revision).best.schedule["operations"]
+    assert [(row["state"], row["end"]) for row in rows] == [
+        ("done", 50),
+        ("running", 280),
+        ("planned", 320),
+    ]
 
 
 def test_what_is_done_can_be_deducted_instead():

@@ -24,15 +24,15 @@ _EXAMPLES: dict[str, list[tuple[Any, ...]]] = {
         ("WO-1", 10, "saw", "", 15, 0.5, 60, "", _FIRST, 2, "steel"),
         ("WO-1", 20, "mill-1", "milling", 20, 2),
         ("WO-1", 20, "mill-2", "milling", 20, 2.5),
-        ("WO-2", 10, "saw", "", 40, "", 10, "", _SECOND, 1, "brass"),
-        ("WO-2", 20, "", "milling", 90, "", "", "", "", "", "", "", 30),
+        ("WO-2", 10, "saw", "", 40, "", 10, "", _SECOND, 1, "brass", "", 30),
+        ("WO-2", 20, "", "milling", 90),
         ("WO-3", 10, "bench", "", 120, "", 1, "", _SECOND, 1, "", "WO-1, WO-2"),
     ],
     "Settings": [(_START, "UTC", "minute")],
     "Machines": [
         ("saw", "", "days", 0.4, 5),
-        ("mill-1", "milling", "days", 1.2, 15, "steel"),
-        ("mill-2", "milling", "days", 0.9, 15),
+        ("mill-1", "milling", "days", 1.2, 15, "steel", "", "0.5 x operators"),
+        ("mill-2", "milling", "days", 0.9, 15, "", "", "0.5 x operators"),
         ("bench", "", "days", 0.5),
     ],
     "Setups": [("milling", "brass", "steel", 25, 40)],
@@ -40,6 +40,7 @@ _EXAMPLES: dict[str, list[tuple[Any, ...]]] = {
     "Holidays": [("days", date(2027, 3, 26))],
     "Downtime": [("mill-2", _START, _START.replace(hour=9))],
     "Transport": [("", "", 5)],
+    "Resources": [("Ann", 1, "days", "operators")],
 }
 _COLUMNS = {name: usual for name, usual in COLUMNS.items() if name != "Jobs"} | {
     "Operations": f"{_COMMON} {_FURTHER}"

@@ -65,8 +65,11 @@ def best_header(
         for at, line in enumerate(sheet.lines[:HEADER_WITHIN]):
             sample = sheet.lines[at + 1 : at + 1 + _SAMPLE_ROWS]
             for layout in layouts:
+                telltales = _telltales(line, layout) if layout.is_erp and len(layouts) > 1 else None
+                if telltales == 0:
+                    continue
                 header = Header(sheet, layout, line, match_columns(line, sample, layout, wanted))
-                if len(layouts) == 1 or not layout.is_erp or _is_that_erps(header, wanted):
+                if telltales != 1 or _has_its_own_job_column(header, wanted):
                     candidates.append(header)
     if not candidates:
         raise refusal("The file is empty.")
@@ -80,10 +83,12 @@ def _fit(header: Header) -> tuple[int, ...]:
     return -len(header.missing()), header.layout.is_erp, certain, worded
 
 
-def _is_that_erps(header: Header, wanted: Mapping[str, str]) -> bool:
-    """Common words prove nothing: it takes headers that only this system writes."""
-    layout, job = header.layout, header.columns.get("job")
-    telltales = sum(bool(re.fullmatch(layout.telltales, key(title))) for title in header.titles())
-    if telltales != 1 or job is None:
-        return telltales > 1
-    return "job" in wanted or key(job.header) in map(key, spellings(layout.headers["job"]))
+def _telltales(line: Line, layout: Layout) -> int:
+    """Common words prove nothing: it takes headers that only this ERP writes."""
+    pattern = re.compile(layout.telltales)
+    return sum(bool(pattern.fullmatch(key(cell))) for cell in line.cells[:MOST_COLUMNS])
+
+
+def _has_its_own_job_column(header: Header, wanted: Mapping[str, str]) -> bool:
+    own, job = map(key, spellings(header.layout.headers["job"])), header.columns.get("job")
+    return job is not None and ("job" in wanted or key(job.header) in own)
