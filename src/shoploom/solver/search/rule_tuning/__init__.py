@@ -1,0 +1,80 @@
+"""Tunes a dispatching rule to the shop, by an evolution strategy on its parameters.
+
+Each trial builds a whole plan, so this decides what local moves are slowest at: which jobs should
+give way when a shop is overloaded, and how long a family's runs should be.
+"""
+
+import numpy as np
+
+from shoploom.solver.compiled.features import Feature
+from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.runtime.arrays import Reals
+from shoploom.solver.search.interface import Context, Search, Slice
+from shoploom.solver.search.rule_tuning.rule import RuleFamily
+from shoploom.solver.search.rule_tuning.simulation import dispatch
+from shoploom.solver.search.rule_tuning.state import new_dispatcher
+from shoploom.solver.timing.plan import Candidate, assess
+
+SUPPORTS = ~Feature.EARLINESS
+
+_FIRST_STEP, _LEAST_STEP = 0.8, 0.1
+_GENERATION, _PARENTS = 16, 4
+
+
+def suits(data: ProblemData) -> bool:
+    return len(data.ops) > 1
+
+
+def start(context: Context, first: Candidate) -> Search:
+    return _Tuning(context, first)
+
+
+class _Tuning(Search):
+    """An iteration is one plan on each thread."""
+
+    def __init__(self, context: Context, first: Candidate) -> None:
+        self.data, self.team, self.best = context.data, context.team, first
+        self.random = np.random.default_rng(context.seed % 2**64)
+        self.families = [RuleFamily(self.data, first.plan.order) for _ in range(self.team.size)]
+        self.states = [new_dispatcher(self.data) for _ in self.families]
+        size = self.families[0].size
+        self.mean, self.steps = np.zeros(size), np.full(size, _FIRST_STEP)
+        self.tried: list[tuple[float, Reals]] = []
+
+    def advance(self, turn: Slice) -> None:
+        done = 0
+        while True:
+            draws = self.random.standard_normal((self.team.size, len(self.mean)))
+            draws[0] *= self.iterations > 0
+            vectors = self.mean + self.steps * draws
+            found = self.team.run(
+                lambda thread, vectors=vectors: self._build(thread, vectors[thread])
+            )  # type: ignore[misc]
+            for (score, candidate), vector in zip(found, vectors, strict=True):
+                self.tried.append((score, vector))
+                if candidate:
+                    self.offer(candidate)
+            if len(self.tried) >= _GENERATION:
+                self._next_generation()
+            self.iterations, done = self.iterations + 1, done + 1
+            if done == turn.iterations_left or (turn.iterations_left is None and turn.is_over()):
+                return
+            if turn.iterations_left is not None and done * len(self.data.ops) > 100_000:
+                return
+
+    def _build(self, thread: int, vector: Reals) -> tuple[float, Candidate | None]:
+        state = self.states[thread]
+        self.families[thread].apply(vector, state)
+        score = dispatch(self.data, state)
+        assert self.best is not None
+        return score, assess(
+            self.data, state.plan, state.timing
+        ) if score <= self.best.score else None
+
+    def _next_generation(self) -> None:
+        """The cross-entropy method, smoothed."""
+        self.tried.sort(key=lambda each: each[0])
+        parents = np.array([vector for _, vector in self.tried[:_PARENTS]])
+        spread = np.sqrt(((parents - self.mean) ** 2).mean(axis=0))
+        self.steps = np.maximum(0.85 * self.steps + 0.15 * spread, _LEAST_STEP)
+        self.mean, self.tried = parents.mean(axis=0), []
