@@ -96,12 +96,6 @@ class Slice:
     def is_over(self) -> bool:
         return search_time() >= self.ends_at
 
-    def cut_at(self, share: float) -> "Slice":
-        """The slice as a search sees it that must end at `share` of the budget."""
-        left = max(0.0, share - self.fraction) / max(1 - self.fraction, 1e-9)
-        steps = self.iterations_left and max(1, round(self.iterations_left * left))
-        return Slice(self.ends_at, self.fraction / share, self.seconds_left * left, steps)
-
 
 class Search(ABC):
     best: Candidate | None = None
@@ -109,6 +103,9 @@ class Search(ABC):
     iterations = 0
     finished = False
     """Set when the algorithm has no more to do."""
+
+    is_resumable = False
+    """Whether it takes no notice of the budget, and so can be set aside and taken up again."""
 
     @abstractmethod
     def advance(self, turn: Slice) -> None:

@@ -14,6 +14,8 @@ from shoploom.solver.timing.plan import Candidate
 
 SUPPORTS = ~Feature(0)
 
+_MANY_BRIEF_WAITS, _MOST_WITH_GAPS = 0.15, 1000
+
 
 def suits(data: ProblemData) -> bool:
     return True
@@ -21,4 +23,12 @@ def suits(data: ProblemData) -> bool:
 
 def start(context: Context, first: Candidate) -> Search:
     data, seed = context.data, context.seed
-    return Memetic(context, first, lambda thread: AnnealingImprover(data, new_rng(seed, thread)))
+    # Work that is tied by greatest lags can pass other work only by going into a gap.
+    fills_gaps = (
+        data.ops["waits_briefly"].mean() > _MANY_BRIEF_WAITS and len(data.ops) <= _MOST_WITH_GAPS
+    )
+    return Memetic(
+        context,
+        first,
+        lambda thread: AnnealingImprover(data, new_rng(seed, thread), fills_gaps=bool(fills_gaps)),
+    )

@@ -3,7 +3,7 @@
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.search.annealing.state import new_walk
-from shoploom.solver.search.annealing.walk import anneal, begin, finish_sweep
+from shoploom.solver.search.annealing.walk import anneal, begin
 from shoploom.solver.search.population.cooling import Cooling
 from shoploom.solver.search.population.improver import Regimen, Style
 from shoploom.solver.timing.plan import Plan, in_time_order, time_plan
@@ -20,9 +20,10 @@ _WIDTH, _WIDTH_PER_MACHINE = 40, 5
 _WHOLE_WITHIN = 2.0
 """A plan that is at most so many windows long is priced whole."""
 _HINGE = 1.0
-_REACH = 1.0
-_SWEEPS = 100
+_REACH, _REACH_WITH_CALENDARS = 1.0, 4.0
+_SWEEPS, _MOST_EFFORT = 12, 30.0
 _HOT, _WARM, _COLD = 2.5, 1.0, 0.1
+_IN_WINDOWS = 0.3
 
 
 class AnnealingImprover(Cooling):
@@ -34,7 +35,8 @@ class AnnealingImprover(Cooling):
         width, count = _WIDTH + _WIDTH_PER_MACHINE * data.site_count, len(data.ops)
         self.is_whole = is_exact or fills_gaps or count <= _WHOLE_WITHIN * width
         self.status["width"] = count if self.is_whole else width
-        self.status["reach"], self.status["hinge"] = _REACH * self.work, _HINGE
+        reach = _REACH_WITH_CALENDARS if len(data.stretches) else _REACH
+        self.status["reach"], self.status["hinge"] = reach * self.work, _HINGE
         self.steps_per_second = 3e6 / (self.status["width"] + 10) / (3 if len(data.demands) else 1)
         self.aim(data)
 
@@ -58,9 +60,11 @@ class AnnealingImprover(Cooling):
         count = len(plan.order)
         moves_each = effort * MOVES_PER_STEP / count
         self.status["effort"] = (
-            4.0 if self.is_whole else max(0.5, min(10.0, moves_each / 2 / _SWEEPS))
+            4.0 if self.is_whole else max(0.5, min(_MOST_EFFORT, moves_each / 2 / _SWEEPS))
         )
-        thoroughness = min(1.0, moves_each / min(1000, count))
+        thoroughness = min(1.0, moves_each / min(1000, count)) * (
+            1 if self.is_whole else _IN_WINDOWS
+        )
         self.heat(effort, (_WARM if is_child else _HOT) * thoroughness, _COLD * thoroughness**0.5)
         anneal(self.data, self.walk, self.prices, 1)
 
@@ -72,13 +76,13 @@ class AnnealingImprover(Cooling):
         anneal(self.data, self.walk, prices, moves)
 
     def best(self) -> Plan:
-        if self.is_done() and not self.is_whole:
-            finish_sweep(self.data, self.walk, self.prices)
-        best = self.walk.best
-        return best._replace(
-            delays=best.delays[: None if best.delays.any() else 0],
-            joins=best.joins[: None if best.joins.any() else 0],
-        )
+        return _without_blanks(self.walk.best)
+
+    def current(self) -> Plan:
+        walk = self.walk
+        slots = walk.timing.slots[: len(walk.order)]
+        inputs = slots["delay_until"].copy(), slots["joins"].copy()
+        return _without_blanks(Plan(walk.order, walk.choice, *inputs, walk.best.fills_gaps))
 
     def _hinted(self) -> Prices:
         if not self.is_whole:
@@ -93,3 +97,10 @@ class AnnealingImprover(Cooling):
             hint_excess=_NEAR_MISS_SHARE * prices.max_tardiness,
             excess_from=max(0.0, status["max_tardiness"] - self.work),
         )
+
+
+def _without_blanks(plan: Plan) -> Plan:
+    delays, joins = plan.delays, plan.joins
+    return plan._replace(
+        delays=delays if delays.any() else delays[:0], joins=joins if joins.any() else joins[:0]
+    )

@@ -17,7 +17,7 @@ from shoploom.solver.timing.state import Timing, new_timing
 
 STATUS = record(
     ticks="first end timed cursor moves_left width lowest highest edits exit_count "
-    "makespan max_tardiness best_makespan entries",
+    "makespan max_tardiness best_makespan entries weigh_in",
     reals="temperature slack price score best_score reach hinge effort",
     flags="has_improved",
 )

@@ -19,6 +19,9 @@ from shoploom.solver.timing.lanes import clear
 from shoploom.solver.timing.plan import Plan, time_plan
 from shoploom.solver.timing.prices import Prices
 
+_MOVES_PER_WEIGHING = 60
+"""For each window's length of the plan."""
+
 
 def begin(data: ProblemData, walk: Walk, plan: Plan) -> None:
     """Pins that the plan misses stay released for the whole walk."""
@@ -37,14 +40,30 @@ def begin(data: ProblemData, walk: Walk, plan: Plan) -> None:
 
 @kernel
 def anneal(data: ProblemData, walk: Walk, prices: Prices, moves: int) -> None:
-    """Try moves at the status's temperature. `walk.best` is kept current."""
-    status, count = walk.status[0], len(walk.order)
-    if status.moves_left > 0 and status.width >= count:
+    """Try moves at the status's temperature. `walk.best` is kept current, or nearly so."""
+    status = walk.status[0]
+    if status.moves_left > 0 and status.width >= len(walk.order):
         # The hints may have changed.
         reprice(data, walk, prices)
-    for _ in range(moves):
+    status.weigh_in -= moves
+    while moves > 0:
+        moves = walk_on(data, walk, prices, moves)
+    if status.weigh_in <= 0 and status.width < len(walk.order):
+        # A sweep of a long plan may outlast the budget.
+        status.weigh_in = _MOVES_PER_WEIGHING * len(walk.order) // status.width
+        _note_score(data, walk, prices)
+        rewind(data, walk, status.end)
+
+
+@step
+def walk_on(data: ProblemData, walk: Walk, prices: Prices, moves: int) -> int:
+    """Try moves until one is kept, and give how many are left; -1 if none was kept."""
+    status, count = walk.status[0], len(walk.order)
+    for left in range(moves - 1, -1, -1):
         if status.moves_left <= 0:
-            _note_score(data, walk, prices)
+            if status.end == count:
+                _note_score(data, walk, prices)
+                _return_if_astray(data, walk)
             next_window(data, walk, prices)
             status.moves_left = int(status.effort * (status.end - status.first)) + 1
         status.moves_left -= 1
@@ -54,15 +73,29 @@ def anneal(data: ProblemData, walk: Walk, prices: Prices, moves: int) -> None:
             status.cursor = status.end - below(walk.rng, min(2, status.end - status.first))
         status.lowest, status.highest, status.edits = count, -1, 0
         try_move(data, walk, prices, status.cursor - 1)
-        if status.highest >= 0 and _judge(data, walk, prices) and status.width >= count:
-            _note_score(data, walk, prices)
+        if status.highest >= 0 and _judge(data, walk, prices):
+            if status.width >= count:
+                _note_score(data, walk, prices)
+            return left
+    return -1
 
 
-@kernel
-def finish_sweep(data: ProblemData, walk: Walk, prices: Prices) -> None:
-    """Weigh the plan as it stands, although the window has not reached its end."""
-    walk.status[0].end, walk.status[0].moves_left = len(walk.order), 0
-    _note_score(data, walk, prices)
+@inline
+def _return_if_astray(data: ProblemData, walk: Walk) -> None:
+    """Shadow prices know nothing of a night that is just missed, so a sweep can do harm."""
+    status, best = walk.status[0], walk.best
+    if status.width < len(
+        walk.order
+    ) and status.score > status.best_score + status.temperature * len(walk.order):
+        rewind(data, walk, 0)
+        for op in range(len(walk.order)):
+            walk.order[op] = walk.kept_order[op] = best.order[op]
+            slot = walk.timing.slots[op]
+            walk.choice[op], slot.delay_until, slot.joins = (
+                best.choice[op],
+                best.delays[op],
+                best.joins[op],
+            )
 
 
 @inline
@@ -101,14 +134,13 @@ def _judge(data: ProblemData, walk: Walk, prices: Prices) -> bool:
 
 @step
 def _note_score(data: ProblemData, walk: Walk, prices: Prices) -> None:
-    """Keep the plan if it is the best. Only a window that reaches the end can tell."""
+    """Time the whole plan, and keep it if it is the best."""
     status, count = walk.status[0], len(walk.order)
-    if status.end < count:
-        return
     time_until(data, walk, prices, count, count, HOPELESS)
     total = walk.totals[count]
     status.score = score = score_so_far(data, prices, total)
-    status.makespan, status.max_tardiness = total.makespan, total.max_tardiness
+    if status.end == count:
+        status.makespan, status.max_tardiness = total.makespan, total.max_tardiness
     rounding = 1e-12 * abs(score)
     if score < status.best_score - rounding or (
         score <= status.best_score + rounding and total.makespan < status.best_makespan

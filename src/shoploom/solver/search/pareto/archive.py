@@ -17,7 +17,7 @@ _MOST_ROWS = 20_000
 
 def front_size(data: ProblemData) -> int:
     """How many points to keep: each becomes a whole schedule, to be built, checked and stored."""
-    rows = max(1, len(data.ops) + len(data.pins))
+    rows = max(1, len(data.ops) + len(data.reservations))
     return min(_MOST_POINTS, max(_FEWEST_POINTS, _MOST_ROWS // rows))
 
 
@@ -37,6 +37,12 @@ class Archive:
         """Whether the plan was taken in. At one point, the shorter makespan wins."""
         if not candidate.is_valid:
             return False
+        # Deadlines come before any trade-off.
+        breach = candidate.rank[:2]
+        if self.members and breach != self.members[0].rank[:2]:
+            if breach > self.members[0].rank[:2]:
+                return False
+            self.members, self.points = [], self.points[:0]
         point = candidate.metrics[self.axes]
         beaten = at_most(point, self.points)
         for index in np.flatnonzero(at_most(self.points, point)):

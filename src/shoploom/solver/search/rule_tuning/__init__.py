@@ -15,10 +15,11 @@ from shoploom.solver.search.rule_tuning.simulation import dispatch
 from shoploom.solver.search.rule_tuning.state import new_dispatcher
 from shoploom.solver.timing.plan import Candidate, assess
 
-SUPPORTS = ~Feature.EARLINESS
+SUPPORTS = ~Feature(0)
 
 _FIRST_STEP, _LEAST_STEP = 0.8, 0.1
 _GENERATION, _PARENTS = 16, 4
+_OPERATIONS_PER_ITERATION, _STRIDE = 10, 5000
 
 
 def suits(data: ProblemData) -> bool:
@@ -30,7 +31,7 @@ def start(context: Context, first: Candidate) -> Search:
 
 
 class _Tuning(Search):
-    """An iteration is one plan on each thread."""
+    is_resumable = True
 
     def __init__(self, context: Context, first: Candidate) -> None:
         self.data, self.team, self.best = context.data, context.team, first
@@ -39,13 +40,14 @@ class _Tuning(Search):
         self.states = [new_dispatcher(self.data) for _ in self.families]
         size = self.families[0].size
         self.mean, self.steps = np.zeros(size), np.full(size, _FIRST_STEP)
+        self.plans = 0
         self.tried: list[tuple[float, Reals]] = []
 
     def advance(self, turn: Slice) -> None:
-        done = 0
+        done, steps = 0, 1 + len(self.data.ops) // _OPERATIONS_PER_ITERATION
         while True:
             draws = self.random.standard_normal((self.team.size, len(self.mean)))
-            draws[0] *= self.iterations > 0
+            draws[0] *= self.plans > 0
             vectors = self.mean + self.steps * draws
             found = self.team.run(
                 lambda thread, vectors=vectors: self._build(thread, vectors[thread])
@@ -56,10 +58,13 @@ class _Tuning(Search):
                     self.offer(candidate)
             if len(self.tried) >= _GENERATION:
                 self._next_generation()
-            self.iterations, done = self.iterations + 1, done + 1
-            if done == turn.iterations_left or (turn.iterations_left is None and turn.is_over()):
-                return
-            if turn.iterations_left is not None and done * len(self.data.ops) > 100_000:
+            done, self.plans = done + steps, self.plans + 1
+            if (
+                turn.is_over()
+                if turn.iterations_left is None
+                else done >= min(turn.iterations_left, _STRIDE)
+            ):
+                self.iterations += min(done, turn.iterations_left or done)
                 return
 
     def _build(self, thread: int, vector: Reals) -> tuple[float, Candidate | None]:

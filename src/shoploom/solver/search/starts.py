@@ -12,7 +12,7 @@ from shoploom.solver.timing.plan import Candidate
 
 _JOB_RULES: tuple[str, ...] = ("sl_rpn_spt", "atc", "cr_spt", "slack", "edd", "spt", "fifo")
 _MACHINE_RULES = ("winq_rpt_pt_x_pt", "winq_rpt_pt", "pt")
-_MOST_PLACEMENTS = 400_000
+_MOST_PLACEMENTS = 50_000
 _PLACEMENTS_PER_TRIAL = 20
 """About what an operation costs that may have to be placed several times, or with people."""
 
@@ -33,7 +33,7 @@ def best_start(context: Context) -> Candidate:
         for job_rule in job_rules
     ]
     effort = len(data.ops) + _PLACEMENTS_PER_TRIAL * int(state.outlook["may_stand_back"].sum())
-    for rules in pairs[: max(2, _MOST_PLACEMENTS // effort)]:
+    for rules in pairs[: max(minimises_makespan(data), _MOST_PLACEMENTS // effort)]:
         if (built := plan_by(data, rules, state)).rank < best.rank:
             best, best_rules = built, rules
     known = [*context.given, context.first, best]

@@ -1,0 +1,98 @@
+"""Shares the budget among the searches by what each gains.
+
+Every search that supports the shop gets a short trial from the same start. Then those that can
+improve a good plan try again from the best so far. The winner gets a long stage, since populations
+and coolings need one, and after it the race is run again.
+"""
+
+from collections.abc import Generator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from shoploom.solver.compiled.features import features_of
+from shoploom.solver.search import annealing, open_shop, rule_tuning, tabu
+from shoploom.solver.search.interface import Context, Search
+from shoploom.solver.search.stages import Stage, Staged, Stages
+from shoploom.solver.timing.plan import Candidate
+
+
+class Method(NamedTuple):
+    package: Any
+    """It has `SUPPORTS`, `suits(data)` and `start(context, first)`."""
+    refines: bool
+    """Whether it improves the plan that it is given, rather than building its own."""
+
+
+METHODS = (
+    Method(tabu, refines=True),
+    Method(open_shop, refines=False),
+    Method(rule_tuning, refines=False),
+    Method(annealing, refines=True),
+)
+"""Of two that do equally well, the earlier goes on."""
+
+_FIRST_TRIAL, _TRIAL = 0.012, 0.015
+_BUILDING, _CONTESTED, _POLISH = 0.15, 0.4, 0.05
+"""The shares of a stage that only builds a start for others, of one that has a close rival, and
+of what is left for the others at the end."""
+_CLOSE = 0.3
+"""Of the winner's gain: what makes a rival close."""
+
+
+def methods_for(context: Context) -> list[Method]:
+    used = features_of(context.data)
+    return [
+        each
+        for each in METHODS
+        if used in each.package.SUPPORTS and each.package.suits(context.data)
+    ]
+
+
+class Portfolio(Staged):
+    best: Candidate
+
+    def __init__(self, context: Context, first: Candidate) -> None:
+        super().__init__(first)
+        self.context, self.methods = context, methods_for(context)
+        self._running: dict[Method, Search] = {}
+        self._starts = 0
+
+    def stages(self) -> Stages:
+        gains = yield from self._race(self.methods, _FIRST_TRIAL)
+        ranking = sorted(self.methods, key=lambda method: -gains[method])
+        leader = ranking[0]
+        while True:
+            rivals = [method for method in ranking if method.refines or method == leader]
+            if len(rivals) > 1:
+                gains = yield from self._race(rivals, _TRIAL)
+                ranking.sort(key=lambda method: -gains.get(method, 0.0))
+            winner, left = ranking[0], 1 - self.fraction
+            rest = [gains[method] for method in rivals if method != winner]
+            share = left - _POLISH if left > 2 * _POLISH and rest else left
+            if not leader.refines and self.fraction < _BUILDING:
+                # What it finds late, the others would not find at all.
+                winner, share = leader, _BUILDING + _BUILDING * (winner == leader)
+            elif max(rest, default=0.0) > _CLOSE * gains[winner] > 0:
+                share = min(share, _CONTESTED)
+            yield Stage(self._start(winner, self.best), share)
+            leader = winner
+
+    def _race(
+        self, methods: Sequence[Method], share: float
+    ) -> Generator[Stage, None, dict[Method, float]]:
+        start, gains = self.best, {}
+        for method in methods:
+            search = self._start(method, start)
+            yield Stage(search, share)
+            gains[method] = max(0.0, start.score - (search.best or start).score)
+        return gains
+
+    def _start(self, method: Method, first: Candidate) -> Search:
+        if method in self._running and not self._running[method].finished:
+            return self._running[method]
+        self._starts += 1
+        context = replace(self.context, seed=self.context.seed + 1_000_003 * self._starts)
+        search: Search = method.package.start(context, first)
+        if search.is_resumable:
+            self._running[method] = search
+        return search
