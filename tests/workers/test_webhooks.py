@@ -98,6 +98,17 @@ def test_retry_after_may_be_a_date_or_nonsense(text, seconds):
     assert retry_after(httpx.Headers({"retry-after": text}), now=20) == seconds
 
 
+def test_a_what_if_tells_no_one_and_its_heirs_tell_again_once_it_is_adopted(hooked, receiver):
+    client, call = hooked.client, {"now": 1, "solver": {"iterations": 1}}
+    root = client.ended(client.submit(TINY | {"webhook": receiver.url}))["id"]
+    path = f"/v1/solves/{root}/reschedule?latest=true"
+    what_if = client.submit(call | {"what_if": True}, path)
+    built_on_it = client.submit(call, f"/v1/solves/{what_if}/reschedule")
+    client.post(f"/v1/solves/{built_on_it}/adopt").raise_for_status()
+    outcomes = [outcome(hooked, each) for each in (what_if, built_on_it, client.submit(call, path))]
+    assert outcomes == [None, None, "delivered"]
+
+
 def test_a_redirect_is_not_followed_and_tries_come_to_an_end(hooked, receiver):
     receiver.status = 307
     solve_id = hooked.client.submit(TINY | {"webhook": receiver.url})

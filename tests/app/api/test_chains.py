@@ -54,6 +54,19 @@ def test_a_what_if_changes_nothing_until_it_is_adopted(client):
     assert job_ids(client, client.submit(adding("E"), path)) == {"A-100", "B-200", "C", "D", "E"}
 
 
+def test_a_first_plan_may_begin_from_work_in_progress(client):
+    report = {"type": "operation_progress", "job": "A-100", "operation": "cut", "state": "done"}
+    events = [report | {"machine": "laser", "start": 0, "end": 20}]
+    solve = client.ended(client.submit(SMALL | {"now": 25, "events": events}))
+    assert (solve["status"], solve["parent"], solve["root"]) == ("completed", None, solve["id"])
+    revision = client.submit(adding("C") | {"now": 26}, f"/v1/solves/{solve['id']}/reschedule")
+    for solve_id in (solve["id"], revision):
+        rows = client.schedule(solve_id)["operations"]
+        assert [(row["job"], row["end"]) for row in rows if row["state"] == "done"] == [
+            ("A-100", 20)
+        ]
+
+
 def test_the_present_is_read_from_the_stores_clock(service, client, monkeypatch):
     async def time_in_redis(_):
         return datetime(2020, 1, 1, 0, 7, tzinfo=UTC)
