@@ -19,6 +19,7 @@ from tests.workers.shops import TINY
 SECRET = "whsec_" + "c29ha3Nv" * 4
 PATIENCE_SECONDS = 120
 CALLS_PER_CHAIN = 30
+QUICK = TINY | {"solver": {"iterations": 1, "threads": 1}}
 
 Json = dict[str, Any]
 
@@ -111,7 +112,7 @@ class Floor:
             root, number = self._next_call()
             job = TINY["problem"]["jobs"][0] | {"id": f"rush-{number}"}
             call = {"now": 1, "events": [{"type": "job_added", "job": job}]}
-            call |= {"solver": {"iterations": 1, "threads": 1}}
+            call |= {"solver": QUICK["solver"]}
             if number % 4 or not self._try_and_adopt(root, call):
                 self._revise(root, call)
             time.sleep(0.5)
@@ -120,7 +121,7 @@ class Floor:
         with self._lock:
             number = next(self._numbers)
             if number % CALLS_PER_CHAIN == 0:
-                first = self.caller.submit(TINY | {"webhook": self.caller.webhook})
+                first = self.caller.submit(QUICK | {"webhook": self.caller.webhook})
                 self.caller.see_to_end(first)
                 self.jobs_by_root[first.seen["id"]] = []
             root = next(reversed(self.jobs_by_root))

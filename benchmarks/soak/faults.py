@@ -8,9 +8,9 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from benchmarks.soak.callers import PATIENCE_SECONDS, Caller, Receiver
+from benchmarks.soak.callers import PATIENCE_SECONDS, QUICK, Caller, Receiver
 from tests.harness import Process, Service, eventually
-from tests.workers.shops import TINY, hard_shop
+from tests.workers.shops import hard_shop
 
 KINDS = (
     *("kill_slot", "kill_worker", "freeze_worker", "terminate_worker", "kill_api"),
@@ -37,7 +37,7 @@ class Fault:
         began = time.monotonic()
         getattr(self, kind)()
         self.caller.see_to_end(self.target)
-        self.caller.see_to_end(self.caller.submit(TINY))
+        self.caller.see_to_end(self.caller.submit(QUICK))
         seconds = time.monotonic() - began
         self.pair.wait_until_copied()
         return seconds

@@ -1,36 +1,53 @@
-"""What format 1 wrote must stay readable. Never regenerate the sample: add one for a new format.
+"""What format 1 wrote must stay readable. Never regenerate a sample: add one for a new format.
 
-It holds a solve, its revision after a breakdown, and a revision of that which is still queued.
+The first holds a solve, its revision after a breakdown, and a revision of that which is still
+queued. In the second, the worker was killed with a solve and a revision running, and one waiting.
 """
 
 import base64
 import json
 from pathlib import Path
 
+import pytest
+
 from tests.harness import eventually
 
-SAMPLE = json.loads(Path(__file__).with_name("format-1.json").read_text())
+
+@pytest.fixture(scope="module")
+def upgraded(start_service):
+    return start_service(retention_days=1e6, lease_seconds=2)
 
 
-def restore(redis):
+def restore(service, name):
     def value(text):
         return base64.b64decode(text[7:]) if text.startswith("base64:") else text
 
-    for key, fields in SAMPLE["hashes"].items():
-        redis.hset(key, mapping={name: value(text) for name, text in fields.items()})
-    for key, text in SAMPLE["strings"].items():
-        redis.set(key, value(text))
-    for key, scores in SAMPLE["sorted_sets"].items():
-        redis.zadd(key, scores)
-
-
-def test_stored_solves_can_be_read_finished_and_rescheduled(start_service):
-    service = start_service(retention_days=1e6)
-    client = service.client
+    sample = json.loads(Path(__file__).with_name(name).read_text())
     with service.redis.client.pipeline() as at_once:
-        restore(at_once)
+        at_once.flushall()
+        for key, fields in sample["hashes"].items():
+            at_once.hset(key, mapping={name: value(text) for name, text in fields.items()})
+        for key, text in sample["strings"].items():
+            at_once.set(key, value(text))
+        for key, scores in sample["sorted_sets"].items():
+            # Leases have lapsed, whatever the date is here.
+            at_once.zadd(key, dict.fromkeys(scores, 0) if key == "shoploom:leases" else scores)
         at_once.execute()
+    return service.client
 
+
+def test_running_solves_go_on_from_their_checkpoints(upgraded):
+    client = restore(upgraded, "format-1-running.json")
+    waiting, revision, first = (solve["id"] for solve in client.get("/v1/solves").json()["items"])
+    for solve_id, shown in [(first, 269.25), (revision, 423.5)]:
+        solve = client.ended(solve_id)
+        assert (solve["status"], solve["attempts"]) == ("completed", 2)
+        assert client.schedule(solve_id)["objective"] <= shown
+    assert client.ended(waiting)["progress"]["objective"] == 12
+
+
+def test_stored_solves_can_be_read_finished_and_rescheduled(upgraded):
+    client = restore(upgraded, "format-1.json")
     listed = client.get("/v1/solves", params={"labels": "line=north"}).json()["items"]
     queued, revision, first = (solve["id"] for solve in listed)
     assert [solve["parent"] for solve in listed] == [revision, first, None]
