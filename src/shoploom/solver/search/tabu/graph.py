@@ -1,7 +1,7 @@
-"""A plan as a disjunctive graph, which knows the longest paths into and out of each operation.
+"""A plan as a graph, which knows the longest paths into and out of each task.
 
-The graph only guides the search; its plans are timed by the placement rule like any other. So it
-can count in 32-bit steps, which are exact unless the shop's times span nine digits.
+A task waits for the one before it on its machine, and for its ties: its arcs, and its claims on
+other lanes. The graph only guides the search; its plans are timed by the placement rule.
 """
 
 import math
@@ -10,122 +10,152 @@ from typing import NamedTuple
 import numpy as np
 
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.compiled.pairs import setup_time, transport_time
-from shoploom.solver.runtime.arrays import NONE, Indexes, Records, record
+from shoploom.solver.compiled.pairs import setup_time
+from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, record, table
+from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.jit import inline
-from shoploom.solver.timing.plan import Plan
+from shoploom.solver.search.tabu.network import Network
 
-LONGEST = 2**29
-"""In steps: no plan that fits the calendars is longer."""
+NODE = record(indexes="end tail work setup machine_prev machine_next first_tie end_tie")
+"""`tail` runs from the node's start to the end of all. The range holds its ties but the first."""
 
-NODE = np.dtype(
-    [(name, np.int32) for name in ("end", "tail", "work", "machine_gap", "job_gap")]
-    + [(name, np.uint32) for name in ("machine_prev", "machine_next", "job_prev", "job_next")],
-    align=True,
-)
-"""`tail` runs from the node's start to the end of all. A gap lies on the arc into the node."""
+TIE = record(indexes="source target gap_in gap_out")
+"""One node that a task waits for, and one that waits for it. A gap runs from end to start."""
 
-SEAT = np.dtype(
-    [(name, np.int32) for name in ("position", "option", "machine", "kind", "site", "rank")],
-    align=True,
-)
-"""`position` is in `Graph.order`, and `rank` in `Graph.queues`."""
+TERMS = record(indexes="setup_in setup_out lane during release")
+"""The rest of a tie: how much of each gap is a setup, and for a claim its lane, its phases, and
+how long after the task's end the lane is free."""
+
+SEAT = record(indexes="position mode machine kind site rank overlap first_claim")
+"""`position` is in `Graph.order`, and `rank` in `Graph.queues`. What follows the task may start up
+to `overlap` before its end."""
 
 WORKED = record(indexes="ready end rest tail")
 
+FINISH = record(indexes="task gap deadline tie")
 
+
+@bundle
 class Graph(NamedTuple):
     nodes: Records
-    """The operations, then a node for each machine and each job that closes its lane to a ring."""
+    """The tasks, the outside, then a node for each machine that closes its lane to a ring."""
+    ties: Records
+    terms: Records
     seats: Records
-    order: Records
-    """A topological order of the operations."""
-    queues: Records
-    """Each machine's operations in sequence, between two copies of the machine's own node."""
-    queue_first: Indexes
-    queue_last: Indexes
-    option_work: Indexes
+    order: Indexes
+    """A topological order of the tasks."""
+    lanes: Records
+    queues: Indexes
+    """Each lane's tasks in sequence, between two copies of the machine's node or of the outside."""
+    finishes: Records
+    """The arcs to the outside."""
     worked: Records
     """With calendars: each node's paths in the working time of its machine."""
     horizon: Indexes
-    """With calendars: one value, the makespan from which tails count back."""
+    """With calendars or deadlines: one value, the length from which tails count back."""
+    arcs: Records
+    out_arcs: Indexes
+    tasks: Records
+    modes: Records
+    needs: Records
+    alternatives: Indexes
+    calendars: Records
+    data: ProblemData
+    machine_count: int
+    base: int
     ticks_per_step: int
     steps_per_tick: float
-    has_gaps: bool
+    has_setups: bool
+    has_travel: bool
+    """Whether an arc's gap depends on the modes at its ends, by transport or by overlap."""
+    has_ties: bool
+    """Whether any task has more than one."""
+    has_claims: bool
     has_calendars: bool
+    has_deadlines: bool
 
 
-def new_graph(data: ProblemData, ticks_per_step: int) -> Graph:
-    ops, machines = len(data.ops), len(data.machines)
-    nodes = np.zeros(ops + machines + len(data.jobs), NODE)
-    seats = np.zeros(len(nodes), SEAT)
-    rings = np.concatenate([data.machines["free_at"], data.jobs["leaves_at"]])
-    nodes["end"][ops:] = rings // ticks_per_step
-    seats["position"] = NONE
-    seats["kind"][ops : ops + machines] = data.machines["kind"]
-    seats["site"][ops + machines :] = data.jobs["site"]
-    nodes["job_prev"][:ops], nodes["job_next"][:ops] = np.arange(ops) - 1, np.arange(ops) + 1
-    job_nodes = ops + machines + np.arange(len(data.jobs))
-    nodes["job_prev"][data.jobs["first_op"]] = job_nodes
-    nodes["job_next"][data.jobs["end_op"] - 1] = job_nodes
-    room = np.bincount(data.options["machine"], minlength=machines) + 2
-    queue_first = (np.cumsum(room) - room).astype(np.int32)
+def new_graph(network: Network) -> Graph:
+    data, count, tasks, arcs = network.data, network.count, network.tasks, network.arcs
+    size, machines = count + 1 + network.machine_count, len(data.machines)
+    nodes, seats = np.zeros(size, NODE), table(SEAT, size, position=NONE, site=NONE)
+    nodes["first_tie"][:count], seats["first_claim"][:count] = (
+        tasks["first_tie"],
+        tasks["first_claim"],
+    )
+    nodes["end"][count + 1 :][:machines] = network.scale.steps(data.machines["free_at"])
+    seats["kind"][count + 1 :][:machines] = data.machines["kind"]
+    ties = table(TIE, tasks["end_room"][-1], source=count, target=count)
+    ties["source"][arcs["tie_in"]], ties["target"][arcs["tie_out"]] = arcs["source"], arcs["target"]
+    ties["gap_out"][arcs["tie_out"]] = arcs["lag"]
+    last = arcs[arcs["target"] == count]
+    finishes = table(
+        FINISH,
+        len(last),
+        task=last["source"],
+        gap=last["lag"],
+        deadline=last["deadline"],
+        tie=last["tie_out"],
+    )
     return Graph(
         nodes=nodes,
+        ties=ties,
+        terms=np.zeros(len(ties), TERMS),
         seats=seats,
-        order=np.zeros(ops, np.uint32),
-        queues=np.zeros(room.sum(), np.uint32),
-        queue_first=queue_first,
-        queue_last=queue_first.copy(),
-        option_work=(-(-data.options["work"] // ticks_per_step)).astype(np.int32),
-        worked=np.zeros(len(nodes) if len(data.stretches) else 0, WORKED),
-        horizon=np.zeros(1, np.int32),
-        ticks_per_step=ticks_per_step,
-        steps_per_tick=1.0 / ticks_per_step,
-        has_gaps=len(data.kinds) > 1 or data.default_transport != NONE,
+        order=np.zeros(count, np.int32),
+        lanes=network.lanes.copy(),
+        queues=np.zeros(network.lanes["last"][-1] + 1, np.int32),
+        finishes=finishes,
+        worked=np.zeros(size if len(data.stretches) else 0, WORKED),
+        horizon=np.zeros(32, np.int32),
+        arcs=arcs.copy(),
+        out_arcs=network.out_arcs,
+        tasks=tasks,
+        modes=network.modes,
+        needs=network.needs,
+        alternatives=network.alternatives,
+        calendars=network.calendars,
+        data=data,
+        machine_count=network.machine_count,
+        base=network.base,
+        ticks_per_step=network.scale.ticks_per_step,
+        steps_per_tick=1.0 / network.scale.ticks_per_step,
+        has_setups=len(data.kinds) > 1,
+        has_travel=bool(
+            (data.default_transport != NONE and len(network.modes) > count)
+            or data.ops["overlaps"].any()
+        ),
+        has_ties=len(ties) > count + 1,
+        has_claims=len(network.needs) > 0,
         has_calendars=len(data.stretches) > 0,
+        has_deadlines=bool((last["deadline"] != NONE).any()),
     )
 
 
 @inline
-def in_steps(graph: Graph, ticks: int) -> int:
+def in_steps(graph: Graph, ticks: float) -> int:
     return math.floor(ticks * graph.steps_per_tick + 0.5)
 
 
 @inline
-def setup_between(data: ProblemData, graph: Graph, from_kind: int, to_kind: int) -> int:
-    return in_steps(graph, setup_time(data, from_kind, to_kind))
+def setup_between(graph: Graph, from_kind: int, to_kind: int) -> int:
+    return in_steps(graph, setup_time(graph.data, from_kind, to_kind))
 
 
 @inline
-def travel(data: ProblemData, graph: Graph, op: int, from_site: int, to_site: int) -> int:
-    """The wait and transport between an operation and the one before it in its job."""
-    before = graph.nodes[op].job_prev
-    ticks = transport_time(data, from_site, to_site)
-    if before < len(data.ops):
-        return in_steps(graph, ticks + data.ops[before].wait_after)
-    job = data.jobs[data.ops[op].job]
-    return in_steps(graph, max(ticks, job.ready_at - job.leaves_at))
+def is_task(graph: Graph, node: int) -> bool:
+    return node < len(graph.order)
 
 
 @inline
-def set_gaps(data: ProblemData, graph: Graph, op: int) -> None:
-    if op < len(data.ops):
-        node, seat = graph.nodes[op], graph.seats[op]
-        node.machine_gap = setup_between(
-            data, graph, graph.seats[node.machine_prev].kind, seat.kind
-        )
-        node.job_gap = travel(data, graph, op, graph.seats[node.job_prev].site, seat.site)
-        if not data.machines[seat.machine].anticipatory:
-            node.job_gap += node.machine_gap
+def ring_of(graph: Graph, lane: int) -> int:
+    return len(graph.order) + 1 + lane
 
 
 @inline
-def set_option(data: ProblemData, graph: Graph, op: int, option: int) -> None:
-    seat, chosen = graph.seats[op], data.options[option]
-    seat.option, seat.machine = option, chosen.machine
-    seat.kind, seat.site = chosen.kind, chosen.site
-    graph.nodes[op].work = graph.option_work[option]
+def tie_at(node: Record, task: int, index: int) -> int:
+    """For a loop over all of a task's ties, which begins one before `first_tie`."""
+    return task if index < node.first_tie else index
 
 
 @inline
@@ -134,20 +164,8 @@ def join(graph: Graph, before: int, after: int) -> None:
 
 
 @inline
-def link_all(data: ProblemData, graph: Graph, plan: Plan) -> None:
-    queues, last = graph.queues, graph.queue_last
-    for machine in range(len(data.machines)):
-        last[machine] = graph.queue_first[machine] + 1
-        queues[last[machine] - 1] = len(data.ops) + machine
-    for position in range(len(plan.order)):
-        op = graph.order[position] = plan.order[position]
-        set_option(data, graph, op, plan.choice[op])
-        seat = graph.seats[op]
-        seat.position, seat.rank = position, last[seat.machine]
-        queues[seat.rank] = op
-        last[seat.machine] += 1
-        join(graph, queues[seat.rank - 1], op)
-        set_gaps(data, graph, op)
-    for machine in range(len(data.machines)):
-        queues[last[machine]] = len(data.ops) + machine
-        join(graph, queues[last[machine] - 1], queues[last[machine]])
+def set_mode(graph: Graph, task: int, index: int) -> None:
+    seat, mode = graph.seats[task], graph.modes[index]
+    seat.mode, seat.machine, seat.kind, seat.site = index, mode.machine, mode.kind, mode.site
+    graph.nodes[task].work = mode.work
+    seat.overlap = mode.work * graph.tasks[task].lets_go_early

@@ -1,56 +1,94 @@
-"""One thread's tabu search: its graph, its memory and its best plan."""
+"""One thread's tabu search: its graph, its memory, the move that it is about to make, its best."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.runtime.arrays import Flags, Indexes, Records, record
+from shoploom.solver.runtime.arrays import Flags, Indexes, Record, Records, record
+from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.jit import inline
-from shoploom.solver.runtime.rng import Rng
+from shoploom.solver.runtime.rng import Rng, below
 from shoploom.solver.search.tabu.graph import Graph, new_graph
-from shoploom.solver.timing.plan import Plan, new_plan
+from shoploom.solver.search.tabu.network import Network
 
 STATUS = record(
-    ticks="step makespan best improved_at estimate ties op option before "
-    "fallbacks first end exit_count arc_tenure option_tenure work_bias",
+    ticks="step length best improved_at estimate draws fallbacks task mode before "
+    "first end exit_count arc_tenure mode_tenure work_bias",
+    flags="moves_claims",
 )
-"""`op`, `option` and `before` are the best move seen in this step, and `estimate` its makespan.
-The search moves only operations in the window `first`, `end` of the topological order."""
+"""`task`, `mode` and `before` are the best move seen in this step, and `estimate` its length.
+The search moves only tasks in the window `first`, `end` of the topological order."""
 
-_ARC_BITS = 14
+PLACE = record(indexes="lane before after")
+
+KEPT = record(indexes="task mode start")
+
+NEARBY = 3
+"""How many tasks on each side, in each of its lanes, are retimed while a task is lifted."""
+
+_PAIR_BITS = 14
 
 
+@bundle
 class Tabu(NamedTuple):
     graph: Graph
     status: Records
-    arc_banned_until: Indexes
-    """By a hash of two operations: until when the first may not come before the second again."""
-    option_banned_until: Indexes
-    path: Records
+    pair_banned_until: Indexes
+    """By a hash of two tasks: until when the first may not come before the second again."""
+    mode_banned_until: Indexes
+    path: Indexes
     exits: Indexes
     marks: Flags
     scratch: Indexes
-    best: Plan
+    trial: Records
+    """The places of the move that is being weighed: on the machine, then one for each need."""
+    places: Records
+    """Those of the best move, if it `moves_claims`."""
+    best: Records
+    """By position."""
     rng: Rng
 
 
-def new_tabu(data: ProblemData, ticks_per_step: int, rng: Rng) -> Tabu:
-    graph = new_graph(data, ticks_per_step)
+def new_tabu(network: Network, rng: Rng) -> Tabu:
+    graph, count = new_graph(network), network.count
+    lanes = 1 + (network.modes["end_need"] - network.modes["first_need"]).max()
+    # Small arrays are padded, so that threads never write to the same cache line.
     return Tabu(
         graph=graph,
         status=np.zeros(2, STATUS),
-        arc_banned_until=np.zeros(1 << _ARC_BITS, np.int32),
-        option_banned_until=np.zeros(len(data.options), np.int32),
-        path=np.zeros(len(data.ops), np.uint32),
+        pair_banned_until=np.zeros(1 << _PAIR_BITS, np.int32),
+        mode_banned_until=np.zeros(len(network.modes), np.int32),
+        path=np.zeros(count, np.int32),
         exits=np.zeros(len(graph.nodes), np.int32),
         marks=np.zeros(len(graph.nodes), np.bool_),
-        scratch=np.zeros(len(data.ops), np.int32),
-        best=new_plan(data),
+        scratch=np.zeros(count + 2 * NEARBY * lanes, np.int32),
+        trial=np.zeros(lanes + 8, PLACE),
+        places=np.zeros(lanes + 8, PLACE),
+        best=np.zeros(count, KEPT),
         rng=rng,
     )
 
 
 @inline
-def arc(earlier: int, later: int) -> int:
-    return ((earlier * 0x9E3779B1 + later * 0x85EBCA6B) >> 15) & ((1 << _ARC_BITS) - 1)
+def pair(earlier: int, later: int) -> int:
+    return ((earlier * 0x9E3779B1 + later * 0x85EBCA6B) >> 15) & ((1 << _PAIR_BITS) - 1)
+
+
+@inline
+def weigh(
+    tabu: Tabu, status: Record, estimate: int, is_banned: bool, task: int, mode: int, before: int
+) -> bool:
+    """Keep the best move, and a random banned one in case all are; say whether this one is kept.
+
+    Equal moves are drawn evenly.
+    """
+    if is_banned:
+        status.fallbacks += 1
+        is_kept = status.draws == 0 and below(tabu.rng, status.fallbacks) == 0
+    else:
+        status.draws = 1 if estimate < status.estimate else status.draws + 1
+        status.estimate = estimate
+        is_kept = status.draws == 1 or below(tabu.rng, status.draws) == 0
+    if is_kept:
+        status.task, status.mode, status.before, status.moves_claims = task, mode, before, False
+    return bool(is_kept)

@@ -6,34 +6,29 @@ than the shop's. Threads take windows far apart, and their results are joined if
 
 import numpy as np
 
-from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.jit import search_time
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.interface import Context, Search, Slice
 from shoploom.solver.search.population.improver import Pace
 from shoploom.solver.search.tabu.improver import TabuImprover
-from shoploom.solver.timing.plan import Candidate, Plan, assess
-from shoploom.solver.timing.state import new_timing
+from shoploom.solver.search.tabu.loading import Sequence, plan_of, sequence_of
+from shoploom.solver.search.tabu.network import Network
+from shoploom.solver.timing.plan import Candidate, assess
 
 LARGE = 3000
 WIDTH, EFFORT = 1500, 1.0
 
 
-def is_large(data: ProblemData) -> bool:
-    return len(data.ops) >= LARGE
-
-
 class WindowSearch(Search):
-    def __init__(self, context: Context, start: Candidate) -> None:
-        self.data, self.team = context.data, context.team
+    def __init__(self, context: Context, network: Network, start: Candidate) -> None:
+        self.data, self.team, self.network = context.data, context.team, network
         self.best = self.current = start
-        self.timing = new_timing(self.data)
         self.random = np.random.default_rng(context.seed % 2**64)
         threads = range(context.team.size)
-        self.improvers = [TabuImprover(self.data, new_rng(context.seed, n)) for n in threads]
+        self.improvers = [TabuImprover(network, new_rng(context.seed, n)) for n in threads]
+        self.timing = self.improvers[0].timing
         self.pace = Pace(2e8 / WIDTH / (len(self.data.options) / len(self.data.ops)))
         self.windows: list[tuple[int, int]] = []
-        self.base = start.plan
         self.steps_to_go = 0
 
     def advance(self, turn: Slice) -> None:
@@ -50,8 +45,8 @@ class WindowSearch(Search):
         self.pace.measure(steps, search_time() - began)
 
     def _open_windows(self, budget: float) -> None:
-        self.base = self._in_time_order(self.current.plan)
-        count, threads = len(self.base.order), self.team.size
+        base = sequence_of(self.network, self.current.plan, self.timing)
+        count, threads = len(base.order), self.team.size
         width = min(int(WIDTH * self.random.uniform(0.5, 1.5)), count // threads)
         # Windows hang over both ends, or the first and last operations would seldom be in one.
         spacing = (count + width) // threads
@@ -61,26 +56,20 @@ class WindowSearch(Search):
         self.steps_to_go = int(
             min(max(EFFORT * budget * threads * WIDTH / count / 200, 500), 50_000)
         )
-        styles = [improver.random_style(self.random) for improver in self.improvers]
+        for improver in self.improvers:
+            improver.patience, improver.style = 2**40, improver.random_style(self.random)
         self.team.run(
-            lambda thread: self.improvers[thread].begin_window(
-                self.base, 2**40, styles[thread], *self.windows[thread]
-            )
+            lambda thread: self.improvers[thread].begin_window(base, *self.windows[thread], True)
         )
 
-    def _in_time_order(self, plan: Plan) -> Plan:
-        assess(self.data, plan, self.timing)
-        slots = self.timing.slots[plan.order]
-        by_time = np.argsort(slots["start"] + slots["end"], kind="stable")
-        return Plan(plan.order[by_time], plan.choice)
-
     def _join_windows(self) -> None:
-        joined = self.base.copy()
-        plans = [improver.best() for improver in self.improvers]
-        for plan, (first, end) in zip(plans, self.windows, strict=True):
-            ops = joined.order[first:end] = plan.order[first:end]
-            joined.choice[ops] = plan.choice[ops]
-        found = [assess(self.data, plan, self.timing) for plan in (joined, *plans)]
-        self.current = min([*found, self.current], key=lambda candidate: candidate.rank)
+        found = [improver.best_sequence() for improver in self.improvers]
+        joined = Sequence(found[0].order.copy(), found[0].modes.copy())
+        for sequence, (first, end) in zip(found, self.windows, strict=True):
+            tasks = joined.order[first:end] = sequence.order[first:end]
+            joined.modes[tasks] = sequence.modes[tasks]
+        tried = [joined, *found] if len(found) > 1 else found
+        timed = [assess(self.data, plan_of(self.network, each), self.timing) for each in tried]
+        self.current = min([*timed, self.current], key=lambda candidate: candidate.rank)
         self.offer(self.current)
         self.windows = []

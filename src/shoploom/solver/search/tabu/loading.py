@@ -1,0 +1,122 @@
+"""From a plan to the graph, and back."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Ticks
+from shoploom.solver.runtime.jit import inline, kernel, step
+from shoploom.solver.search.tabu.claims import claim, has_claimed
+from shoploom.solver.search.tabu.gaps import handover, holds_setup, set_gaps
+from shoploom.solver.search.tabu.graph import Graph, join, ring_of, set_mode
+from shoploom.solver.search.tabu.horizon import FAR, length_without_deadlines, set_horizon
+from shoploom.solver.search.tabu.network import Network
+from shoploom.solver.search.tabu.paths import update_ends
+from shoploom.solver.timing.materials import take_material
+from shoploom.solver.timing.plan import Plan, in_time_order, time_plan
+from shoploom.solver.timing.state import Timing
+
+
+class Sequence(NamedTuple):
+    """A plan in the graph's terms."""
+
+    order: Indexes
+    """Of the tasks, by start."""
+    modes: Indexes
+
+
+def sequence_of(network: Network, plan: Plan, timing: Timing) -> Sequence:
+    data, bookings = network.data, network.bookings
+    time_plan(data, timing, plan)
+    order = in_time_order(data, timing).order
+    modes, booked = network.mode_of_option[plan.choice], np.arange(len(bookings))
+    places = np.searchsorted(timing.slots["start"][order], bookings["start"])
+    return Sequence(
+        np.insert(order, places, len(order) + booked),
+        np.append(modes, len(data.options) + booked).astype(np.int32),
+    )
+
+
+def plan_of(network: Network, sequence: Sequence) -> Plan:
+    count = len(network.data.ops)
+    order = sequence.order[sequence.order < count]
+    return Plan(order, network.modes["option"][sequence.modes[:count]])
+
+
+def load(
+    network: Network, graph: Graph, sequence: Sequence, timing: Timing, forgives: bool
+) -> None:
+    """With `forgives`, whatever misses its deadline need only be no later than it is."""
+    data, arcs = network.data, network.arcs
+    if len(data.uses):
+        # Each operation keeps the delivery that it has now, so that no order can run short.
+        earliest, held = data.ops["not_before"].copy(), network.floors != NONE
+        timing.taken[:] = 0
+        _wait_for_material(data, timing, plan_of(network, sequence).order, earliest)
+        graph.arcs["lag"][network.floors[held]] = network.scale.steps(earliest[held])
+    graph.finishes["deadline"] = arcs["deadline"][len(arcs) - len(graph.finishes) :]
+    _link_all(graph, sequence.order, sequence.modes, forgives)
+
+
+@kernel
+def _wait_for_material(data: ProblemData, timing: Timing, order: Indexes, earliest: Ticks) -> None:
+    for op in order:
+        earliest[op] = max(earliest[op], take_material(data, timing, op))
+
+
+@kernel
+def _link_all(graph: Graph, order: Indexes, modes: Indexes, forgives: bool) -> None:
+    for index in range(len(graph.lanes)):
+        lane = graph.lanes[index]
+        edge = ring_of(graph, index) if index < graph.machine_count else len(order)
+        lane.last = lane.first + 1
+        graph.queues[lane.first] = graph.queues[lane.last] = edge
+        join(graph, edge, edge)
+    for position in range(len(order)):
+        _append(graph, order[position], position, modes[order[position]])
+    is_late = False
+    for finish in graph.finishes:
+        end = graph.nodes[finish.task].end
+        if finish.deadline != NONE and end > finish.deadline:
+            finish.deadline, is_late = end if forgives else finish.deadline, not forgives
+    set_horizon(graph, FAR if is_late else length_without_deadlines(graph) - 1)
+
+
+@inline
+def _append(graph: Graph, task: int, position: int, index: int) -> None:
+    node, seat, mode, queues = (
+        graph.nodes[task],
+        graph.seats[task],
+        graph.modes[index],
+        graph.queues,
+    )
+    lane = graph.lanes[mode.machine]
+    set_mode(graph, task, index)
+    graph.order[position], seat.position, seat.rank = task, position, lane.last
+    queues[lane.last], queues[lane.last + 1] = task, queues[lane.first]
+    lane.last += 1
+    join(graph, queues[seat.rank - 1], task)
+    join(graph, task, queues[lane.first])
+    node.end_tie = seat.first_claim
+    set_gaps(graph, task)
+    for number in range(mode.first_need, mode.end_need + 1):
+        update_ends(graph, graph.order[position : position + 1])
+        if number < mode.end_need:
+            chosen = _soonest_lane(graph, task, graph.needs[number])
+            claim(graph, task, graph.needs[number], chosen, graph.lanes[chosen].last)
+
+
+@step
+def _soonest_lane(graph: Graph, task: int, need: Record) -> int:
+    """Of the lanes that are free in time, the first; or else the one that is free soonest."""
+    node, seat = graph.nodes[task], graph.seats[task]
+    chosen, soonest = NONE, 0
+    for lane in graph.alternatives[need.first_lane : need.end_lane]:
+        before = graph.queues[graph.lanes[lane].last - 1]
+        start = graph.nodes[before].end + handover(graph, lane, before, seat.site)
+        start += node.setup * holds_setup(graph, lane, need.during, seat.machine)
+        start = max(start, node.end - node.work)
+        if (chosen == NONE or start < soonest) and not has_claimed(graph, task, lane):
+            chosen, soonest = lane, start
+    return chosen
