@@ -67,7 +67,7 @@ class Engine:
     def run(self) -> Outcome:
         settings, data = self.settings, self.builder.data
         seed = secrets.randbelow(2**31) if settings.seed is None else settings.seed
-        bounds = metric_bounds(data, self.builder.first.plan.order)
+        bounds = metric_bounds(self.builder.compiled)
         bounds[FIRST_TIE : FIRST_TIE + len(data.goal.later_weights)] = (
             data.goal.later_weights @ bounds
         )

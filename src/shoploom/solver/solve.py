@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from shoploom.checker import Checker
+from shoploom.domain.clock import Clock
 from shoploom.domain.resolve import resolve
 from shoploom.domain.safe_start import safe_start
 from shoploom.gc_tuning import collector_paused
@@ -41,14 +42,21 @@ class _Solve:
         self.optimizes_risk = bool(request.uncertainty and request.uncertainty.optimize)
         self.instance = resolve(request.problem)
         self.checker = Checker(request.problem)
+        is_late = request.timing == "just_in_time"
+        self.due_buffer = (
+            Clock.of(request.problem).duration(request.due_buffer) if is_late else None
+        )
         self.builder = PlanBuilder(
-            self.instance, request.levels(), safe_start=safe_start(self.instance)
+            self.instance,
+            request.levels(),
+            safe_start=safe_start(self.instance),
+            waits_for_dues=is_late,
         )
         self.given = list(given_schedules(request, resume, self.builder, self.checker))
         self.kept: list[Built] = [
             (as_it_stands(self.builder.data, given.retimed.plan, given.schedule), given.schedule)
             for given in self.given
-            if given.schedule
+            if given.schedule and not is_late
         ]
         """Valid given schedules, which the answer is no worse than."""
         self.built: list[Built] = []
@@ -96,7 +104,7 @@ class _Solve:
 
     @collector_paused()
     def _build(self, candidate: Candidate) -> ScheduleDocument:
-        placements = self.builder.placements(candidate.plan)
+        placements = self.builder.placements(candidate.plan, self.due_buffer)
         schedule = build_schedule(
             self.request.problem, self.instance, placements, self.weights, None
         )
@@ -126,5 +134,7 @@ class _Solve:
         if uncertainty is None:
             return schedules
         plans = [candidate.plan for candidate, _ in self.built]
-        risks = measure_risks(self.builder, plans, uncertainty, outcome.seed, outcome.threads)
+        risks = measure_risks(
+            self.builder, plans, uncertainty, outcome.seed, outcome.threads, self.due_buffer
+        )
         return [schedule | {"risk": risk} for schedule, risk in zip(schedules, risks, strict=True)]

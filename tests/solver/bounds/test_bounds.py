@@ -11,8 +11,7 @@ from tests.solving import builder_of, either
 
 
 def bounds_of(problem):
-    builder = builder_of(problem)
-    return metric_bounds(builder.data, builder.first.plan.order)
+    return metric_bounds(builder_of(problem).compiled)
 
 
 @pytest.mark.parametrize("seed", range(100, 160))
@@ -82,3 +81,13 @@ def test_the_last_to_take_a_material_waits_for_its_delivery():
 
 def test_a_job_that_misses_its_deadline_alone_is_overdue():
     assert bounds_of(shop(job("a", op("saw", 5), op("mill", 5), deadline=7)))[OVERDUE] == 3
+
+
+def test_a_pin_may_take_any_option_on_its_machine():
+    slow_and_fast = [
+        {"machine": "saw", "duration": 9},
+        {"machine": "saw", "duration": 2, "needs": ["jig"]},
+    ]
+    for options in slow_and_fast, slow_and_fast[::-1]:
+        pinned = job("a", op("saw", 0, pin=4) | {"options": options})
+        assert bounds_of(shop(pinned, resources=[{"id": "jig"}]))[MAKESPAN] == 6

@@ -6,7 +6,7 @@ import pytest
 from shoploom.domain.validation import validate_request
 from shoploom.solver.risk import report
 from shoploom.solver.solve import solve
-from tests.random_problems import accepted_problem
+from tests.random_problems import accepted_problem, some_features
 from tests.small_shops import job, office_shop, op, shop
 
 P90 = NormalDist().inv_cdf(0.9)
@@ -82,8 +82,8 @@ def test_a_large_request_gets_fewer_samples_and_says_so(monkeypatch):
 
 def test_any_shop_replays_as_planned_without_variation_and_finitely_with_much():
     rng = random.Random(7)
-    for _ in range(40):
-        problem = accepted_problem(rng)
+    for _ in range(60):
+        problem = accepted_problem(rng, some_features)
         calm = schedule_of(problem, variation=0, samples=2)
         for name, value in calm["metrics"].items():
             assert calm["risk"]["metrics"][name] == normal(value, 0), name
@@ -91,3 +91,30 @@ def test_any_shop_replays_as_planned_without_variation_and_finitely_with_much():
         for spread in schedule_of(problem, variation=1, samples=50)["risk"]["metrics"].values():
             assert 0 <= spread["p50"] <= spread["p90"] < 1e9
             assert spread["mean"] < 1e9
+
+
+def test_a_release_that_slips_holds_up_every_branch():
+    lot = job("a", op("saw", 0), op("mill", 1e-3), routing="graph", release=100)
+    assert schedule_of(shop(lot))["risk"]["metrics"]["makespan"] == normal(100, 10)
+
+
+def test_work_for_a_missed_pin_only_runs_late():
+    lot = job("a", op("saw", 100), op("mill", 1e-3, pin=100), due=100.001)
+    risk = schedule_of(shop(lot))["risk"]
+    assert risk["samples"] == 20_000
+    assert chances(risk)["a"] == pytest.approx(0.5, abs=0.02)
+    assert risk["metrics"]["makespan"]["p90"] == pytest.approx(100 + 10 * P90, abs=0.5)
+
+
+def test_a_wait_is_not_kept_by_foresight():
+    # Mixing is planned to end as the line opens at 500, and overruns that half of the time.
+    lot = job("a", op("saw", 100, max_wait_after=0), op("mill", 0.001), due=500.01)
+    risk = schedule_of(shop(lot, mill={"downtime": [{"start": 0, "end": 500}]}))["risk"]
+    assert chances(risk)["a"] == pytest.approx(0.5, abs=0.02)
+
+
+def test_an_oven_load_varies_as_one_and_costs_once():
+    jobs = [job(name, op("saw", 100)) for name in "abc"]
+    risk = schedule_of(shop(*jobs, saw={"batch": {"capacity": 3}, "cost_rate": 2}))["risk"]
+    assert risk["metrics"]["makespan"] == normal(100, 10)
+    assert risk["metrics"]["total_cost"] == normal(200, 20)

@@ -4,7 +4,7 @@ import pytest
 
 from shoploom.domain.validation import validate_request
 from shoploom.solver.solve import solve
-from tests.random_problems import accepted_problem
+from tests.random_problems import accepted_problem, some_features
 from tests.small_shops import job, op, shop
 
 # At the stated times only `big` first has no job late. But then `big` and `urgent` both end just
@@ -34,7 +34,8 @@ def test_a_fragile_optimum_is_given_up_for_a_better_expectation(method):
 def test_any_shop_gets_a_valid_schedule_that_repeats(method):
     rng = random.Random(3)
     for _ in range(8):
-        problem = accepted_problem(rng)
+        features = some_features if method[0] == "auto" else None
+        problem = accepted_problem(rng, features)
         one, other = (result_of(problem, *method).best.schedule for _ in range(2))
         assert one == other
 
@@ -46,3 +47,10 @@ def test_the_nominal_search_leaves_time_for_the_other(limits):
     result = result_of(FRAGILE | {"jobs": jobs}, "auto", {}, None, **limits)
     assert result.stop_reason == list(limits)[-1]
     assert result.best.schedule["jobs"][1]["completion"] == 5
+
+
+def test_a_deadline_that_samples_miss_does_not_swamp_the_objective():
+    # Both orders meet the deadline as stated. Only with `short` first do some samples miss it.
+    problem = shop(job("long", op("saw", 100), deadline=101), job("short", op("saw", 1), due=1))
+    schedule = result_of(problem, *ALGORITHMS[0]).best.schedule
+    assert schedule["objective"] == 0

@@ -7,20 +7,22 @@ import numpy as np
 
 from shoploom.domain.ticks import TICKS_PER_UNIT
 from shoploom.solver.bounds import energy, loads, supply, windows
+from shoploom.solver.bounds.pins import has_pins_with_a_choice, without_pins
 from shoploom.solver.bounds.setups import least_setups
 from shoploom.solver.bounds.support import FREEDOMS, MACHINE_TIME, RESTRICTIONS
 from shoploom.solver.compiled import metrics
+from shoploom.solver.compiled.compiler import Compiled
 from shoploom.solver.compiled.features import Feature, features_of
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.runtime.arrays import NONE, Indexes, Reals
+from shoploom.solver.runtime.arrays import NONE, Reals
 
 _GRAIN_SUPPORTS = RESTRICTIONS | MACHINE_TIME | FREEDOMS
 """Where the shortest makespan is a multiple of the grain. A transfer batch may take any time."""
 _IDLE_SUPPORTS = RESTRICTIONS | FREEDOMS | Feature.OVERLAP
 
 
-def metric_bounds(data: ProblemData, order: Indexes) -> Reals:
-    """`order` is that of any plan."""
+def metric_bounds(compiled: Compiled) -> Reals:
+    data = without_pins(compiled) if has_pins_with_a_choice(compiled) else compiled.data
     bounds = data.goal.settled.copy()
     bounds[metrics.TOTAL_IDLE] = 0
     if len(data.ops):
@@ -30,7 +32,7 @@ def metric_bounds(data: ProblemData, order: Indexes) -> Reals:
             saving = len(data.reservations) * data.pairs["cost"].max()
             bounds[metrics.TOTAL_COST] = max(0.0, bounds[metrics.TOTAL_COST] - saving)
         if (features := features_of(data)) in windows.SUPPORTS:
-            _add_open_work(data, features, order, bounds)
+            _add_open_work(data, features, bounds)
     bounds[[metrics.MEAN_TARDINESS, metrics.MEAN_FLOW_TIME]] /= data.goal.job_count
     in_ticks = np.ones(metrics.METRIC_COUNT, np.bool_)
     in_ticks[[metrics.TARDY_JOBS, metrics.TOTAL_COST]] = False
@@ -38,11 +40,11 @@ def metric_bounds(data: ProblemData, order: Indexes) -> Reals:
     return bounds
 
 
-def _add_open_work(data: ProblemData, features: Feature, order: Indexes, bounds: Reals) -> None:
+def _add_open_work(data: ProblemData, features: Feature, bounds: Reals) -> None:
     not_before = data.ops["not_before"]
     if features in supply.SUPPORTS:
         not_before = np.maximum(not_before, supply.supplied_at(data))
-    found = windows.find_windows(data, order, not_before)
+    found = windows.find_windows(data, not_before)
     _add_each_job_alone(data, found, bounds)
     usable = (kind for kind in (loads, energy, supply) if features in kind.SUPPORTS)
     makespan = max([found.job_end.max(), *(kind.makespan_bound(data, found) for kind in usable)])

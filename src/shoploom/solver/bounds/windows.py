@@ -9,6 +9,7 @@ from shoploom.solver.bounds.support import FREEDOMS, MACHINE_TIME, RESTRICTIONS
 from shoploom.solver.compiled.features import Feature
 from shoploom.solver.compiled.model import NEVER, RUN, ProblemData
 from shoploom.solver.compiled.pairs import transport_time
+from shoploom.solver.construct.order import any_order
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, Ticks, record, table
 from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.jit import inline, kernel, step
@@ -40,7 +41,7 @@ class Windows(NamedTuple):
     series: Records
 
 
-def find_windows(data: ProblemData, order: Indexes, not_before: Ticks) -> Windows:
+def find_windows(data: ProblemData, not_before: Ticks) -> Windows:
     work = np.minimum.reduceat(data.options["work"], data.ops["first_option"])
     jobs, anchors = data.jobs, data.anchors
     windows = Windows(
@@ -52,7 +53,7 @@ def find_windows(data: ProblemData, order: Indexes, not_before: Ticks) -> Window
         job_end=jobs["settled_until"].copy(),
         series=table(_SERIES, len(jobs), head=NEVER, ops_left=jobs["end_op"] - jobs["first_op"]),
     )
-    _fill(data, order, windows)
+    _fill(data, any_order(data), windows)
     return windows._replace(head=windows.head[: len(work)], work=work)
 
 

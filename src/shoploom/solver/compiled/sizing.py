@@ -46,3 +46,11 @@ def with_room(data: ProblemData, holds_per_demand: int) -> ProblemData:
     for name, values in ranges(sizes, "room").items():
         resources[name] = values
     return data._replace(resources=resources, hold_room=room)
+
+
+def with_double_room(data: ProblemData) -> ProblemData:
+    """For a timing in which work is placed twice, or takes longer than stated."""
+    resources = data.resources.copy()
+    resources["first_room"] *= 2
+    resources["end_room"] *= 2
+    return data._replace(resources=resources, hold_room=2 * data.hold_room + 1)

@@ -14,6 +14,7 @@ from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.construct.serial import UNRANKED, follow, new_frontier, sort_by_rank
 from shoploom.solver.contract import SolveError
 from shoploom.solver.runtime.arrays import NONE, Flags
+from shoploom.solver.timing.just_in_time import latest_timing
 from shoploom.solver.timing.placements import placements_of
 from shoploom.solver.timing.plan import Candidate, Plan, assess, new_plan, time_plan
 from shoploom.solver.timing.prices import aiming_at
@@ -26,6 +27,7 @@ _HEADROOM = 4
 """Working time, and room for holds, are so many times what the first plan needs."""
 _MOST_STRETCHES = 2_000_000
 _MOST_HOLDS = 20_000_000
+_ENOUGH_FOR_DUES = 250_000
 _ENOUGH_FOR_LAGS = 400
 """Stretches in all, among which one that suits a greatest lag is looked for."""
 
@@ -37,11 +39,19 @@ class PlanBuilder:
         levels: Levels,
         prices: ChangePrices = FREE_CHANGES,
         safe_start: Iterable[Entry] = (),
+        *,
+        waits_for_dues: bool = False,
     ) -> None:
-        """`safe_start` is work that must go first, lest its machines close before it is done."""
+        """`safe_start` is work that must go first, lest its machines close before it is done.
+
+        Calendars reach the last due date if work `waits_for_dues`, or if earliness has a price.
+        """
         compiled = compile_instance(instance, levels, prices)
         self.instance = instance
         self.compiled = replace(compiled, data=aiming_at(compiled.data, compiled.data.goal.weights))
+        waits_for_dues |= any(level.get("weighted_earliness") for level in levels)
+        dues = [job.due or 0 for job in instance.jobs if waits_for_dues]
+        self._last_due = max(dues, default=0)
         self.first = self._first_plan(list(safe_start))
 
     @property
@@ -91,8 +101,10 @@ class PlanBuilder:
             (assess(data, plan, self._timing) for plan in readings), key=lambda each: each.rank
         )
 
-    def placements(self, plan: Plan) -> list[Placement]:
-        """Every operation but the fixed ones, by job and position."""
+    def placements(self, plan: Plan, due_buffer: int | None = None) -> list[Placement]:
+        """Every operation but the fixed ones, by job and position; just in time with a buffer."""
+        if due_buffer is not None:
+            return placements_of(self.compiled, latest_timing(self.data, plan, due_buffer))
         time_plan(self.data, self._timing, plan)
         return placements_of(self.compiled, self._timing)
 
@@ -145,7 +157,8 @@ class PlanBuilder:
             holds = self._timing.status[0]["holds"] - len(data.holds)
             # A greatest lag may hold only on a later day.
             is_hasty = first.metrics[EXCEEDED] > 0 and len(data.stretches) < _ENOUGH_FOR_LAGS
-            needs_time = len(data.stretches) and (reach > horizon or is_hasty)
+            is_early = horizon <= self._last_due and len(data.stretches) < _ENOUGH_FOR_DUES
+            needs_time = len(data.stretches) and (reach > horizon or is_hasty or is_early)
             needs_room = len(data.demands) and (
                 not first.is_valid or _HEADROOM * holds > data.hold_room
             )

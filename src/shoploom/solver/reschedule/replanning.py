@@ -24,6 +24,8 @@ class Replanning:
         levels: Levels,
         previous: Mapping[Key, Row],
         prices: ChangePrices = FREE_CHANGES,
+        *,
+        waits_for_dues: bool = False,
     ) -> None:
         """Raises SolveError if the work fits its machines in no plan that the search can hold."""
         self.left = left
@@ -45,11 +47,14 @@ class Replanning:
                 for turn in turns
                 for job, step, option in turn.choices
             ]
-        self.builder = PlanBuilder(left.instance, levels, prices, safe_start=urgent)
+        self.builder = PlanBuilder(
+            left.instance, levels, prices, safe_start=urgent, waits_for_dues=waits_for_dues
+        )
 
     def candidate(self, plan: Collection[Row], *, keep_starts: bool = False) -> Candidate:
         return self.builder.plan_like(map(self.left.placement, plan), keep_starts=keep_starts)
 
     def plan(self, candidate: Candidate, due_buffer: int | None = None) -> list[Row]:
         """With a `due_buffer`, it is timed just in time."""
-        return [*self.frozen, *map(self.left.row, self.builder.placements(candidate.plan))]
+        placements = self.builder.placements(candidate.plan, due_buffer)
+        return [*self.frozen, *map(self.left.row, placements)]

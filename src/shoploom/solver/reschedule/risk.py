@@ -27,7 +27,7 @@ def risk_of(
     left = remaining(floor, {each.key for each in revision.unscheduled}, also=floor.index.jobs)
     certain = with_all_before(left, {row.key: row for row in plan}, revision.setting_up)
     try:
-        replay = Replanning(left, plan, certain, revision.levels(), {})
+        replay = Replanning(left, plan, certain, revision.levels(), {}, waits_for_dues=True)
     except SolveError:
         return None
     candidate = replay.candidate(plan, keep_starts=True)

@@ -93,7 +93,13 @@ class _Repair(Monitor):
         def compiled() -> Replanning:
             plan, places = self.start.plan, incumbent.reference
             return Replanning(
-                goal.instance(), plan, frozen, goal.search_levels, places, goal.prices
+                goal.instance(),
+                plan,
+                frozen,
+                goal.search_levels,
+                places,
+                goal.prices,
+                waits_for_dues=self.due_buffer is not None,
             )
 
         with self._mostly_history():
@@ -139,7 +145,7 @@ class _Repair(Monitor):
         has_moved = moves({row.key: row for row in revision.previous}, best.plan)
         if has_new_work or has_moved or not revision.stability or any(best.merit.rest):
             return False
-        bounds = metric_bounds(builder.data, builder.first.plan.order)
+        bounds = metric_bounds(builder.compiled)
         self._note_bound(float(builder.data.goal.weights @ bounds))
         return self.answers.bound is not None and meets(best.merit.objective, self.answers.bound)
 

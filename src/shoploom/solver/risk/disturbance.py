@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shoploom.solver.compiled.model import NEVER, ProblemData
-from shoploom.solver.runtime.arrays import NONE, Records, Ticks
+from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.runtime.arrays import NONE, Records
 from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.runtime.rng import Rng, normal
 
@@ -17,31 +17,12 @@ class Disturbance(NamedTuple):
     variation: float
     now: int
     """A release varies by a share of how far it lies beyond this."""
-    earliest: Ticks
-    """For each job, when it could begin were it not for its release."""
-
-
-def new_disturbance(data: ProblemData, variation: float) -> Disturbance:
-    """For a shop that has not started."""
-    jobs = data.jobs
-    earliest = np.where(jobs["ready_at"] > jobs["release"], jobs["ready_at"], 0)
-    return Disturbance(float(variation), 0, earliest)
 
 
 def sample_seeds(seed: int, stream: int, count: int) -> Rng:
     """Each sample has its own seed, so that it is the same on whichever thread it is drawn."""
     sequence = np.random.SeedSequence(seed % 2**64, spawn_key=(stream,))
     return sequence.generate_state(count, np.uint64).astype(np.uint64)
-
-
-def with_overtime(data: ProblemData) -> ProblemData:
-    """The shop with no machine's last stretch ending, so that work that overruns it is finished."""
-    stretches = data.stretches.copy()
-    closed = np.flatnonzero((stretches["start"] == NEVER) & (stretches["worked_before"] > 0))
-    stretches["end"][closed - 1] = stretches["end"][closed]
-    # A look-up of a late moment starts from the row that stood for never.
-    stretches[closed] = stretches[closed - 1]
-    return data._replace(stretches=stretches)
 
 
 @kernel
@@ -59,8 +40,9 @@ def disturb(data: ProblemData, disturbance: Disturbance, rng: Rng, noise: Record
         job = data.jobs[index]
         if job.release > disturbance.now:
             slip = int((job.release - disturbance.now) * (_factor(rng, variation) - 1.0))
-            ready_at = max(disturbance.earliest[index], job.release + slip)
-            noise[job.first_op].release_slip = ready_at - job.ready_at
+            earliest = job.ready_at if job.ready_at > job.release else disturbance.now
+            for op in range(job.first_op, job.end_op):
+                noise[op].release_slip = max(earliest, job.release + slip) - job.ready_at
             moved += slip
     return moved
 

@@ -1,33 +1,23 @@
 """Common random numbers: every plan is scored on the same samples, so differences are real."""
 
-from typing import NamedTuple
-
-import numpy as np
-
-from shoploom.solver.compiled.metrics import METRIC_COUNT
+from shoploom.solver.compiled.metrics import EXCEEDED, OVERDUE
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.risk.disturbance import (
-    SEARCH_STREAM,
-    disturb,
-    new_disturbance,
-    sample_seeds,
-    with_overtime,
-)
+from shoploom.solver.risk.disturbance import SEARCH_STREAM, Disturbance, disturb, sample_seeds
+from shoploom.solver.risk.replay import Replay, play, record
 from shoploom.solver.runtime.arrays import Reals, Records, table
-from shoploom.solver.runtime.jit import kernel, step
+from shoploom.solver.runtime.jit import inline, kernel, step
 from shoploom.solver.runtime.rng import new_rng
-from shoploom.solver.timing.objective import evaluate
-from shoploom.solver.timing.plan import Candidate, Plan, time_plan
+from shoploom.solver.timing.objective import EXCESS_FACTOR, INVALID
+from shoploom.solver.timing.plan import Candidate, assess
 from shoploom.solver.timing.state import NOISE, Timing, new_timing
+
+Scenarios = Records
+"""A row of noise for each sample."""
 
 _FEWEST = 8
 _MOST_PLACEMENTS = 200_000
-
-
-class Scenarios(NamedTuple):
-    with_overtime: ProblemData
-    noise: Records
-    """A row for each sample."""
+_FAILURE_FACTOR = 2.0
+"""A sample in which some work can never be done counts as so many times the stated score."""
 
 
 def new_scenarios(data: ProblemData, variation: float, seed: int, most: int) -> Scenarios:
@@ -35,35 +25,51 @@ def new_scenarios(data: ProblemData, variation: float, seed: int, most: int) -> 
     count = min(most, max(_FEWEST, _MOST_PLACEMENTS // len(data.ops)))
     noise = table(NOISE, count * len(data.ops), work=1.0, setup=1.0, transport=1.0)
     noise = noise.reshape(count, len(data.ops))
-    disturbance, rng = new_disturbance(data, variation), new_rng(0)
+    disturbance, rng = Disturbance(float(variation), 0), new_rng(0)
     for row, sample_seed in zip(noise, sample_seeds(seed, SEARCH_STREAM, count), strict=True):
         rng[0] = sample_seed
         disturb(data, disturbance, rng, row)
-    return Scenarios(with_overtime(data), noise)
+    return noise
 
 
-def expected(data: ProblemData, scenarios: Scenarios, candidate: Candidate) -> Candidate:
+def expected(
+    data: ProblemData, scenarios: Scenarios, replay: Replay, candidate: Candidate
+) -> Candidate:
     """The candidate with its expected score. Its metrics stay the nominal ones."""
-    metrics = np.zeros(METRIC_COUNT)
-    score = expected_score(data, scenarios, new_timing(data), candidate.plan, metrics)
+    nominal = new_timing(data)
+    stated = assess(data, candidate.plan, nominal)
+    score = expected_score(data, scenarios, replay, nominal, stated.score, stated.metrics)
     return candidate._replace(score=score)
 
 
 @kernel
 def expected_score(
-    data: ProblemData, scenarios: Scenarios, timing: Timing, plan: Plan, scratch: Reals
+    data: ProblemData,
+    scenarios: Scenarios,
+    replay: Replay,
+    nominal: Timing,
+    score: float,
+    metrics: Reals,
 ) -> float:
+    """Of a plan, given its timing, score and metrics at the stated times."""
+    record(data, nominal, replay)
     total = 0.0
-    for sample in range(len(scenarios.noise)):
-        total += sample_score(data, scenarios, sample, timing, plan, scratch)
-    return total / len(scenarios.noise)
+    for sample in range(len(scenarios)):
+        total += sample_score(data, scenarios[sample], replay, score, metrics)
+    return total / len(scenarios)
 
 
 @step
 def sample_score(
-    data: ProblemData, scenarios: Scenarios, sample: int, timing: Timing, plan: Plan, scratch: Reals
+    data: ProblemData, noise: Records, replay: Replay, score: float, metrics: Reals
 ) -> float:
-    noise = scenarios.noise[sample]
-    noisy = Timing(timing.slots, timing.holds, timing.unit_free_at, timing.last, noise)
-    time_plan(scenarios.with_overtime, noisy, plan.order, plan.choice)
-    return evaluate(data, noisy, scratch)
+    """Of the recorded plan. Deadlines, pins and waits are judged at the stated times alone."""
+    for op in range(len(noise)):
+        replay.timing.noise[op] = noise[op]
+    played = play(replay)
+    return played + _penalty(data, metrics) if played < INVALID else _FAILURE_FACTOR * score
+
+
+@inline
+def _penalty(data: ProblemData, metrics: Reals) -> float:
+    return float(data.goal.overdue_price * (metrics[OVERDUE] + EXCESS_FACTOR * metrics[EXCEEDED]))

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from shoploom.solver.risk.replay import new_replay
 from shoploom.solver.risk.scenarios import expected, new_scenarios
 from shoploom.solver.risk.walk import Walk, anneal, new_walk
 from shoploom.solver.runtime.jit import search_time
@@ -31,6 +32,7 @@ class ExpectedSearch(Search):
     def __init__(self, context: Context, nominal: Search, variation: float) -> None:
         self.context, self.nominal = context, nominal
         self.scenarios = new_scenarios(context.data, variation, context.seed, _MOST_SAMPLES)
+        self.replay = new_replay(context.data)
         self.given = [self._expected(candidate) for candidate in context.given]
         self.nominal_best: Candidate | None = None
         self.improved_at = search_time()
@@ -55,7 +57,7 @@ class ExpectedSearch(Search):
         self._follow_nominal()
 
     def _expected(self, candidate: Candidate) -> Candidate:
-        return expected(self.context.data, self.scenarios, candidate)
+        return expected(self.context.data, self.scenarios, self.replay, candidate)
 
     def _nominal_share_of(self, turn: Slice) -> Slice:
         """The slice as it would be if the nominal search's share were the whole budget."""
@@ -95,7 +97,7 @@ class ExpectedSearch(Search):
         self.began_at, self.spread = turn.fraction, float(self.walks[0].scores.std())
 
     def _anneal(self, turn: Slice) -> None:
-        moves = max(1, _PLACEMENTS_PER_ROUND // self.scenarios.noise.size)
+        moves = max(1, _PLACEMENTS_PER_ROUND // self.scenarios.size)
         budget = None if turn.iterations_left is None else self.iterations + turn.iterations_left
         while True:
             spent = self.iterations / budget if budget else turn.fraction

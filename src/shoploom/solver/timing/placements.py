@@ -18,7 +18,7 @@ def placements_of(compiled: Compiled, timing: Timing) -> list[Placement]:
     """Every operation but the fixed ones, by job and position. It settles the timing's setups."""
     data = compiled.data
     reserved_setups = data.reservations["setup_from"].copy()
-    _settle_setups(data, timing, reserved_setups)
+    settle_setups(data, timing, reserved_setups)
     slots = timing.slots[: len(data.ops)]
     columns = [slots[name].tolist() for name in ("site", "setup_start", "start", "end")]
     positions = compiled.option_positions[slots["option"]].tolist()
@@ -79,7 +79,7 @@ def _from(moment: int, holds: Iterable[Hold]) -> tuple[Hold, ...]:
 
 
 @kernel
-def _settle_setups(data: ProblemData, timing: Timing, reserved_setups: Ticks) -> None:
+def settle_setups(data: ProblemData, timing: Timing, reserved_setups: Ticks) -> None:
     """Work that was put in front of other work has changed that work's setup."""
     slots = timing.slots
     for index in range(data.site_count):

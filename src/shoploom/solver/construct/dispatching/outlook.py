@@ -3,7 +3,7 @@
 import numpy as np
 
 from shoploom.solver.compiled.model import NEVER, NO_DUE, ProblemData
-from shoploom.solver.construct.serial import new_frontier, sort_by_rank
+from shoploom.solver.construct.order import any_order
 from shoploom.solver.runtime.arrays import NONE, Flags, Indexes, Records, record, table
 from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.timing.working_time import setup_start_for
@@ -35,9 +35,7 @@ def new_outlook(data: ProblemData) -> Records:
     )
     _split_into_travellers(data, outlook)
     _classify(data, outlook)
-    order = np.zeros(count, np.int32)
-    sort_by_rank(data, new_frontier(data), np.arange(count, dtype=np.float64), order)
-    _look_ahead(data, order, outlook, int(mean_work.mean()))
+    _look_ahead(data, any_order(data), outlook, int(mean_work.mean()))
     return outlook
 
 
