@@ -35,13 +35,16 @@ class EmptyShop:
         self._supply, self._setups = Supply(instance, pins=()), LeastSetups(instance)
         self._least_trip = min([instance.transport.default, *instance.transport.between.values()])
         self._last_merged: tuple[object, Soonest] = None, Soonest(0, 0, 0)
-        self.times: dict[Step, dict[int, Soonest]] = {}
+        fixed = (each.fixed for job in instance.jobs for each in job.operations if each.fixed)
+        self.times: dict[Step, dict[int, Soonest]] = {
+            run[:2]: {run.machine: Soonest(run.start, run.start, run.end)} for run in fixed
+        }
         for step in self.precedence.with_ancestors(steps):
             job, arcs = instance.jobs[step[0]], self.precedence.into(step)
             operation = job.operations[step[1]]
             by_machine = self.times[step] = {}
             for option in allowed_options(operation):
-                times = self._soonest(operation, option, max(job.release, 0), arcs)
+                times = self._soonest(operation, option, max(job.release, instance.now), arcs)
                 other = by_machine.get(option.machine)
                 by_machine[option.machine] = Soonest(*map(min, times, other)) if other else times
 

@@ -101,7 +101,8 @@ def assert_past_stands(parent, call, child):
     undisputed_until = 0 if reported else min([now, *times])
     old, new = parent.rows, child.rows
     for name, row in old.items():
-        if row["start"] < undisputed_until >= row["end"] and not child.request.lost:
+        is_over = row["start"] < undisputed_until >= row["end"] and row.get("state") != "paused"
+        if is_over and not child.request.lost:
             assert place(new[name]) == place(row)
     for name, row in new.items():
         if row["start"] < undisputed_until == now and name in old:

@@ -72,6 +72,8 @@ class Amendment(NamedTuple):
     after: Job | None
     is_cancelled: bool = False
     """A job that a snapshot lacks counts as cancelled only if work is left out."""
+    begun: tuple[str, ...] = ()
+    """The operations that were known to have begun, which matters for a start right `at`."""
 
 
 class SetUpFor(NamedTuple):

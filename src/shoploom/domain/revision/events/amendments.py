@@ -14,9 +14,9 @@ def standing_work(draft: Draft) -> set[Key]:
     """The operations of amended jobs that, by the facts, had begun before the amendment."""
     amendments, standing = draft.facts.amendments, set()
     for key, start in _first_starts(draft.facts, amendments).items():
-        at, before, after, _ = amendments[key[0]]
+        at, before, after, _, begun = amendments[key[0]]
         is_dropped = after is None or key[1] not in after.operation_ids()
-        was_begun = key in draft.history and draft.history[key].row.start <= at
+        was_begun = key[1] in begun and start <= at
         if key[1] in before.operation_ids() and (start < at or is_dropped or was_begun):
             standing.add(key)
     return standing

@@ -57,7 +57,8 @@ class Draft:
         if before is None:
             del self.facts.amendments[name]
         else:
-            self.facts.amendments[name] = Amendment(self.call.now, before, job, is_cancelled)
+            begun = tuple(at for at in before.operation_ids() if (name, at) in self.history)
+            self.facts.amendments[name] = Amendment(self.call.now, before, job, is_cancelled, begun)
         self.jobs[name] = job
         self.has_good_news = True
 

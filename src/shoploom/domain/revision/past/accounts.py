@@ -8,7 +8,7 @@ from enum import IntEnum
 from typing import NamedTuple, get_args
 
 from shoploom.domain.revision.events.outages import Stoppage
-from shoploom.domain.revision.facts import Report, State
+from shoploom.domain.revision.facts import Facts, Report, State
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.rows import Key
 
@@ -52,15 +52,15 @@ class _Start(NamedTuple):
 
 
 def accounts(
-    reports: Iterable[Report], index: Index, breakdowns: Mapping[str, list[Stoppage]], now: int
+    facts: Facts, index: Index, breakdowns: Mapping[str, list[Stoppage]], now: int
 ) -> dict[Key, Account]:
     by_key: dict[Key, list[Report]] = defaultdict(list)
-    for report in reports:
+    for report in facts.reports:
         if report.key in index.steps:
             by_key[report.key].append(report)
     writer = _Writer(by_key, index, breakdowns, now)
     written = {key: writer.account(sorted(each, key=_age)) for key, each in by_key.items()}
-    _end_before_successors(written, index)
+    _end_before_successors(written, index, {row.key: row.start for row in facts.followed})
     return written
 
 
@@ -213,7 +213,7 @@ def _is_late_booking(report: Report, end: Mark) -> bool:
     )
 
 
-def _end_before_successors(written: dict[Key, Account], index: Index) -> None:
+def _end_before_successors(written: dict[Key, Account], index: Index, assumed_starts: Mapping[Key, int]) -> None:
     """Work that is done at no stated time was done before what follows it began."""
     if not any(account.marks[-1].is_bound for account in written.values() if account.marks):
         return
@@ -222,6 +222,6 @@ def _end_before_successors(written: dict[Key, Account], index: Index) -> None:
         for before, arc in index.predecessors(key) if first else ():
             marks = written[before].marks if before in written else []
             if first and marks and marks[-1].is_bound and arc.transfer_share == 1:
-                earliest = max((mark.time for mark in marks[:-1]), default=0)
+                earliest = max([assumed_starts.get(before, 0), *(mark.time for mark in marks[:-1])])
                 if earliest <= first.time < marks[-1].time:
                     marks[-1] = marks[-1]._replace(time=first.time)

@@ -24,7 +24,7 @@ class Assumed:
         floor.on_change = self._after_change
 
     def follow(self, rows: Iterable[Row], accounts: Mapping[Key, Account]) -> None:
-        for row in sorted(rows, key=lambda row: (row.start, row.key)):
+        for row in sorted(rows, key=lambda row: (row.start, row.end, row.key)):
             if row.key not in self.index.steps or not self.index.option(row.key, row.machine):
                 continue
             task, account = self.floor.task(row.key), accounts.get(row.key, Account())
@@ -70,6 +70,11 @@ class Assumed:
             self._step_back(task, row, time)
             return
         is_resumed = bool(task.stints) and task.machine == row.machine
+        if is_resumed and not task.left and _may_end(task) and time < self.until:
+            self.used.append(row)
+            task.due = task.put_aside_for = None
+            floor.stop(task, time, "done")
+            return
         option = task.option if is_resumed else self.index.option(task.key, row.machine, row.option)
         assert option is not None
         arrival = 0 if is_resumed else hindrances.arrival(row)

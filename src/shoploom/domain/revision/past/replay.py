@@ -48,7 +48,7 @@ def replay(
     hindsight: Hindsight,
 ) -> History:
     floor = Floor(index, WorkingHours(index, _span(facts, now), facts.waits), breakdowns, now)
-    told = accounts(facts.reports, index, breakdowns, now)
+    told = accounts(facts, index, breakdowns, now)
     for key, account in told.items():
         task = floor.task(key)
         task.marks, task.is_reported = deque(account.marks), bool(account.marks)
