@@ -10,7 +10,7 @@ import math
 from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record
 from shoploom.solver.runtime.jit import inline, step
-from shoploom.solver.timing.lanes import append, find_place, give_back, link, undo_to
+from shoploom.solver.timing.lanes import append, append_plain, find_place, give_back, link, undo_to
 from shoploom.solver.timing.ovens import form_load
 from shoploom.solver.timing.readiness import is_available, lag_of
 from shoploom.solver.timing.reservations import keeps_its_pin
@@ -20,7 +20,7 @@ from shoploom.solver.timing.working_time import setup_start_for, worked_by
 _MOST_PUSHES = 400
 
 
-@step
+@inline
 def place_entry(
     data: ProblemData, timing: Timing, order: Indexes, position: int, choice: Indexes
 ) -> None:
@@ -30,12 +30,28 @@ def place_entry(
     if slot.is_placed:
         return
     slot.next_member, slot.pushed_to = NONE, 0
-    if data.ops[op].is_plain and not data.ops[op].waits_briefly:
-        _append_best(data, timing, op, option)
-        return
+    if (
+        data.ops[op].is_plain
+        and option != NONE
+        and not (data.ops[op].waits_briefly or timing.status[0].fills_gaps)
+    ):
+        append_plain(data, timing, op, option)
+    else:
+        _place_other(data, timing, order, position, choice)
+
+
+@step
+def _place_other(
+    data: ProblemData, timing: Timing, order: Indexes, position: int, choice: Indexes
+) -> None:
+    op = order[position]
+    option = choice[op]
     if option != NONE and data.machines[data.options[option].machine].batch_capacity:
         form_load(data, timing, order, position, choice, option)
-    _place_with_followers(data, timing, op, choice)
+    if data.ops[op].waits_briefly or timing.slots[op].next_member != NONE:
+        _place_with_followers(data, timing, op, choice)
+    else:
+        _append_best(data, timing, op, option)
 
 
 @inline

@@ -7,7 +7,7 @@ from shoploom.solver.timing.materials import return_material
 from shoploom.solver.timing.ovens import follow_leader, join_load
 from shoploom.solver.timing.readiness import ready_at
 from shoploom.solver.timing.reservations import fits_before, keeps_its_pin, next_reservation
-from shoploom.solver.timing.rule import choose, place, unplace
+from shoploom.solver.timing.rule import choose, place, place_plain, unplace
 from shoploom.solver.timing.state import MOST_GAPS, Timing, head_of, job_lane
 from shoploom.solver.timing.timelines import reset_timelines
 from shoploom.solver.timing.working_time import worked_by
@@ -50,6 +50,18 @@ def append(data: ProblemData, timing: Timing, op: int, option: int) -> None:
     """Place an operation. All that must precede it is placed already."""
     find_place(data, timing, op, option)
     link(data, timing, op)
+
+
+@inline
+def append_plain(data: ProblemData, timing: Timing, op: int, option: int) -> None:
+    """`append`, for a plain operation that fills no gap."""
+    slot, status = timing.slots[op], timing.status[0]
+    choose(data, slot, option)
+    slot.leader, slot.machine_prev, slot.machine_next = op, timing.last[slot.machine], NONE
+    place_plain(data, timing, op)
+    timing.slots[slot.machine_prev].machine_next = timing.last[slot.machine] = op
+    slot.is_placed, timing.placed[status.placed] = True, op
+    status.placed += 1
 
 
 @step

@@ -40,15 +40,38 @@ def shortfall(
         return int(source.end + lag - target.start)
     count, batch, short = batch_count(share), 1, 0
     while batch <= count:
-        arrives_at, made = batch_done_at(data, timing, source, share, batch)
-        before = min(math.floor(target.work * ((batch - 1) * share) + _DUST), target.work - 1)
-        begins_at, used = _working_on(data, timing, target, before)
-        if begins_at < arrives_at + lag:
-            short = max(short, _worked_by(data, timing, target, arrives_at + lag) - before)
-        # The last batch before either pauses, as near as floating point says; then the next few.
-        last = min(made / source.work / share, used / target.work / share + 1, count - 1.0)
-        batch = max(batch + 1, int(last) - 1)
+        early, last = _earliness(data, timing, source, target, share, lag, batch)
+        short = max(short, early)
+        batch = max(batch + 1, min(last, count - 1) - 1)
+    # Where the target pauses, it is furthest ahead of the batch that arrives as it stops.
+    done = 0
+    while short > 0 and done < target.work:
+        begins_at, by_then = _working_on(data, timing, target, done)
+        made = _worked_by(data, timing, source, begins_at + by_then - done - lag)
+        nearest, done = int(min(made / source.work / share, count)), by_then
+        for batch in range(max(1, nearest - 1), min(count, nearest + 2) + 1):
+            short = max(short, _earliness(data, timing, source, target, share, lag, batch)[0])
     return short
+
+
+@step
+def _earliness(
+    data: ProblemData,
+    timing: Timing,
+    source: Record,
+    target: Record,
+    share: float,
+    lag: int,
+    batch: int,
+) -> tuple[int, int]:
+    """The work done on from a batch before it arrives, and about the last batch before a pause."""
+    arrives_at, made = batch_done_at(data, timing, source, share, batch)
+    before = min(math.floor(target.work * ((batch - 1) * share) + _DUST), target.work - 1)
+    begins_at, used = _working_on(data, timing, target, before)
+    early = 0
+    if begins_at < arrives_at + lag:
+        early = _worked_by(data, timing, target, arrives_at + lag) - before
+    return early, int(min(made / source.work / share, used / target.work / share + 1, 1e15))
 
 
 @step

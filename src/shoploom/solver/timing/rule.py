@@ -31,9 +31,14 @@ def place(data: ProblemData, timing: Timing, op: int) -> int:
 
     Its option and its predecessors in its lanes are set. Gives the kind that it is set up from.
     """
+    if data.ops[op].is_plain:
+        return place_plain(data, timing, op)
+    return _place_in_full(data, timing, op)
+
+
+@inline
+def place_plain(data: ProblemData, timing: Timing, op: int) -> int:
     slot, operation = timing.slots[op], data.ops[op]
-    if not operation.is_plain:
-        return _place_in_full(data, timing, op)
     before, machine = timing.slots[slot.machine_prev], data.machines[slot.machine]
     option, ready = data.options[slot.option], ready_at(data, timing, op, slot.site)
     work, setup, unbroken = _lengths(data, timing, op, before.kind, option.work, operation.pausable)
