@@ -83,14 +83,14 @@ class Settled:
         latest = [machine.free_at for machine in instance.machines]
         for row in sorted(rows, key=lambda row: (row.start, row.end)):
             machine, option = instance.machines[row.machine], self.option(row)
-            if machine.unlimited or (row.end == row.start and not (option and option.work)):
+            if machine.unlimited or row.end == row.start:
                 continue
             family, index = option.family if option else NO_FAMILY, row.machine
             if row.setup_start >= self.free_at[index] or self.reserved[index]:
                 self._reserve(row, family)
                 continue
             self.free_at[index] = max(self.free_at[index], row.end)
-            if row.end >= latest[index]:
+            if row.end > latest[index]:
                 latest[index], self.family[index] = row.end, family
 
     def _reserve(self, row: Placement, family: int) -> None:

@@ -40,7 +40,7 @@ def remaining(floor: FloorState, unscheduled: Collection[Key], also: Collection[
     steps = _steps_kept(floor, unscheduled, also)
     positions = {job: position for position, job in enumerate(steps)}
     instance = Instance(
-        machines=[replace(machine) for machine in whole.machines],
+        machines=[replace(machine, free_at=floor.now) for machine in whole.machines],
         jobs=[_job(floor, job, steps, positions) for job in steps],
         resources=[replace(resource) for resource in whole.resources],
         transport=whole.transport,
