@@ -1,5 +1,7 @@
 """Working on a plan: every change is a what-if until it is kept."""
 
+from datetime import UTC, datetime, timedelta
+
 import pytest
 from playwright.sync_api import expect
 
@@ -47,6 +49,25 @@ def test_the_keyboard_moves_unpins_keeps_and_discards(planner, page):
     planner.tab_to("Discard")
     expect(planner.what_if).to_be_hidden()
     assert planner.places()["A"] == ("mill-2", 40)
+
+
+def test_a_finger_moves_work_on_a_plan_that_is_under_way(planner, page):
+    an_hour_ago = datetime.now(UTC) - timedelta(hours=1)
+    planner.open_solved({**two_mill_shop(), "start": an_hour_ago.isoformat(timespec="seconds")})
+    x, y = planner.point_at(lane=0, share=0.8)
+    page.mouse.click(x, y)
+    screen = page.context.new_cdp_session(page)
+    for phase, xs in (("Start", [x]), ("Move", [x + 40]), ("Move", [x + 120]), ("End", [])):
+        points = [{"x": at, "y": y} for at in xs]
+        screen.send("Input.dispatchTouchEvent", {"type": f"touch{phase}", "touchPoints": points})
+    planner.expect_what_if("Pin B · 1", "B: becomes")
+    planner.settle("Keep")
+    schedule = planner.latest("schedule")
+    assert schedule["now"] >= 60
+    assert {row["job"]: row["state"] for row in schedule["operations"]} == {
+        "A": "running",
+        "B": "planned",
+    }
 
 
 def test_a_pin_that_cannot_hold_is_explained(planner, page):
@@ -137,21 +158,22 @@ def test_overtime_and_progress(planner):
     expect(planner.dialog.get_by_label("From")).to_have_value("2040-03-05T16:00")
     planner.fill({"Until": "2040-03-05T19:00"})
     planner.show_effect()
-    expect(planner.what_if).to_contain_text("BULK: 16 h less late")
+    expect(planner.what_if).to_contain_text("BULK: late by 16 h less")
 
     planner.chart.press("ArrowRight")
     planner.chart.press("Enter")
     planner.press("Report progress")
     planner.fill({"State": "done", "As of": "2040-03-05T09:00"})
     planner.show_effect()
-    expect(planner.what_if).to_contain_text("BULK: 17 h less late")
+    expect(planner.what_if).to_contain_text("BULK: late by 17 h less")
 
 
 def test_a_fresh_export_is_dropped_on_the_plan(planner):
-    planner.open_solved(two_mill_shop())
+    planner.open_solved({**two_mill_shop(), "resources": [{"id": "jig"}]})
     export = "job,machine,duration,due\nB,mill-1,120,2040-03-05 10:00\nC,saw,30,2040-03-05 06:10\n"
     planner.drop({"export.csv": export})
     expect(planner.dialog).to_contain_text("starts 5 Mar 2040 06:00, Europe/Berlin")
+    expect(planner.dialog).to_contain_text("The file has no people or tools")
     planner.show_effect()
     planner.expect_what_if("Update from export.csv", "A: cancelled", "C: new, 20 min late")
     planner.settle("Keep")

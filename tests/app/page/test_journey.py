@@ -17,6 +17,8 @@ def test_upload_schedule_breakdown_download(planner, page):
     planner.visit()
     planner.upload("orders.csv", ORDERS_CSV)
     expect(page.get_by_text("1 job · 2 operations · 3 machines")).to_be_visible()
+    expect(page.get_by_text("the present hour is taken")).to_be_visible()
+    page.get_by_text("Import options and columns").click()
     page.get_by_label("Time zone").fill("Europe/Berlin")
     page.get_by_label("Plan starts").fill("2040-03-05T06:00")
     expect(page.get_by_text("starts 5 Mar 2040 06:00, Europe/Berlin")).to_be_visible()

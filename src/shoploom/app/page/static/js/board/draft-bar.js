@@ -8,7 +8,7 @@ import { alarmsOf } from "../solve/notices.js";
 import { unsecuredPromises } from "./draft.js";
 import { balanceOf, effectsOf } from "./effects.js";
 
-const MOST_NAMED = 4;
+const MOST_NAMED = 3;
 
 /** `actions` has `undo`, `discard`, `keep` and `repeat`. */
 export function draftBar(actions) {
@@ -19,9 +19,9 @@ export function draftBar(actions) {
   const keep = button("Keep", actions.keep, { look: "primary" });
   const node = el(
     "section",
-    { class: "draft row spread", "aria-label": "What-if", tabindex: -1, hidden: true },
-    text,
+    { class: "draft", "aria-label": "What-if", tabindex: -1, hidden: true },
     el("div", { class: "row" }, undo, discard, repeat, keep),
+    text,
   );
 
   /** `plan` is the draft's outcome, once there is one. */

@@ -35,7 +35,7 @@ export function balanceOf(plan) {
           lateJobs.reduce((sum, job) => sum + job.tardiness, 0),
         )
       : compared("Makespan", duration, ({ schedule }) => schedule.metrics.makespan),
-    `${count(plan.moved.length, "operation")} moved`,
+    plan.moved.length ? `${count(plan.moved.length, "operation")} moved` : "Nothing moved",
   );
 }
 
@@ -79,8 +79,8 @@ function change(before, after, clock) {
   if (before.missedBy && !after.missedBy) return ["good", "now meets its deadline"];
   if (after.late && !before.late) return ["bad", `becomes ${by(lateness)} late`, lateness];
   if (before.late && !after.late) return ["good", "now on time"];
-  if (lateness > 0) return ["warn", `${by(lateness)} more late`, lateness];
-  if (lateness < 0) return ["good", `${by(lateness)} less late`, -lateness];
+  if (lateness > 0) return ["warn", `late by ${by(lateness)} more`, lateness];
+  if (lateness < 0) return ["good", `late by ${by(lateness)} less`, -lateness];
   if (shift) return ["plain", `${by(shift)} ${shift > 0 ? "later" : "earlier"}`, Math.abs(shift)];
   return null;
 }

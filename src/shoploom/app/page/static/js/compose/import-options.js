@@ -71,6 +71,7 @@ export class ImportOptions {
     instance: el("input", { placeholder: "Its name or number" }),
   };
   #plan;
+  #proposedStart = null;
 
   /** With a `plan`, the file is a fresh export of it. */
   constructor(onchange, plan) {
@@ -145,10 +146,16 @@ export class ImportOptions {
     };
   }
 
-  /**
-   * Sets the start to the plan's, or else to the present hour, in view of the planner.
-   * False if they had set a start.
-   */
+  /** What was assumed on the planner's behalf, as warnings. */
+  get assumptions() {
+    if (this.#controls.start.value !== this.#proposedStart) return [];
+    const taken = this.#plan?.clock.dated ? "the plan's" : "the present hour";
+    return [
+      `The file has no start, so ${taken} is taken. You can change it in the import options.`,
+    ];
+  }
+
+  /** Sets the start to the plan's, or else to the present hour. False if the planner had set one. */
   proposeStart() {
     const { start, timezone } = this.#controls;
     if (start.value) return false;
@@ -156,7 +163,7 @@ export class ImportOptions {
     timezone.value ||= clock ? clock.zone.name : ownZone();
     const presentHour = Math.floor(new Zone(timezone.value).wall(Date.now()) / HOUR) * HOUR;
     start.value = new Date(clock ? clock.wall(0) : presentHour).toISOString().slice(0, 16);
-    if (!clock) this.node.open = true;
+    this.#proposedStart = start.value;
     return true;
   }
 

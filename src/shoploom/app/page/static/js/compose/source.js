@@ -72,7 +72,10 @@ export class Source {
       // The importer warns that it leaves a request's settings out, but the form takes them up.
       return {
         request: { ...settings, ...shop },
-        warnings: warnings.filter((text) => !settings || !text.includes("whole request")),
+        warnings: [
+          ...this.#options.assumptions,
+          ...warnings.filter((text) => !settings || !text.includes("whole request")),
+        ],
       };
     } catch (error) {
       if (error.status === 422 && isTable) this.#options.mapping.offerAfter(error.faults);

@@ -157,8 +157,9 @@ function paintLabel(context, { view, theme, grouping }, { bar, left, top, width,
   const start = Math.max(left, view.gutter) + 3;
   const room = left + width - start - 1;
   const { id } = grouping === "machine" ? bar.job : bar.machine;
-  // An id like "WO-17 shaft" is still known by its first word.
-  const label = [id, id.split(" ")[0]].find(
+  // An id like "WO-17 shaft" is still known by its first word, or by its number.
+  const [word] = id.split(" ");
+  const label = [id, word, /\d{3,}$/.exec(word)?.[0] ?? word].find(
     (text) => text.length * 3 < room && context.measureText(text).width <= room,
   );
   if (!label) return;

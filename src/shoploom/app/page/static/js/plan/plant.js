@@ -24,13 +24,17 @@ export function machinesOf(schedule, problem, clock) {
 /** People first, then tools. */
 export function resourcesOf(schedule, problem, clock) {
   const rows = new Map(schedule.resources?.map((row) => [row.id, row]));
+  const busiest = schedule.machines.find(({ id }) => id === schedule.bottleneck);
   const resource = (stated) => ({
     id: stated.id,
     stated,
     isPerson: stated.calendar != null,
     capacity: stated.capacity ?? 1,
     utilization: rows.get(stated.id)?.utilization,
-    bottleneck: stated.id === schedule.bottleneck_resource,
+    // The busiest resource holds nothing up while a machine is busier.
+    bottleneck:
+      stated.id === schedule.bottleneck_resource &&
+      rows.get(stated.id).utilization >= (busiest?.utilization ?? 0),
     ...timesOff(rows.get(stated.id) ?? {}, stated, clock),
     holds: [],
   });

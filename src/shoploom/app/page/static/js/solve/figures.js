@@ -92,9 +92,7 @@ function load({ schedule: { metrics }, machines: all, clock }) {
 
 /** The busiest machine, unless a person or tool is busier still. */
 function bottleneck({ machines, resources }) {
-  const [busiest] = [...machines, ...resources]
-    .filter((each) => each.bottleneck)
-    .sort((a, b) => b.utilization - a.utilization);
+  const busiest = [...resources, ...machines].find((each) => each.bottleneck);
   return {
     label: "Bottleneck",
     value: busiest?.id ?? "None",

@@ -15,11 +15,20 @@ export function askForOvertime(plan, propose) {
     ["One machine", "machine", machines],
     ["One person or crew", "resource", plan.resources.filter(({ isPerson }) => isPerson)],
   ];
+  // Overtime usually helps where the busiest machine next stops.
+  const [busiest] = machines.toSorted((a, b) => b.utilization - a.utilization);
   const group = ([label, kind, items]) =>
     items.length > 0 &&
-    el("optgroup", { label, "data-kind": kind }, options(items.map(({ id }) => [id, id])));
+    el(
+      "optgroup",
+      { label, "data-kind": kind },
+      options(
+        items.map(({ id }) => [id, id]),
+        kind === "calendar" && busiest?.stated.calendar,
+      ),
+    );
   const who = el("select", null, groups.map(group));
-  const from = nextStop(machines, present(plan));
+  const from = busiest?.closed.find(([stop]) => stop > present(plan))?.[0] ?? present(plan);
   const time = (label, name, value) =>
     timeField(label, clock, { value, required: true, pointer: `/events/0/${name}` });
   const start = time("From", "start", from);
@@ -34,12 +43,6 @@ export function askForOvertime(plan, propose) {
     };
   };
   const hint = "A machine that needs people works only while they are there too.";
-  const body = [field("For", who, { hint }), fields(start.node, end.node)];
+  const body = [field("Calendar, machine or person", who, { hint }), fields(start.node, end.node)];
   return changeDialog({ title: "Add overtime", body, change, plan, propose });
-}
-
-/** When the busiest machine next stops, since that is where overtime usually helps. */
-function nextStop(machines, now) {
-  const [busiest] = machines.toSorted((a, b) => b.utilization - a.utilization);
-  return busiest?.closed.find(([from]) => from > now)?.[0] ?? now;
 }

@@ -1,14 +1,25 @@
 // A fresh export from the ERP, laid over the plan.
 
-import { el } from "../../base/dom.js";
+import { el, fill } from "../../base/dom.js";
+import { notice } from "../../base/surfaces.js";
 import { Source } from "../../compose/source.js";
 import { isBehindTheClock } from "../../plan/present.js";
 import { changeDialog } from "./change-dialog.js";
 
+const PLANT = {
+  calendars: ({ calendars }) => calendars?.length,
+  "people or tools": ({ resources }) => resources?.length,
+  setups: ({ machines }) => machines.some(({ setup }) => setup),
+  ovens: ({ machines }) => machines.some(({ batch }) => batch),
+  materials: ({ materials }) => materials?.length,
+};
+
 /** `files` are those that were dropped on the plan, if any. */
 export async function askForSnapshot(plan, propose, files) {
   const open = new AbortController();
-  const source = new Source({ plan, signal: open.signal });
+  const losses = el("div");
+  const onchange = (request) => fill(losses, request && lossNotice(plan.problem, request.problem));
+  const source = new Source({ onchange, plan, signal: open.signal });
   if (files) source.chooseFiles(files);
 
   function change() {
@@ -25,9 +36,19 @@ export async function askForSnapshot(plan, propose, files) {
   const meaning =
     "Jobs, routings and machines become what the file says, and jobs that it lacks are cancelled. " +
     "Past work and reported breakdowns stay.";
-  const body = [el("p", null, meaning), source.node];
+  const body = [el("p", null, meaning), source.node, losses];
   return changeDialog({ title: "Update from an export", body, change, plan, propose }).finally(() =>
     open.abort(),
+  );
+}
+
+/** A list of orders alone would strip the plant of its shifts and people, which is easy to miss. */
+function lossNotice(before, after) {
+  const lost = Object.keys(PLANT).filter((part) => PLANT[part](before) && !PLANT[part](after));
+  const advice = "The plan would lose them. To keep them, add the files that describe them.";
+  return (
+    lost.length > 0 &&
+    notice("warn", `The file has no ${lost.join(", no ")}`, el("p", null, advice))
   );
 }
 
