@@ -21,7 +21,7 @@ def passes() -> str:
     for load in LOADS:
         for jobs in (167, 1667, 16_667):
             instance = validate_problem(job_shop(1, JobShop(jobs, load=load))).instance
-            shop = PlanBuilder(instance, {"mean_tardiness": 1.0}).data
+            shop = PlanBuilder(instance, [{"mean_tardiness": 1.0}]).data
             dispatch_plan(shop, *RULES[0], new_rng(1))
             row = [f"{len(shop.ops):,}", f"{load:g}"]
             for pair in RULES:

@@ -34,7 +34,9 @@ def problem(kind: str, seed: int) -> Document:
 
 @cache
 def _shop(kind: str, seed: int) -> ProblemData:
-    return PlanBuilder(validate_problem(problem(kind, seed)).instance, {"mean_tardiness": 1.0}).data
+    return PlanBuilder(
+        validate_problem(problem(kind, seed)).instance, [{"mean_tardiness": 1.0}]
+    ).data
 
 
 def by_rules(

@@ -7,8 +7,8 @@ from shoploom.solver.papers.ant_ga.ants import walk
 from shoploom.solver.papers.ant_ga.colony import new_colony
 from shoploom.solver.papers.ant_ga.delays import breed, decode
 from shoploom.solver.papers.ant_ga.trail import deposit, new_trail, renew
-from shoploom.solver.papers.decoding.desk import new_desk
-from shoploom.solver.papers.decoding.horizon import new_horizon
+from shoploom.solver.papers.decoding.eligible import new_eligible_set
+from shoploom.solver.papers.decoding.workspace import new_workspace
 from shoploom.solver.runtime.rng import new_rng
 from tests.small_shops import job, op, shop
 from tests.solving import builder_of, genes, run
@@ -34,7 +34,7 @@ def test_ants_choose_by_equation_1(alpha, beta):
     compiled = builder_of(ONE_MACHINE).data
     trail, colony = new_trail(compiled, alpha, beta), new_colony(compiled, 4000, 2, seed=1)
     deposit(compiled, trail, genes(0, 1), genes(0, 1), 2.0)
-    walk(compiled, new_desk(compiled), new_horizon(compiled), trail, colony, 0, 4000)
+    walk(compiled, new_workspace(compiled), new_eligible_set(compiled), trail, colony, 0, 4000)
     appeal_of_a, appeal_of_b = 3**alpha * 1**beta, 1**alpha * 2**beta
     share = appeal_of_a / (appeal_of_a + appeal_of_b)
     assert np.mean(colony.orders[:, 0] == 0) == pytest.approx(share, abs=0.03)
@@ -54,10 +54,10 @@ def test_every_trace_evaporates_after_each_ant_and_the_better_ant_lays_more():
 )
 def test_in_a_clash_the_marked_operation_waits_or_else_the_later_machine(delays, starts):
     compiled = builder_of(shop(job("a", op("saw", 3), op("mill", 5), routing="open"))).data
-    desk = new_desk(compiled)
-    desk.plan.choice[:] = 0, 1
-    decode(compiled, desk, new_horizon(compiled), np.array(delays, bool))
-    assert (desk.timing.slots["start"][:2] / 1e6).tolist() == starts
+    workspace = new_workspace(compiled)
+    workspace.plan.choice[:] = 0, 1
+    decode(compiled, workspace, new_eligible_set(compiled), np.array(delays, bool))
+    assert (workspace.timing.slots["start"][:2] / 1e6).tolist() == starts
 
 
 def test_crossover_exchanges_one_segment_and_mutation_flips_one_bit():

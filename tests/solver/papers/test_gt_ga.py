@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from shoploom.solver.papers.decoding.desk import new_desk
-from shoploom.solver.papers.decoding.horizon import new_horizon
+from shoploom.solver.papers.decoding.eligible import new_eligible_set
+from shoploom.solver.papers.decoding.workspace import new_workspace
 from shoploom.solver.papers.gt_ga.breeding import cross_bodies, cross_heads, mayerle, mutate
 from shoploom.solver.papers.gt_ga.decoder import (
     CHR,
@@ -39,10 +39,17 @@ def three_by_three(setup):
 @pytest.mark.parametrize(("setup", "third", "makespan"), [(0, (2, 1), 15), (3, (3, 2), 14)])
 def test_a_setup_changes_the_third_choice_and_saves_one_unit(setup, third, makespan):
     compiled = three_by_three(setup)
-    desk, body = new_desk(compiled), genes(*(3 * j + o - 4 for j, o in BODY))
-    decode(compiled, desk, new_horizon(compiled), genes(*range(9)), body, remaining_work(compiled))
-    assert divmod(desk.plan.order[2], 3) == (third[0] - 1, third[1] - 1)
-    assert assess(compiled, desk.plan).score == makespan
+    workspace, body = new_workspace(compiled), genes(*(3 * j + o - 4 for j, o in BODY))
+    decode(
+        compiled,
+        workspace,
+        new_eligible_set(compiled),
+        genes(*range(9)),
+        body,
+        remaining_work(compiled),
+    )
+    assert divmod(workspace.plan.order[2], 3) == (third[0] - 1, third[1] - 1)
+    assert assess(compiled, workspace.plan).score == makespan
 
 
 def test_the_rules_follow_equations_1_to_4():

@@ -6,8 +6,8 @@ import pytest
 
 from shoploom.app.generating import JobShop, job_shop
 from shoploom.solver.contract import Monitor
-from tests.random_problems import FEATURES, accepted_problem
 from tests.small_shops import job, op, shop
+from tests.solver.papers.supported import supported_problem
 from tests.solving import example, run
 
 METHODS = ("gt_ga", "ant_ga", "nsga2_sa", "setup_ga")
@@ -39,11 +39,10 @@ def test_threads_change_nothing_and_the_seed_does(method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_every_feature_is_taken(method):
+def test_every_supported_feature_is_taken(method):
     rng = random.Random(method)
-    allowed = sorted(FEATURES - {"open"} if method == "setup_ga" else FEATURES)
     for _ in range(25):
-        problem = accepted_problem(rng, {feature for feature in allowed if rng.random() < 0.5})
+        problem = supported_problem(rng, method)
         options = {"population": rng.choice([2, 7, 50]), "generations": 2}
         rows = run(problem, method, options).best.schedule["operations"]
         assert len(rows) == sum(len(each["operations"]) for each in problem["jobs"])
@@ -52,7 +51,7 @@ def test_every_feature_is_taken(method):
 
 
 @pytest.mark.parametrize("method", ["gt_ga", "ant_ga"])
-def test_more_jobs_than_the_horizon_holds_are_all_planned(method):
+def test_more_jobs_than_the_eligible_set_holds_are_all_planned(method):
     jobs = [job(f"j{n}", op("saw", 1 + n % 3), op("mill", 2)) for n in range(600)]
     schedule = run(shop(*jobs), method, {"population": 2}, iterations=1).best.schedule
     assert len(schedule["operations"]) == 1200
@@ -70,3 +69,11 @@ def test_a_stop_is_heard_within_a_generation(method):
     problem = job_shop(1, JobShop(jobs=300))
     result = run(problem, method, {"population": 5000}, monitor=StopsSoon())
     assert (result.stop_reason, result.iterations) == ("stopped", 0)
+
+
+@pytest.mark.parametrize("method", ["gt_ga", "setup_ga", "random_key_ga"])
+def test_a_second_objective_settles_ties(method):
+    jobs = [job(f"j{time}", op("saw", time)) for time in (5, 4, 3, 2, 1)]
+    objective = ["makespan", "mean_flow_time"]
+    schedule = run(shop(*jobs), method, objective=objective, iterations=10).best.schedule
+    assert schedule["metrics"]["mean_flow_time"] == (1 + 3 + 6 + 10 + 15) / 5

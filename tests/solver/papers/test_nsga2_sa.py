@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from shoploom.solver.papers.nsga2_sa.breeding import change_a_gene, cross
-from shoploom.solver.papers.nsga2_sa.chromosomes import decode, encode, new_bench
+from shoploom.solver.papers.nsga2_sa.chromosomes import decode, encode, new_encoding
 from shoploom.solver.papers.nsga2_sa.sorting import crowding, dominance_ranks, survivors
 from shoploom.solver.runtime.rng import new_rng
 from tests.small_shops import job, op, shop
@@ -19,9 +19,9 @@ def test_the_chromosomes_of_table_1_give_its_machines_and_orders():
     allocation = [4 * op + machine for op, machine in enumerate((3, 3, 0, 1, 1, 3, 2, 3))]
     orders = [(2, 3, 1), (2, 3, 1), (1, 2, 3), (3, 2, 1)]
     sequence = [4 * op + m for m, order in enumerate(orders) for j in order for op in ops_of[j]]
-    bench = new_bench(compiled)
-    decode(compiled, bench, genes(*allocation, *sequence))
-    slots = bench.desk.timing.slots[:8]
+    encoding = new_encoding(compiled)
+    decode(compiled, encoding, genes(*allocation, *sequence))
+    slots = encoding.workspace.timing.slots[:8]
     assert slots["site"].tolist() == [3, 3, 0, 1, 1, 3, 2, 3]
     # M4 waits for J3 and then J2, although J1 is there from the start.
     assert (slots["start"] / 1e6).tolist() == [3, 4, 5, 0, 1, 2, 0, 1]
@@ -30,22 +30,22 @@ def test_the_chromosomes_of_table_1_give_its_machines_and_orders():
 def test_orders_that_deadlock_are_repaired():
     crossed = shop(job("a", op("saw", 1), op("mill", 1)), job("b", op("mill", 1), op("saw", 1)))
     compiled = builder_of(crossed).data
-    bench = new_bench(compiled)
+    encoding = new_encoding(compiled)
     # Each machine wants a second operation first.
-    decode(compiled, bench, genes(0, 1, 2, 3, 3, 0, 1, 2))
-    assert bench.desk.plan.order.tolist() in ([0, 1, 2, 3], [2, 3, 0, 1])
+    decode(compiled, encoding, genes(0, 1, 2, 3, 3, 0, 1, 2))
+    assert encoding.workspace.plan.order.tolist() in ([0, 1, 2, 3], [2, 3, 0, 1])
 
 
 def test_crossover_and_changes_keep_the_chromosomes_well_formed():
     builder = builder_of(example("kumar-costs")["problem"])
     compiled, rng = builder.data, new_rng(1)
-    bench, count = new_bench(compiled), len(compiled.ops)
+    encoding, count = new_encoding(compiled), len(compiled.ops)
     one = encode(compiled, builder.first.plan)
     other, child = one.copy(), one.copy()
     for _ in range(200):
-        change_a_gene(compiled, bench, rng, other)
-        cross(bench, rng, one, other, child)
-        assert bench.owner[child[:count]].tolist() == list(range(count))
+        change_a_gene(compiled, encoding, rng, other)
+        cross(encoding, rng, one, other, child)
+        assert encoding.owner[child[:count]].tolist() == list(range(count))
         assert ((child == one) | (child == other))[:count].all()
         assert sorted(child[count:]) == list(range(len(compiled.options)))
         assert (np.diff(compiled.options["site"][child[count:]]) >= 0).all()

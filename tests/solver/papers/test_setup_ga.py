@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from shoploom.solver.papers.decoding.desk import new_desk
-from shoploom.solver.papers.decoding.horizon import new_horizon
+from shoploom.solver.papers.decoding.eligible import new_eligible_set
+from shoploom.solver.papers.decoding.workspace import new_workspace
 from shoploom.solver.papers.genetic.restarting import distinct_first
 from shoploom.solver.papers.setup_ga.breeding import cross, decode, swap_jobs
 from shoploom.solver.runtime.rng import new_rng
@@ -19,9 +19,9 @@ def test_only_a_change_of_group_is_set_up_and_setups_run_ahead_of_the_job():
     for each, count in ((three, 1), (ten, 2), (seven, 1)):
         del each["operations"][count:]
     compiled = builder_of(problem | {"jobs": [three, ten, seven | {"release": 180}]}).data
-    desk = new_desk(compiled)
-    decode(compiled, desk, new_horizon(compiled), genes(0, 1, 1, 2))
-    slots = desk.timing.slots[[0, 2, 3]]
+    workspace = new_workspace(compiled)
+    decode(compiled, workspace, new_eligible_set(compiled), genes(0, 1, 1, 2))
+    slots = workspace.timing.slots[[0, 2, 3]]
     assert (slots["setup"] / 1e6).tolist() == [11, 0, 9]
     assert (slots["start"] / 1e6).tolist() == [11, 14 + 77, 180]
 
@@ -32,9 +32,9 @@ def test_only_a_change_of_group_is_set_up_and_setups_run_ahead_of_the_job():
 def test_a_jobs_nth_gene_stands_for_its_nth_operation(order, starts):
     problem = shop(job("a", op("saw", 1), op("mill", 3)), job("b", op("mill", 2)))
     compiled = builder_of(problem).data
-    desk = new_desk(compiled)
-    decode(compiled, desk, new_horizon(compiled), genes(*order))
-    assert (desk.timing.slots["start"][:3] / 1e6).tolist() == starts
+    workspace = new_workspace(compiled)
+    decode(compiled, workspace, new_eligible_set(compiled), genes(*order))
+    assert (workspace.timing.slots["start"][:3] / 1e6).tolist() == starts
 
 
 def test_crossover_takes_the_donors_segment_and_is_repaired_outside_it():

@@ -9,14 +9,14 @@ import pytest
 
 from shoploom.app.generating import JobShop, flow_shop, job_shop
 from shoploom.schemas.algorithms import algorithms
-from shoploom.solver.construct.dispatching.flow import new_flow
 from shoploom.solver.contract import Monitor
-from shoploom.solver.papers.memetic import Memetic
+from shoploom.solver.papers.decoding.job_order import new_decoder
+from shoploom.solver.papers.memetic import HillClimbingGa
 from shoploom.solver.papers.rule_ga import RuleGa
 from shoploom.solver.papers.sequence_ga import SequenceGa, rank_by_order
 from shoploom.solver.search.interface import Context, Slice, ThreadTeam
-from tests.random_problems import accepted_problem
 from tests.small_shops import job, op, refusal, shop
+from tests.solver.papers.supported import supported_problem
 from tests.solving import builder_of, either, run
 
 METHODS = ("rule_ga", "sequence_ga", "memetic", "random_key_ga")
@@ -33,8 +33,8 @@ def search_of(kind, name, problem, **options):
 
 
 def populated(search):
-    for batch in search.populate():
-        batch.work(0, batch.first, batch.end)
+    for task in search.populate():
+        task.work(0, task.first, task.end)
     return search
 
 
@@ -49,10 +49,10 @@ def test_threads_change_nothing_and_the_seed_does(method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_every_feature_is_taken(method):
+def test_every_supported_feature_is_taken(method):
     rng = random.Random(method)
     for _ in range(15):
-        problem = accepted_problem(rng)
+        problem = supported_problem(rng, method)
         schedule = run(problem, method, {"population": 6, "generations": 3}).best.schedule
         assert len(schedule["operations"]) == sum(len(j["operations"]) for j in problem["jobs"])
 
@@ -73,8 +73,8 @@ def test_a_generation_can_pause_anywhere():
         slices += 1
     assert slices >= 20 * 16
     assert (paused.iterations, paused.fraction_done()) == (15, 1)
-    assert np.array_equal(paused.nursery.children, whole.nursery.children)
-    assert np.array_equal(paused.best.plan, whole.best.plan)
+    assert np.array_equal(paused.generation.children, whole.generation.children)
+    assert np.array_equal(paused.best.plan.order, whole.best.plan.order)
 
 
 def test_a_stop_is_heeded_and_progress_is_told():
@@ -119,7 +119,7 @@ TWO_JOBS = shop(job("A", either(saw=2, mill=3)), job("B", either(saw=2, mill=3))
 )
 def test_what_the_genes_of_rule_ga_mean(options, genes, order, machines):
     search = search_of(RuleGa, "rule_ga", TWO_JOBS, **options)
-    assert search.nursery.children.shape == (400, len(genes))
+    assert search.generation.children.shape == (400, len(genes))
     plan = search.decode(np.float32(genes)).plan
     assert (plan.order.tolist(), (plan.choice % 2).tolist()) == (order, machines)
 
@@ -128,21 +128,21 @@ def test_what_the_genes_of_rule_ga_mean(options, genes, order, machines):
 def test_the_best_order_of_a_small_flow_shop_is_found(method):
     problem = flow_shop(5, jobs=6, tightness=(1, 1.5))
     compiled = builder_of(problem).data
-    flow, scores = new_flow(compiled), []
+    decoder, scores = new_decoder(compiled), []
     for order in permutations(range(6)):
-        rank_by_order(np.int32(order), flow)
-        scores.append(flow.candidate(compiled).score)
+        rank_by_order(np.int32(order), decoder)
+        scores.append(decoder.candidate(compiled).score)
     assert run(problem, method, iterations=20).best.schedule["objective"] == min(scores) > 0
 
 
 def test_hill_climbing_keeps_only_swaps_that_improve():
     problem = flow_shop(1, jobs=20)
     plain = populated(search_of(SequenceGa, "sequence_ga", problem, population=50))
-    climbed = populated(search_of(Memetic, "memetic", problem, population=50))
+    climbed = populated(search_of(HillClimbingGa, "memetic", problem, population=50))
     before, after = plain.fitness.scores, climbed.fitness.scores
     assert (after <= before).all()
     assert 10 < (after < before).sum() < 40
-    assert [climbed.decode(genes).score for genes in climbed.nursery.children] == after.tolist()
+    assert [climbed.decode(genes).score for genes in climbed.generation.children] == after.tolist()
 
 
 @pytest.mark.parametrize(

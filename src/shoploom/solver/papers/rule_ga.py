@@ -2,20 +2,15 @@
 
 import numpy as np
 
-from shoploom.solver.compiled.metrics import MAKESPAN
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.construct.dispatch import plan_by
-from shoploom.solver.construct.dispatching.routing import NEUTRAL_GENE
+from shoploom.solver.construct.dispatching.rules import Rules, rules_named
 from shoploom.solver.construct.dispatching.simulation import simulate
-from shoploom.solver.construct.dispatching.state import (
-    Dispatcher,
-    Rules,
-    new_dispatcher,
-    rules_named,
-)
+from shoploom.solver.construct.dispatching.state import NEUTRAL_GENE, Dispatcher, new_dispatcher
+from shoploom.solver.papers.dispatch import or_first
 from shoploom.solver.papers.genetic.elitist import Elitist, breed_keys
 from shoploom.solver.papers.genetic.operators import Keys
-from shoploom.solver.papers.genetic.population import Fitness
+from shoploom.solver.papers.genetic.population import Fitness, note
 from shoploom.solver.runtime.jit import kernel
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.interface import Context, Search
@@ -41,8 +36,8 @@ class RuleGa(Elitist):
         self.states = [new_dispatcher(data, rng) for _ in range(context.team.size)]
         self.neutral = None
         if (options.job_rule, options.machine_rule) != ("none", "none"):
-            by_rules = plan_by(data, self.rules, rng)
-            self.offer(by_rules if by_rules.is_valid else context.first)
+            by_rules = plan_by(data, self.rules, self.states[0])
+            self.offer(or_first(context, by_rules))
             self.neutral = self._genes_of_rules(by_rules, length)
 
     def _genes_of_rules(self, by_rules: Candidate, length: int) -> Keys:
@@ -53,18 +48,17 @@ class RuleGa(Elitist):
             genes[self.split :] = (number + 0.5) / (ops["end_option"] - ops["first_option"])
         return genes
 
-    def rear(self, thread: int, first: int, end: int) -> None:
-        nursery, data = self.nursery, self.context.data
-        breed_keys(nursery, self.context.options.crossover_bias, first, end)
-        if first == 0 and not len(nursery.ranking) and self.neutral is not None:
-            nursery.children[0] = self.neutral
+    def make_children(self, thread: int, first: int, end: int) -> None:
+        generation, data = self.generation, self.context.data
+        breed_keys(generation, self.context.options.crossover_bias, first, end)
+        if first == 0 and not len(generation.ranking) and self.neutral is not None:
+            generation.children[0] = self.neutral
         state = self.states[thread]
-        _score(data, self.rules, state, nursery.children, self.split, self.fitness, first, end)
+        _score(data, self.rules, state, generation.children, self.split, self.fitness, first, end)
 
     def decode(self, genes: Keys) -> Candidate:
-        data, state = self.context.data, self.states[0]
-        score = simulate(data, self.rules, state, genes[: self.split], genes[self.split :])
-        return Candidate(state.plan.copy(), score, state.metrics.copy())
+        parts = genes[: self.split], genes[self.split :]
+        return plan_by(self.context.data, self.rules, self.states[0], *parts)
 
 
 @kernel
@@ -80,8 +74,8 @@ def _score(
 ) -> None:
     for place in range(first, end):
         genes = population[place]
-        fitness.scores[place] = simulate(data, rules, state, genes[:split], genes[split:])
-        fitness.makespans[place] = state.metrics[MAKESPAN]
+        score = simulate(data, rules, state, genes[:split], genes[split:])
+        note(fitness, place, score, state.metrics)
 
 
 def start(context: Context) -> Search:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from shoploom.solver.papers.genetic.elitist import Nursery, breed_keys, breed_orders
+from shoploom.solver.papers.genetic.elitist import ElitistGeneration, breed_keys, breed_orders
 from shoploom.solver.papers.genetic.operators import (
     pmx,
     redraw_keys,
@@ -48,11 +48,11 @@ def test_keys_are_redrawn_at_the_rate(rate):
 def bred(parents, mutation_rate):
     """Ten children, two of them elite, of parents that are fitter the later they stand."""
     ranking, children = np.arange(10, dtype=np.int32)[::-1].copy(), np.zeros_like(parents)
-    nursery = Nursery(parents, ranking, children, new_rngs(1, 10), 2, mutation_rate)
+    generation = ElitistGeneration(parents, ranking, children, new_rngs(1, 10), 2, mutation_rate)
     if parents.dtype == np.float32:
-        breed_keys(nursery, 0.7, 0, 10)
+        breed_keys(generation, 0.7, 0, 10)
     else:
-        breed_orders(nursery, np.zeros(50, np.int32), 0, 10)
+        breed_orders(generation, np.zeros(50, np.int32), 0, 10)
     return children
 
 

@@ -6,6 +6,7 @@ from shoploom.solver.construct.dispatching.state import Dispatcher
 from shoploom.solver.runtime.arrays import NONE
 from shoploom.solver.runtime.jit import inline, step
 from shoploom.solver.timing.readiness import ready_at
+from shoploom.solver.timing.state import Timing
 
 
 @step
@@ -22,9 +23,17 @@ def sets_out_at(data: ProblemData, state: Dispatcher, op: int) -> int:
         for option in range(operation.first_option, operation.end_option):
             moment = min(moment, ready_at(data, state.timing, op, data.options[option].site))
         return moment
+    return predecessors_done_at(data, state.timing, op)
+
+
+@inline
+def predecessors_done_at(data: ProblemData, timing: Timing, op: int) -> int:
+    """With their lags, but before any transport, which depends on the machine."""
+    operation = data.ops[op]
     moment = int(operation.ready_at)
-    for arc in data.arcs[operation.first_arc : operation.end_arc]:
-        moment = max(moment, state.timing.slots[arc.source].end + arc.lag)
+    for index in range(operation.first_arc, operation.end_arc):
+        arc = data.arcs[index]
+        moment = max(moment, timing.slots[arc.source].end + arc.lag)
     return min(moment, NEVER)
 
 

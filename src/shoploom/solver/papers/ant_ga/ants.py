@@ -3,8 +3,8 @@
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.papers.ant_ga.colony import Colony, keep
 from shoploom.solver.papers.ant_ga.trail import Trail, arc_appeal, machine_node, node_appeal
-from shoploom.solver.papers.decoding.desk import Desk
-from shoploom.solver.papers.decoding.horizon import Horizon, begin, take, width
+from shoploom.solver.papers.decoding.eligible import EligibleSet, begin, size_of, take
+from shoploom.solver.papers.decoding.workspace import Workspace
 from shoploom.solver.papers.genetic.operators import copy_genes
 from shoploom.solver.runtime.arrays import NONE
 from shoploom.solver.runtime.jit import inline, kernel
@@ -15,8 +15,8 @@ from shoploom.solver.timing.objective import evaluate
 @kernel
 def walk(
     data: ProblemData,
-    desk: Desk,
-    horizon: Horizon,
+    workspace: Workspace,
+    eligible: EligibleSet,
     trail: Trail,
     colony: Colony,
     first: int,
@@ -25,14 +25,14 @@ def walk(
     for ant in range(first, end):
         rng = colony.rngs[ant]
         for op in range(len(data.ops)):
-            horizon.successor[op] = NONE
-            desk.plan.choice[op] = _pick_node(data, trail, rng, op)
-        begin(data, desk, horizon)
+            eligible.successor[op] = NONE
+            workspace.plan.choice[op] = _pick_node(data, trail, rng, op)
+        begin(data, workspace, eligible)
         for _ in range(len(data.ops)):
-            take(data, desk, horizon, _pick_arc(data, desk, horizon, trail, rng))
-        keep(colony, ant, desk, evaluate(data, desk.timing, desk.metrics))
-        copy_genes(desk.plan.choice, colony.choices[ant])
-        _write_genes(desk, colony, ant)
+            take(data, workspace, eligible, _pick_arc(data, workspace, eligible, trail, rng))
+        keep(colony, ant, workspace, evaluate(data, workspace.timing, workspace.metrics))
+        copy_genes(workspace.plan.choice, colony.choices[ant])
+        _write_genes(workspace, colony, ant)
 
 
 @inline
@@ -51,9 +51,11 @@ def _pick_node(data: ProblemData, trail: Trail, rng: Rng, op: int) -> int:
 
 
 @inline
-def _pick_arc(data: ProblemData, desk: Desk, horizon: Horizon, trail: Trail, rng: Rng) -> int:
+def _pick_arc(
+    data: ProblemData, workspace: Workspace, eligible: EligibleSet, trail: Trail, rng: Rng
+) -> int:
     """Equation 1, on the machine that can go on first, among the operations that it can begin."""
-    slots, ops = desk.timing.slots, horizon.ops[: width(horizon)]
+    slots, ops = workspace.timing.slots, eligible.ops[: size_of(eligible)]
     chosen = below(rng, len(ops))
     for index in range(len(ops)):
         if slots[ops[index]].setup_start < slots[ops[chosen]].setup_start:
@@ -72,10 +74,10 @@ def _pick_arc(data: ProblemData, desk: Desk, horizon: Horizon, trail: Trail, rng
 
 
 @inline
-def _write_genes(desk: Desk, colony: Colony, ant: int) -> None:
+def _write_genes(workspace: Workspace, colony: Colony, ant: int) -> None:
     """The first delay matrix marks what follows idle time, as in Table 2. The second is random."""
-    slots = desk.timing.slots
-    for op in range(len(desk.plan.order)):
+    slots = workspace.timing.slots
+    for op in range(len(workspace.plan.order)):
         colony.successors[ant, op] = slots[op].machine_next
         colony.delays[ant, 0, op] = slots[op].setup_start > slots[slots[op].machine_prev].end
         colony.delays[ant, 1, op] = below(colony.rngs[ant], 2) == 1

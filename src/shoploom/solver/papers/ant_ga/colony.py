@@ -4,16 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shoploom.solver.compiled.metrics import MAKESPAN
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.papers.decoding.desk import Desk
+from shoploom.solver.papers.decoding.workspace import Workspace
 from shoploom.solver.papers.genetic.operators import copy_genes
-from shoploom.solver.papers.genetic.population import Fitness, new_fitness, new_rngs
+from shoploom.solver.papers.genetic.population import Fitness, new_fitness, new_rngs, note
 from shoploom.solver.runtime.arrays import Flags, Indexes, Reals
+from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.jit import inline
 from shoploom.solver.runtime.rng import Rng
 
 
+@bundle
 class Colony(NamedTuple):
     """Every array has a row for each ant."""
 
@@ -34,7 +35,7 @@ def new_colony(data: ProblemData, ants: int, pool: int, seed: int) -> Colony:
     return Colony(
         orders=orders,
         choices=choices,
-        fitness=new_fitness(ants),
+        fitness=new_fitness(data, ants),
         successors=successors,
         delays=np.zeros((ants, pool + 1, len(data.ops)), np.bool_),
         delay_scores=np.zeros((ants, pool)),
@@ -43,7 +44,7 @@ def new_colony(data: ProblemData, ants: int, pool: int, seed: int) -> Colony:
 
 
 @inline
-def keep(colony: Colony, ant: int, desk: Desk, score: float) -> None:
-    """Make the plan on the desk the ant's."""
-    copy_genes(desk.plan.order, colony.orders[ant])
-    colony.fitness.scores[ant], colony.fitness.makespans[ant] = score, desk.metrics[MAKESPAN]
+def keep(colony: Colony, ant: int, workspace: Workspace, score: float) -> None:
+    """Make the workspace's plan the ant's."""
+    copy_genes(workspace.plan.order, colony.orders[ant])
+    note(colony.fitness, ant, score, workspace.metrics)

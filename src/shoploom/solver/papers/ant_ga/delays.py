@@ -1,15 +1,15 @@
 """Step 4: with the machine orders fixed, a genetic algorithm decides who waits in a clash."""
 
-from shoploom.solver.compiled.metrics import MAKESPAN
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.papers.ant_ga.colony import Colony, keep
-from shoploom.solver.papers.decoding.desk import Desk
-from shoploom.solver.papers.decoding.horizon import Horizon, begin, take, width
+from shoploom.solver.papers.decoding.eligible import EligibleSet, begin, size_of, take
+from shoploom.solver.papers.decoding.workspace import Workspace
 from shoploom.solver.papers.genetic.operators import copy_genes, cut_points, two_of
+from shoploom.solver.papers.genetic.population import is_fitter
 from shoploom.solver.runtime.arrays import Flags, Reals
 from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.runtime.rng import Rng, below, uniform
-from shoploom.solver.timing.objective import evaluate, is_better
+from shoploom.solver.timing.objective import evaluate
 
 _FOUNDERS = 2
 
@@ -17,8 +17,8 @@ _FOUNDERS = 2
 @kernel
 def evolve(
     data: ProblemData,
-    desk: Desk,
-    horizon: Horizon,
+    workspace: Workspace,
+    eligible: EligibleSet,
     colony: Colony,
     rates: tuple[float, float],
     ants: tuple[int, int],
@@ -28,33 +28,31 @@ def evolve(
     for ant in range(ants[0], ants[1]):
         pool, scores, fitness = colony.delays[ant], colony.delay_scores[ant], colony.fitness
         child = pool[len(scores)]
-        copy_genes(colony.successors[ant], horizon.successor)
-        copy_genes(colony.choices[ant], desk.plan.choice)
+        copy_genes(colony.successors[ant], eligible.successor)
+        copy_genes(colony.choices[ant], workspace.plan.choice)
         for number in range(children[0], children[1]):
             if number < _FOUNDERS:
                 copy_genes(pool[number], child)
             else:
                 breed(colony.rngs[ant], pool[: min(number, len(scores))], rates, child)
-            decode(data, desk, horizon, child)
-            score = evaluate(data, desk.timing, desk.metrics)
+            decode(data, workspace, eligible, child)
+            score = evaluate(data, workspace.timing, workspace.metrics)
             _include(pool, scores, number, child, score)
-            if is_better(
-                score, desk.metrics[MAKESPAN], fitness.scores[ant], fitness.makespans[ant]
-            ):
-                keep(colony, ant, desk, score)
+            if is_fitter(fitness, ant, score, workspace.metrics):
+                keep(colony, ant, workspace, score)
 
 
 @kernel
-def decode(data: ProblemData, desk: Desk, horizon: Horizon, delays: Flags) -> None:
-    """Time the machine orders in `horizon.successor`.
+def decode(data: ProblemData, workspace: Workspace, eligible: EligibleSet, delays: Flags) -> None:
+    """Time the machine orders in `eligible.successor`.
 
     Where two operations of a job would overlap, the one marked 1 waits for the other. Between
     equal marks, the one on the later machine does.
     """
-    slots = desk.timing.slots
-    begin(data, desk, horizon)
+    slots = workspace.timing.slots
+    begin(data, workspace, eligible)
     for _ in range(len(data.ops)):
-        ops = horizon.ops[: width(horizon)]
+        ops = eligible.ops[: size_of(eligible)]
         chosen = 0
         for index in range(len(ops)):
             chosen = index if slots[ops[index]].start < slots[ops[chosen]].start else chosen
@@ -64,7 +62,7 @@ def decode(data: ProblemData, desk: Desk, horizon: Horizon, delays: Flags) -> No
             clashes = data.ops[op].job == data.ops[first].job and slots[op].start < slots[first].end
             if clashes and (delays[op], slots[op].site) < (delays[leader], slots[leader].site):
                 chosen = index
-        take(data, desk, horizon, chosen)
+        take(data, workspace, eligible, chosen)
 
 
 @kernel

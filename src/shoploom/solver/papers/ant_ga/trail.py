@@ -11,6 +11,7 @@ import numpy as np
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.papers.ant_ga.colony import Colony
 from shoploom.solver.runtime.arrays import Indexes, Reals
+from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.jit import inline, kernel
 
 _MOST_ARCS = 1_048_573
@@ -19,6 +20,7 @@ _FAINTEST = 0.01
 """No trace fades below this, so that no arc is ruled out and equation 1 is never 0/0."""
 
 
+@bundle
 class Trail(NamedTuple):
     arcs: Reals
     nodes: Reals

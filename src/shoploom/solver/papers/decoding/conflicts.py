@@ -2,32 +2,32 @@
 
 import math
 
-from shoploom.solver.papers.decoding.desk import Desk
-from shoploom.solver.papers.decoding.horizon import Horizon, width
+from shoploom.solver.papers.decoding.eligible import EligibleSet, size_of
+from shoploom.solver.papers.decoding.workspace import Workspace
 from shoploom.solver.runtime.jit import inline
 
 
 @inline
-def first_to_end(desk: Desk, horizon: Horizon) -> int:
-    slots, first = desk.timing.slots, horizon.ops[0]
-    for op in horizon.ops[: width(horizon)]:
+def first_to_end(workspace: Workspace, eligible: EligibleSet) -> int:
+    slots, first = workspace.timing.slots, eligible.ops[0]
+    for op in eligible.ops[: size_of(eligible)]:
         first = op if slots[op].end < slots[first].end else first
     return int(first)
 
 
 @inline
-def _is_in_conflict(desk: Desk, op: int, first: int) -> bool:
+def _is_in_conflict(workspace: Workspace, op: int, first: int) -> bool:
     """`start` lies after the setup, so a long setup takes an operation out of the set."""
-    slot, earliest = desk.timing.slots[op], desk.timing.slots[first]
+    slot, earliest = workspace.timing.slots[op], workspace.timing.slots[first]
     return bool(op == first or (slot.machine == earliest.machine and slot.start < earliest.end))
 
 
 @inline
-def least_ranked(desk: Desk, horizon: Horizon) -> int:
-    """Where in the horizon the member of the conflict set with the least rank is."""
-    first, chosen, least = first_to_end(desk, horizon), 0, math.inf
-    for index in range(width(horizon)):
-        op = horizon.ops[index]
-        if _is_in_conflict(desk, op, first) and desk.rank[op] < least:
-            chosen, least = index, desk.rank[op]
+def least_ranked(workspace: Workspace, eligible: EligibleSet) -> int:
+    """Where in the eligible set the member of the conflict set with the least rank is."""
+    first, chosen, least = first_to_end(workspace, eligible), 0, math.inf
+    for index in range(size_of(eligible)):
+        op = eligible.ops[index]
+        if _is_in_conflict(workspace, op, first) and workspace.rank[op] < least:
+            chosen, least = index, workspace.rank[op]
     return chosen

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shoploom.solver.papers.genetic.generational import Batch, Generational
+from shoploom.solver.papers.genetic.generational import Generational, Task
 from shoploom.solver.papers.genetic.operators import (
     Genes,
     copy_genes,
@@ -28,7 +28,7 @@ from shoploom.solver.search.interface import Context
 from shoploom.solver.timing.plan import Candidate
 
 
-class Nursery(NamedTuple):
+class ElitistGeneration(NamedTuple):
     """A generation in the making. Each row of genes is an individual."""
 
     parents: Genes
@@ -42,41 +42,41 @@ class Nursery(NamedTuple):
 
 
 @kernel
-def breed_keys(nursery: Nursery, bias: float, first: int, end: int) -> None:
+def breed_keys(generation: ElitistGeneration, bias: float, first: int, end: int) -> None:
     """Section 2.3.2: biased uniform crossover, and keys drawn afresh."""
-    parents = nursery.parents
+    parents = generation.parents
     for place in range(first, end):
-        rng, child = nursery.rngs[place], nursery.children[place]
-        if len(nursery.ranking) == 0:
+        rng, child = generation.rngs[place], generation.children[place]
+        if len(generation.ranking) == 0:
             redraw_keys(rng, child, 1.0)
             continue
-        if place < nursery.elite:
-            copy_genes(parents[nursery.ranking[place]], child)
+        if place < generation.elite:
+            copy_genes(parents[generation.ranking[place]], child)
         else:
             one, other = two_of(rng, len(parents))
             uniform_crossover(rng, parents[one], parents[other], bias, child)
         if place > 0:
-            redraw_keys(rng, child, nursery.mutation_rate)
+            redraw_keys(rng, child, generation.mutation_rate)
 
 
 @kernel
-def breed_orders(nursery: Nursery, locus_of: Indexes, first: int, end: int) -> None:
+def breed_orders(generation: ElitistGeneration, locus_of: Indexes, first: int, end: int) -> None:
     """Section 2.3.1: partially matched crossover, and a swap."""
-    parents = nursery.parents
+    parents = generation.parents
     for place in range(first, end):
-        rng, child = nursery.rngs[place], nursery.children[place]
-        if len(nursery.ranking) == 0:
+        rng, child = generation.rngs[place], generation.children[place]
+        if len(generation.ranking) == 0:
             for locus in range(len(child)):
                 child[locus] = locus
             shuffle(rng, child)
             continue
-        if place < nursery.elite:
-            copy_genes(parents[nursery.ranking[place]], child)
+        if place < generation.elite:
+            copy_genes(parents[generation.ranking[place]], child)
         else:
             one, other = two_of(rng, len(parents))
             first_cut, end_cut = cut_points(rng, len(child))
             pmx(parents[one], parents[other], first_cut, end_cut, child, locus_of)
-        if place > 0 and uniform(rng) < nursery.mutation_rate:
+        if place > 0 and uniform(rng) < generation.mutation_rate:
             swap_mutation(rng, child)
 
 
@@ -85,8 +85,8 @@ class Elitist(Generational):
         options = context.options
         super().__init__(context, options.generations)
         self.size = affordable_size(options.population, length * np.dtype(gene_type).itemsize)
-        self.fitness = new_fitness(self.size)
-        self.nursery = Nursery(
+        self.fitness = new_fitness(context.data, self.size)
+        self.generation = ElitistGeneration(
             parents=np.zeros((self.size, length), gene_type),
             ranking=np.zeros(0, np.int32),
             children=np.zeros((self.size, length), gene_type),
@@ -96,24 +96,24 @@ class Elitist(Generational):
         )
 
     @abstractmethod
-    def rear(self, thread: int, first: int, end: int) -> None:
-        """Make a range of the nursery's children, and fill in their fitness."""
+    def make_children(self, thread: int, first: int, end: int) -> None:
+        """Make a range of the generation's children, and fill in their fitness."""
 
     @abstractmethod
     def decode(self, genes: Genes) -> Candidate: ...
 
-    def populate(self) -> Iterator[Batch]:
-        yield Batch(0, self.size, self.rear, self._collect)
+    def populate(self) -> Iterator[Task]:
+        yield Task(0, self.size, self.make_children, self._collect)
 
-    def breed(self) -> Iterator[Batch]:
-        self.nursery = self.nursery._replace(
-            parents=self.nursery.children,
+    def breed(self) -> Iterator[Task]:
+        self.generation = self.generation._replace(
+            parents=self.generation.children,
             ranking=self.fitness.ranking(),
-            children=self.nursery.parents,
+            children=self.generation.parents,
             elite=max(1, round(self.context.options.elite * self.size)),
         )
-        yield Batch(0, self.size, self.rear, self._collect)
+        yield Task(0, self.size, self.make_children, self._collect)
 
     def _collect(self, first: int, end: int) -> None:
-        children = self.nursery.children
+        children = self.generation.children
         self.offer_fittest(self.fitness, first, end, lambda place: self.decode(children[place]))

@@ -15,7 +15,7 @@ _SECONDS_WORTH_SHARING = 2e-4
 """Less work than this is done before another thread has woken."""
 
 
-class Batch(NamedTuple):
+class Task(NamedTuple):
     """Work on the individuals in range(first, end), in any number of pieces.
 
     What becomes of an individual must not depend on its piece or thread, so each draws from a
@@ -40,11 +40,11 @@ class Generational(Search):
         self._steps = self._run()
 
     @abstractmethod
-    def populate(self) -> Iterator[Batch]:
-        """Make the first population. Each batch is done when its `yield` returns."""
+    def populate(self) -> Iterator[Task]:
+        """Make the first population. Each task is done when its `yield` returns."""
 
     @abstractmethod
-    def breed(self) -> Iterator[Batch]:
+    def breed(self) -> Iterator[Task]:
         """Make the next generation."""
 
     def advance(self, turn: Slice) -> None:
@@ -63,46 +63,49 @@ class Generational(Search):
     ) -> None:
         """Offer the best of range(first, end), decoding it only if it beats the best so far."""
         fittest = first + int(fitness.ranking(first, end)[0])
-        rank = rounded(fitness.scores[fittest]), fitness.makespans[fittest]
-        if self.best is None or rank < (rounded(self.best.score), self.best.rank[1]):
+        rank = rounded(fitness.scores[fittest]), fitness.ties[fittest]
+        if self.best is None or rank < (
+            rounded(self.best.score),
+            self.best.metrics[fitness.tie_metric],
+        ):
             self.offer(decode(fittest))
 
     def _run(self) -> Iterator[None]:
-        for batch in self.populate():
-            yield from self._work_off(batch)
+        for task in self.populate():
+            yield from self._work_off(task)
         if self.best is None:
             self.offer(self.context.first)
         while True:
-            for batch in self.breed():
-                yield from self._work_off(batch)
+            for task in self.breed():
+                yield from self._work_off(task)
             self.iterations += 1
             self.finished = self.finished or self.iterations == self.generations
             yield
 
-    def _work_off(self, batch: Batch) -> Iterator[None]:
-        kind = getattr(batch.work, "__code__", type(batch.work))
-        first = batch.first
-        while first < batch.end:
+    def _work_off(self, task: Task) -> Iterator[None]:
+        kind = getattr(task.work, "__code__", type(task.work))
+        first = task.first
+        while first < task.end:
             each, began = self._seconds_each.get(kind), search_time()
             affordable = int((self._turn.ends_at - began) / each) if each else 0
-            end = min(batch.end, first + max(affordable, self.context.team.size))
+            end = min(task.end, first + max(affordable, self.context.team.size))
             least = math.ceil(_SECONDS_WORTH_SHARING / each) if each else 1
             if self.context.team.size == 1 or end - first <= least:
-                batch.work(0, first, end)
+                task.work(0, first, end)
             else:
-                self._share_out(batch, first, end, least)
+                self._share_out(task, first, end, least)
             # Compiling on another thread can make the search clock run backwards a little.
             self._seconds_each[kind] = max(search_time() - began, 1e-6) / (end - first)
-            if batch.collect:
-                batch.collect(first, end)
+            if task.collect:
+                task.collect(first, end)
             first = end
             yield
 
-    def _share_out(self, batch: Batch, first: int, end: int, least: int) -> None:
+    def _share_out(self, task: Task, first: int, end: int, least: int) -> None:
         """Threads claim ever smaller pieces, so they end together even if one is slowed down."""
         team, cuts = self.context.team, [first]
         while cuts[-1] < end:
             fair_part = (end - cuts[-1]) * 2 // (3 * team.size)
             cuts.append(min(end, cuts[-1] + max(least, fair_part)))
         unclaimed = iter(list(pairwise(cuts)))
-        team.run(lambda thread: [batch.work(thread, *piece) for piece in unclaimed])
+        team.run(lambda thread: [task.work(thread, *piece) for piece in unclaimed])

@@ -6,10 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shoploom.solver.compiled.metrics import MAKESPAN
-from shoploom.solver.papers.decoding.desk import Desk
-from shoploom.solver.papers.genetic.generational import Batch, Generational
-from shoploom.solver.papers.genetic.population import Fitness, affordable_size, new_rngs
+from shoploom.solver.papers.decoding.workspace import Workspace
+from shoploom.solver.papers.genetic.generational import Generational, Task
+from shoploom.solver.papers.genetic.population import (
+    Fitness,
+    affordable_size,
+    new_rngs,
+    note,
+    tie_metric,
+)
 from shoploom.solver.runtime.arrays import Indexes, Reals
 from shoploom.solver.runtime.jit import inline
 from shoploom.solver.runtime.rng import Rng
@@ -36,17 +41,17 @@ class Generation(NamedTuple):
 
 
 @inline
-def note_fitness(generation: Generation, child: int, desk: Desk, score: float) -> None:
-    """The desk holds the child's times and metrics."""
+def note_fitness(generation: Generation, child: int, workspace: Workspace, score: float) -> None:
+    """The workspace holds the child's times and metrics."""
     total = 0.0
-    for op in range(len(desk.plan.order)):
-        total += desk.timing.slots[op].end
-    generation.fitness.scores[child], generation.signatures[child] = score, total
-    generation.fitness.makespans[child] = desk.metrics[MAKESPAN]
+    for op in range(len(workspace.plan.order)):
+        total += workspace.timing.slots[op].end
+    generation.signatures[child] = total
+    note(generation.fitness, child, score, workspace.metrics)
 
 
 def distinct_first(figures: Reals) -> Indexes:
-    """Individuals from the fittest down, given their scores, makespans and signatures as rows.
+    """Individuals from the fittest down, given their scores, ties and signatures as rows.
 
     Repeats of a schedule go last. Else one schedule soon fills the pool, and breeding stops.
     """
@@ -65,7 +70,7 @@ class Restarting(Generational):
         self.competing = max(2, round(options.competing * self.size))
         self.parents, self.children = np.zeros((2, self.size, length), np.int32)
         self.figures = np.zeros((3, self.size))
-        self.fitness = Fitness(self.figures[0], self.figures[1])
+        self.fitness = Fitness(self.figures[0], self.figures[1], tie_metric(context.data))
         self.rngs = new_rngs(context.seed, self.size)
         self.record, self.record_at = np.inf, 0
         """The best score since the last restart, and the generation that set it."""
@@ -80,27 +85,27 @@ class Restarting(Generational):
     @abstractmethod
     def decode(self, genes: Indexes) -> Candidate: ...
 
-    def populate(self) -> Iterator[Batch]:
+    def populate(self) -> Iterator[Task]:
         given = self.context.given[: self.size]
         for index, candidate in enumerate(given):
             self.children[index] = self.encode(candidate.plan)
-        yield self._batch(0, np.zeros(0, np.int32), ready_made=len(given), competing=0)
+        yield self._task(0, np.zeros(0, np.int32), ready_made=len(given), competing=0)
 
-    def breed(self) -> Iterator[Batch]:
+    def breed(self) -> Iterator[Task]:
         ranking = distinct_first(self.figures)
         if self.fitness.scores[ranking[0]] < self.record:
             self.record, self.record_at = self.fitness.scores[ranking[0]], self.iterations
         if self.iterations - self.record_at >= self.context.options.restart_after:
             self.record = np.inf
-            yield self._batch(0, ranking, ready_made=0, competing=0)
+            yield self._task(0, ranking, ready_made=0, competing=0)
             return
         self.parents, self.children = self.children, self.parents
         elite = ranking[: self.cloned]
         self.children[: self.cloned] = self.parents[elite]
         self.figures[:, : self.cloned] = self.figures[:, elite]
-        yield self._batch(self.cloned, ranking, self.cloned, self.competing)
+        yield self._task(self.cloned, ranking, self.cloned, self.competing)
 
-    def _batch(self, first: int, ranking: Indexes, ready_made: int, competing: int) -> Batch:
+    def _task(self, first: int, ranking: Indexes, ready_made: int, competing: int) -> Task:
         generation = Generation(
             parents=self.parents,
             ranking=ranking,
@@ -111,7 +116,7 @@ class Restarting(Generational):
             ready_made=ready_made,
             competing=competing,
         )
-        return Batch(first, self.size, lambda *part: self.make(generation, *part), self._collect)
+        return Task(first, self.size, lambda *part: self.make(generation, *part), self._collect)
 
     def _collect(self, first: int, end: int) -> None:
         # Most generations bring nothing new, and this test is far cheaper than ranking them.

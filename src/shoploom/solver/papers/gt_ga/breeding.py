@@ -4,11 +4,12 @@ import math
 from typing import NamedTuple
 
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.papers.decoding.desk import Desk
-from shoploom.solver.papers.decoding.horizon import Horizon
+from shoploom.solver.papers.decoding.eligible import EligibleSet
+from shoploom.solver.papers.decoding.workspace import Workspace
 from shoploom.solver.papers.genetic.operators import copy_genes, swap
 from shoploom.solver.papers.genetic.restarting import Generation, note_fitness
 from shoploom.solver.papers.gt_ga.decoder import BY_RANK, RULE_COUNT, decode, schedule
+from shoploom.solver.risk.replay import Replay
 from shoploom.solver.risk.scenarios import Scenarios, expected_score
 from shoploom.solver.runtime.arrays import NONE, Indexes, Reals
 from shoploom.solver.runtime.jit import inline, kernel
@@ -16,7 +17,7 @@ from shoploom.solver.runtime.rng import Rng, below, shuffle, uniform
 from shoploom.solver.timing.objective import INVALID, evaluate
 
 
-class Recipe(NamedTuple):
+class Parameters(NamedTuple):
     rule_built: int
     immigrants: int
     mutation_rate: float
@@ -26,10 +27,11 @@ class Recipe(NamedTuple):
 @kernel
 def make_children(
     data: ProblemData,
-    desk: Desk,
-    horizon: Horizon,
-    recipe: Recipe,
-    scenarios: Scenarios | None,
+    workspace: Workspace,
+    eligible: EligibleSet,
+    parameters: Parameters,
+    scenarios: Scenarios,
+    replay: Replay | None,
     generation: Generation,
     first: int,
     end: int,
@@ -40,18 +42,20 @@ def make_children(
         child, rng = generation.children[index], generation.rngs[index]
         place = index - generation.ready_made
         rule = (place + 1) % RULE_COUNT
-        if generation.competing and place >= recipe.rule_built + recipe.immigrants:
-            _breed(desk, generation, rng, child)
-            mutate(data, rng, recipe.mutation_rate, child[:count], child[count:])
-        elif 0 <= place < recipe.rule_built and rule != BY_RANK:
-            _build_by_rule(data, desk, horizon, rule, recipe.remaining, child)
+        if generation.competing and place >= parameters.rule_built + parameters.immigrants:
+            _breed(workspace, generation, rng, child)
+            mutate(data, rng, parameters.mutation_rate, child[:count], child[count:])
+        elif 0 <= place < parameters.rule_built and rule != BY_RANK:
+            _build_by_rule(data, workspace, eligible, rule, parameters.remaining, child)
         elif place >= 0:
             _draw(data, rng, child)
-        decode(data, desk, horizon, child[:count], child[count:], recipe.remaining)
-        score = evaluate(data, desk.timing, desk.metrics)
-        note_fitness(generation, index, desk, score)
-        if scenarios is not None and score < INVALID:
-            expected = expected_score(data, scenarios, desk.timing, desk.plan, desk.metrics)
+        decode(data, workspace, eligible, child[:count], child[count:], parameters.remaining)
+        score = evaluate(data, workspace.timing, workspace.metrics)
+        note_fitness(generation, index, workspace, score)
+        if replay is not None and score < INVALID:
+            expected = expected_score(
+                data, scenarios, replay, workspace.timing, score, workspace.metrics
+            )
             generation.fitness.scores[index] = expected
 
 
@@ -95,14 +99,14 @@ def mutate(data: ProblemData, rng: Rng, rate: float, head: Indexes, body: Indexe
 
 
 @inline
-def _breed(desk: Desk, generation: Generation, rng: Rng, child: Indexes) -> None:
-    count, mask, ranking = len(child) // 2, desk.fresh, generation.ranking
+def _breed(workspace: Workspace, generation: Generation, rng: Rng, child: Indexes) -> None:
+    count, mask, ranking = len(child) // 2, workspace.available, generation.ranking
     one = generation.parents[ranking[mayerle(generation.competing, uniform(rng))]]
     other = generation.parents[ranking[mayerle(generation.competing, uniform(rng))]]
     for locus in range(count):
         mask[locus] = below(rng, 2)
     cross_heads(one[:count], other[:count], mask, child[:count])
-    cross_bodies(one[count:], other[count:], mask, child[count:], desk.scratch)
+    cross_bodies(one[count:], other[count:], mask, child[count:], workspace.scratch)
 
 
 @inline
@@ -115,15 +119,20 @@ def _draw(data: ProblemData, rng: Rng, child: Indexes) -> None:
 
 @inline
 def _build_by_rule(
-    data: ProblemData, desk: Desk, horizon: Horizon, rule: int, remaining: Reals, child: Indexes
+    data: ProblemData,
+    workspace: Workspace,
+    eligible: EligibleSet,
+    rule: int,
+    remaining: Reals,
+    child: Indexes,
 ) -> None:
     """Each operation takes the machine on which it ends first, and the rule settles conflicts."""
     count = len(data.ops)
     for op in range(count):
-        desk.plan.choice[op] = NONE
-    schedule(data, desk, horizon, rule, remaining)
-    copy_genes(desk.plan.choice, child[:count])
-    copy_genes(desk.plan.order, child[count:])
+        workspace.plan.choice[op] = NONE
+    schedule(data, workspace, eligible, rule, remaining)
+    copy_genes(workspace.plan.choice, child[:count])
+    copy_genes(workspace.plan.order, child[count:])
 
 
 @inline

@@ -4,8 +4,8 @@ import numpy as np
 
 from shoploom.solver.compiled.model import NO_DUE, ProblemData
 from shoploom.solver.papers.decoding.conflicts import first_to_end, least_ranked
-from shoploom.solver.papers.decoding.desk import Desk
-from shoploom.solver.papers.decoding.horizon import Horizon, begin, take, width
+from shoploom.solver.papers.decoding.eligible import EligibleSet, begin, size_of, take
+from shoploom.solver.papers.decoding.workspace import Workspace
 from shoploom.solver.runtime.arrays import Indexes, Reals
 from shoploom.solver.runtime.jit import inline, kernel, step
 
@@ -34,29 +34,36 @@ def rule_index(rule: int, due: float, now: float, remaining: float) -> float:
 
 @kernel
 def decode(
-    data: ProblemData, desk: Desk, horizon: Horizon, head: Indexes, body: Indexes, remaining: Reals
+    data: ProblemData,
+    workspace: Workspace,
+    eligible: EligibleSet,
+    head: Indexes,
+    body: Indexes,
+    remaining: Reals,
 ) -> None:
     for locus in range(len(body)):
-        desk.plan.choice[locus], desk.rank[body[locus]] = head[locus], locus
-    schedule(data, desk, horizon, BY_RANK, remaining)
+        workspace.plan.choice[locus], workspace.rank[body[locus]] = head[locus], locus
+    schedule(data, workspace, eligible, BY_RANK, remaining)
 
 
 @step
-def schedule(data: ProblemData, desk: Desk, horizon: Horizon, rule: int, remaining: Reals) -> None:
-    """Make an active schedule with the desk's choices."""
-    begin(data, desk, horizon)
+def schedule(
+    data: ProblemData, workspace: Workspace, eligible: EligibleSet, rule: int, remaining: Reals
+) -> None:
+    """Make an active schedule with the workspace's choices."""
+    begin(data, workspace, eligible)
     for _ in range(len(data.ops)):
         if rule != BY_RANK:
-            _rank_by_rule(data, desk, horizon, rule, remaining)
-        take(data, desk, horizon, least_ranked(desk, horizon))
+            _rank_by_rule(data, workspace, eligible, rule, remaining)
+        take(data, workspace, eligible, least_ranked(workspace, eligible))
 
 
 @inline
 def _rank_by_rule(
-    data: ProblemData, desk: Desk, horizon: Horizon, rule: int, remaining: Reals
+    data: ProblemData, workspace: Workspace, eligible: EligibleSet, rule: int, remaining: Reals
 ) -> None:
-    now = desk.timing.slots[first_to_end(desk, horizon)].start
-    for op in horizon.ops[: width(horizon)]:
+    now = workspace.timing.slots[first_to_end(workspace, eligible)].start
+    for op in eligible.ops[: size_of(eligible)]:
         due = data.jobs[data.ops[op].job].due
         due = now + _NO_HURRY if due == NO_DUE else due
-        desk.rank[op] = rule_index(rule, float(due), float(now), remaining[op])
+        workspace.rank[op] = rule_index(rule, float(due), float(now), remaining[op])

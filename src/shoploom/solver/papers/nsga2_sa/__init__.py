@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from shoploom.solver.papers.genetic.generational import Batch, Generational
+from shoploom.solver.papers.genetic.generational import Generational, Task
 from shoploom.solver.papers.genetic.population import affordable_size, new_rngs
-from shoploom.solver.papers.nsga2_sa.breeding import Brood, Recipe, make_children
-from shoploom.solver.papers.nsga2_sa.chromosomes import decode, encode, new_bench
+from shoploom.solver.papers.nsga2_sa.breeding import Parameters, ParetoGeneration, make_children
+from shoploom.solver.papers.nsga2_sa.chromosomes import decode, encode, new_encoding
 from shoploom.solver.papers.nsga2_sa.sorting import survivors
 from shoploom.solver.runtime.arrays import Reals
 from shoploom.solver.search.interface import Context, Search
@@ -36,8 +36,8 @@ class Nsga2Sa(Generational):
         self.points = np.full((2 * self.size, len(context.front_metrics)), np.inf)
         self.is_new = np.zeros(self.size, np.bool_)
         self.rngs = new_rngs(context.seed, self.size)
-        self.benches = [new_bench(data) for _ in range(context.team.size)]
-        self.recipe = Recipe(
+        self.encodings = [new_encoding(data) for _ in range(context.team.size)]
+        self.parameters = Parameters(
             crossover_rate=float(options.crossover_rate),
             mutation_rate=float(options.mutation_rate),
             steps=min(options.annealing_steps, _PLACEMENTS_PER_CHILD // length),
@@ -53,20 +53,20 @@ class Nsga2Sa(Generational):
     def front(self) -> list[Candidate]:
         return self.archive.members
 
-    def populate(self) -> Iterator[Batch]:
+    def populate(self) -> Iterator[Task]:
         known = self.archive.members[: self.size]
         for index, candidate in enumerate(known):
             self.genes[index] = encode(self.context.data, candidate.plan)
-        yield self._batch(self.recipe._replace(steps=0), len(known), parents=0)
+        yield self._task(self.parameters._replace(steps=0), len(known), parents=0)
 
-    def breed(self) -> Iterator[Batch]:
+    def breed(self) -> Iterator[Task]:
         chosen = survivors(self.points, self.size)
         self.genes[self.size :], self.points[self.size :] = self.genes[chosen], self.points[chosen]
-        yield self._batch(self.recipe, 0, parents=self.size)
+        yield self._task(self.parameters, 0, parents=self.size)
 
-    def _batch(self, recipe: Recipe, ready_made: int, parents: int) -> Batch:
+    def _task(self, parameters: Parameters, ready_made: int, parents: int) -> Task:
         data = self.context.data
-        brood = Brood(
+        generation = ParetoGeneration(
             parents=self.genes[self.size : self.size + parents],
             children=self.genes[: self.size],
             ready_made=ready_made,
@@ -79,9 +79,9 @@ class Nsga2Sa(Generational):
         )
 
         def work(thread: int, first: int, end: int) -> None:
-            make_children(data, self.benches[thread], recipe, brood, first, end)
+            make_children(data, self.encodings[thread], parameters, generation, first, end)
 
-        return Batch(0, self.size, work, self._collect)
+        return Task(0, self.size, work, self._collect)
 
     def _spread(self) -> Reals:
         """The scale of each metric. Where the parents all agree, it is a share of their value."""
@@ -90,7 +90,7 @@ class Nsga2Sa(Generational):
         return np.asarray(np.maximum(np.ptp(known, axis=0), 0.01 * known.max(axis=0)) + 1e-9)
 
     def _collect(self, first: int, end: int) -> None:
-        data, bench = self.context.data, self.benches[0]
+        data, encoding = self.context.data, self.encodings[0]
         for child in first + np.flatnonzero(self.is_new[first:end]):
-            decode(data, bench, self.genes[child])
-            self.offer(assess(data, bench.desk.plan, bench.desk.timing))
+            decode(data, encoding, self.genes[child])
+            self.offer(assess(data, encoding.workspace.plan, encoding.workspace.timing))

@@ -11,7 +11,7 @@ from shoploom.solver.papers.genetic.operators import (
     swap_mutation,
     two_of,
 )
-from shoploom.solver.papers.nsga2_sa.chromosomes import Bench, decode
+from shoploom.solver.papers.nsga2_sa.chromosomes import Encoding, decode
 from shoploom.solver.runtime.arrays import Flags, Indexes, Reals
 from shoploom.solver.runtime.jit import inline, kernel, step
 from shoploom.solver.runtime.rng import Rng, below, exponential, shuffle, uniform
@@ -22,14 +22,14 @@ _SUM_SHARE = 0.1
 """How much the sum of the changes counts beside the worst of them."""
 
 
-class Recipe(NamedTuple):
+class Parameters(NamedTuple):
     crossover_rate: float
     mutation_rate: float
     steps: int
     temperature: float
 
 
-class Brood(NamedTuple):
+class ParetoGeneration(NamedTuple):
     parents: Indexes
     """Best first; none for the first generation."""
     children: Indexes
@@ -47,38 +47,54 @@ class Brood(NamedTuple):
 
 @kernel
 def make_children(
-    data: ProblemData, bench: Bench, recipe: Recipe, brood: Brood, first: int, end: int
+    data: ProblemData,
+    encoding: Encoding,
+    parameters: Parameters,
+    generation: ParetoGeneration,
+    first: int,
+    end: int,
 ) -> None:
     for index in range(first, end):
-        child, rng, metrics = brood.children[index], brood.rngs[index], bench.desk.metrics
-        if len(brood.parents):
-            _breed(data, bench, recipe, brood.parents, rng, child)
-        elif index >= brood.ready_made:
-            _draw(data, bench, rng, child)
-        _measure(data, bench, child)
-        if recipe.steps:
-            _note(brood, index, metrics)
-            _anneal(data, bench, recipe, brood, index)
-        _note(brood, index, metrics)
-        brood.is_new[index] = _is_new(brood, metrics)
+        child, rng, metrics = (
+            generation.children[index],
+            generation.rngs[index],
+            encoding.workspace.metrics,
+        )
+        if len(generation.parents):
+            _breed(data, encoding, parameters, generation.parents, rng, child)
+        elif index >= generation.ready_made:
+            _draw(data, encoding, rng, child)
+        _measure(data, encoding, child)
+        if parameters.steps:
+            _note(generation, index, metrics)
+            _anneal(data, encoding, parameters, generation, index)
+        _note(generation, index, metrics)
+        generation.is_new[index] = _is_new(generation, metrics)
 
 
 @kernel
-def cross(bench: Bench, rng: Rng, one: Indexes, other: Indexes, child: Indexes) -> None:
+def cross(encoding: Encoding, rng: Rng, one: Indexes, other: Indexes, child: Indexes) -> None:
     """PMX on each machine's order. The allocation repeats values, so it just takes a segment."""
-    count = len(bench.state)
+    count = len(encoding.state)
     copy_genes(one[:count], child)
     low, high = cut_points(rng, count)
     copy_genes(other[low:high], child[low:high])
-    for site in range(len(bench.site_starts) - 1):
-        first, end = count + bench.site_starts[site], count + bench.site_starts[site + 1]
+    for site in range(len(encoding.site_starts) - 1):
+        first, end = count + encoding.site_starts[site], count + encoding.site_starts[site + 1]
         if first < end:
             low, high = cut_points(rng, end - first)
-            pmx(one[first:end], other[first:end], low, high, child[first:end], bench.desk.scratch)
+            pmx(
+                one[first:end],
+                other[first:end],
+                low,
+                high,
+                child[first:end],
+                encoding.workspace.scratch,
+            )
 
 
 @kernel
-def change_a_gene(data: ProblemData, bench: Bench, rng: Rng, genes: Indexes) -> None:
+def change_a_gene(data: ProblemData, encoding: Encoding, rng: Rng, genes: Indexes) -> None:
     """Give an operation another machine, or another place in its machine's order."""
     op = below(rng, len(data.ops))
     operation = data.ops[op]
@@ -87,7 +103,7 @@ def change_a_gene(data: ProblemData, bench: Bench, rng: Rng, genes: Indexes) -> 
         option = operation.first_option + below(rng, others)
         genes[op] = option + (option >= genes[op])
         return
-    first, end = _order_of(data, bench, genes, op)
+    first, end = _order_of(data, encoding, genes, op)
     order = genes[first:end]
     locus, target = 0, below(rng, len(order))
     while order[locus] != genes[op]:
@@ -99,36 +115,42 @@ def change_a_gene(data: ProblemData, bench: Bench, rng: Rng, genes: Indexes) -> 
 
 
 @step
-def _anneal(data: ProblemData, bench: Bench, recipe: Recipe, brood: Brood, index: int) -> None:
+def _anneal(
+    data: ProblemData,
+    encoding: Encoding,
+    parameters: Parameters,
+    generation: ParetoGeneration,
+    index: int,
+) -> None:
     """Push a child towards the front. The best point seen beyond it is kept, else the last."""
-    child, rng, energy = brood.children[index], brood.rngs[index], 0.0
-    previous, novel, least = bench.spares[0], bench.spares[1], math.inf
+    child, rng, energy = generation.children[index], generation.rngs[index], 0.0
+    previous, novel, least = encoding.spares[0], encoding.spares[1], math.inf
     # Each child leans towards one metric, or towards none, so that the ends are pushed too.
-    favoured = below(rng, 4 * len(brood.axes))
-    for move in range(recipe.steps):
+    favoured = below(rng, 4 * len(generation.axes))
+    for move in range(parameters.steps):
         copy_genes(child, previous)
-        change_a_gene(data, bench, rng, child)
-        _measure(data, bench, child)
-        tried = _energy(brood, brood.points[index], bench.desk.metrics, favoured)
-        if tried < least and _is_new(brood, bench.desk.metrics):
+        change_a_gene(data, encoding, rng, child)
+        _measure(data, encoding, child)
+        tried = _energy(generation, generation.points[index], encoding.workspace.metrics, favoured)
+        if tried < least and _is_new(generation, encoding.workspace.metrics):
             least = tried
             copy_genes(child, novel)
-        temperature = recipe.temperature * (1.0 - (move + 1) / recipe.steps) ** 2
+        temperature = parameters.temperature * (1.0 - (move + 1) / parameters.steps) ** 2
         if tried <= energy + temperature * exponential(rng):
             energy = tried
         else:
             copy_genes(previous, child)
     if least < math.inf:
         copy_genes(novel, child)
-    _measure(data, bench, child)
+    _measure(data, encoding, child)
 
 
 @inline
-def _energy(brood: Brood, origin: Reals, metrics: Reals, favoured: int) -> float:
+def _energy(generation: ParetoGeneration, origin: Reals, metrics: Reals, favoured: int) -> float:
     """Mostly the worst change from the origin: a mere sum would skip the dents in a front."""
     worst, total = -INVALID, 0.0
     for axis in range(len(origin)):
-        change = (metrics[brood.axes[axis]] - origin[axis]) / brood.spread[axis]
+        change = (metrics[generation.axes[axis]] - origin[axis]) / generation.spread[axis]
         if favoured >= len(origin) or favoured == axis:
             worst = max(worst, change)
         total += change
@@ -137,51 +159,56 @@ def _energy(brood: Brood, origin: Reals, metrics: Reals, favoured: int) -> float
 
 @inline
 def _breed(
-    data: ProblemData, bench: Bench, recipe: Recipe, parents: Indexes, rng: Rng, child: Indexes
+    data: ProblemData,
+    encoding: Encoding,
+    parameters: Parameters,
+    parents: Indexes,
+    rng: Rng,
+    child: Indexes,
 ) -> None:
     # The parents are in order of merit, so the lower number wins a tournament.
     one, other = min(two_of(rng, len(parents))), min(two_of(rng, len(parents)))
-    if uniform(rng) < recipe.crossover_rate:
-        cross(bench, rng, parents[one], parents[other], child)
+    if uniform(rng) < parameters.crossover_rate:
+        cross(encoding, rng, parents[one], parents[other], child)
     else:
         copy_genes(parents[one], child)
-    if uniform(rng) < recipe.mutation_rate:
-        first, end = _order_of(data, bench, child, below(rng, len(data.ops)))
+    if uniform(rng) < parameters.mutation_rate:
+        first, end = _order_of(data, encoding, child, below(rng, len(data.ops)))
         swap_mutation(rng, child[first:end])
 
 
 @inline
-def _draw(data: ProblemData, bench: Bench, rng: Rng, genes: Indexes) -> None:
+def _draw(data: ProblemData, encoding: Encoding, rng: Rng, genes: Indexes) -> None:
     count = len(data.ops)
     for op in range(count):
         operation = data.ops[op]
         options = operation.end_option - operation.first_option
         genes[op] = operation.first_option + below(rng, options)
     sequence = genes[count:]
-    copy_genes(bench.by_site, sequence)
+    copy_genes(encoding.by_site, sequence)
     for site in range(data.site_count):
-        shuffle(rng, sequence[bench.site_starts[site] : bench.site_starts[site + 1]])
+        shuffle(rng, sequence[encoding.site_starts[site] : encoding.site_starts[site + 1]])
 
 
 @inline
-def _order_of(data: ProblemData, bench: Bench, genes: Indexes, op: int) -> tuple[int, int]:
+def _order_of(data: ProblemData, encoding: Encoding, genes: Indexes, op: int) -> tuple[int, int]:
     """Where the order of an operation's machine is."""
     site, count = data.options[genes[op]].site, len(data.ops)
-    return count + bench.site_starts[site], count + bench.site_starts[site + 1]
+    return count + encoding.site_starts[site], count + encoding.site_starts[site + 1]
 
 
 @inline
-def _measure(data: ProblemData, bench: Bench, genes: Indexes) -> None:
-    decode(data, bench, genes)
-    evaluate(data, bench.desk.timing, bench.desk.metrics)
+def _measure(data: ProblemData, encoding: Encoding, genes: Indexes) -> None:
+    decode(data, encoding, genes)
+    evaluate(data, encoding.workspace.timing, encoding.workspace.metrics)
 
 
 @inline
-def _is_new(brood: Brood, metrics: Reals) -> bool:
-    return bool(metrics[0] < INVALID) and not is_covered(brood.front, brood.axes, metrics)
+def _is_new(generation: ParetoGeneration, metrics: Reals) -> bool:
+    return bool(metrics[0] < INVALID) and not is_covered(generation.front, generation.axes, metrics)
 
 
 @inline
-def _note(brood: Brood, index: int, metrics: Reals) -> None:
-    for axis in range(len(brood.axes)):
-        brood.points[index, axis] = metrics[brood.axes[axis]]
+def _note(generation: ParetoGeneration, index: int, metrics: Reals) -> None:
+    for axis in range(len(generation.axes)):
+        generation.points[index, axis] = metrics[generation.axes[axis]]

@@ -9,13 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.papers.decoding.desk import Desk, available_after, available_at_first, new_desk
+from shoploom.solver.papers.decoding.workspace import (
+    Workspace,
+    available_after,
+    available_at_first,
+    job_free_at,
+    new_workspace,
+)
 from shoploom.solver.runtime.arrays import Indexes
+from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.heap import pop, push
 from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.timing.lanes import append, clear
 from shoploom.solver.timing.plan import Plan
-from shoploom.solver.timing.state import completion, machine_free_at
+from shoploom.solver.timing.state import machine_free_at
 
 _WAITING, _AVAILABLE, _PLACED = range(3)
 _OUT_OF_TURN = 2.0**62
@@ -23,8 +30,9 @@ _OUT_OF_TURN = 2.0**62
 _PLACE = 2.0**12
 
 
-class Bench(NamedTuple):
-    desk: Desk
+@bundle
+class Encoding(NamedTuple):
+    workspace: Workspace
     owner: Indexes
     """For each option, its operation."""
     by_site: Indexes
@@ -38,12 +46,12 @@ class Bench(NamedTuple):
     """Two rows of genes."""
 
 
-def new_bench(data: ProblemData) -> Bench:
+def new_encoding(data: ProblemData) -> Encoding:
     sites = data.options["site"]
     by_site = np.argsort(sites, kind="stable").astype(np.int32)
     starts = np.searchsorted(sites[by_site], np.arange(data.site_count + 1)).astype(np.int32)
-    return Bench(
-        desk=new_desk(data),
+    return Encoding(
+        workspace=new_workspace(data),
         owner=_owners(data),
         by_site=by_site,
         site_starts=starts,
@@ -65,65 +73,70 @@ def _owners(data: ProblemData) -> Indexes:
 
 
 @kernel
-def decode(data: ProblemData, bench: Bench, genes: Indexes) -> None:
+def decode(data: ProblemData, encoding: Encoding, genes: Indexes) -> None:
     """Follow the machines' orders. In a deadlock, the available operation nearest its turn goes."""
-    desk, count = bench.desk, len(data.ops)
-    sequence, heap = genes[count:], desk.frontier.heap
-    _read(data, bench, genes)
-    clear(data, desk.timing)
-    size, fresh = 0, available_at_first(data, desk)
+    workspace, count = encoding.workspace, len(data.ops)
+    sequence, heap = genes[count:], workspace.frontier.heap
+    _read(data, encoding, genes)
+    clear(data, workspace.timing)
+    size, available = 0, available_at_first(data, workspace)
     for position in range(count):
-        for op in desk.fresh[:fresh]:
-            bench.state[op] = _AVAILABLE
-            size = _queue(data, bench, sequence, size, op)
-        while bench.state[heap[0].item] == _PLACED:
+        for op in workspace.available[:available]:
+            encoding.state[op] = _AVAILABLE
+            size = _queue(data, encoding, sequence, size, op)
+        while encoding.state[heap[0].item] == _PLACED:
             size = pop(heap, size)
-        op = desk.plan.order[position] = heap[0].item
+        op = workspace.plan.order[position] = heap[0].item
         size = pop(heap, size)
-        append(data, desk.timing, op, genes[op])
-        bench.state[op] = _PLACED
+        append(data, workspace.timing, op, genes[op])
+        encoding.state[op] = _PLACED
         site = data.options[genes[op]].site
-        if sequence[bench.next_locus[site]] == genes[op] and _pass_turn(bench, genes, site):
-            waiting = bench.owner[sequence[bench.next_locus[site]]]
-            if bench.state[waiting] == _AVAILABLE:
-                size = _queue(data, bench, sequence, size, waiting)
-        fresh = available_after(data, desk, op)
+        if sequence[encoding.next_locus[site]] == genes[op] and _pass_turn(encoding, genes, site):
+            waiting = encoding.owner[sequence[encoding.next_locus[site]]]
+            if encoding.state[waiting] == _AVAILABLE:
+                size = _queue(data, encoding, sequence, size, waiting)
+        available = available_after(data, workspace, op)
 
 
 @inline
-def _read(data: ProblemData, bench: Bench, genes: Indexes) -> None:
+def _read(data: ProblemData, encoding: Encoding, genes: Indexes) -> None:
     """Set each operation's choice, and as its rank its place in its machine's order."""
-    count, desk = len(data.ops), bench.desk
+    count, workspace = len(data.ops), encoding.workspace
     for op in range(count):
-        desk.plan.choice[op], bench.state[op] = genes[op], _WAITING
+        workspace.plan.choice[op], encoding.state[op] = genes[op], _WAITING
     for site in range(data.site_count):
         place = 0
-        for option in genes[count + bench.site_starts[site] : count + bench.site_starts[site + 1]]:
-            if genes[bench.owner[option]] == option:
-                desk.rank[bench.owner[option]] = place
+        for option in genes[
+            count + encoding.site_starts[site] : count + encoding.site_starts[site + 1]
+        ]:
+            if genes[encoding.owner[option]] == option:
+                workspace.rank[encoding.owner[option]] = place
                 place += 1
-        bench.next_locus[site] = bench.site_starts[site]
-        _pass_turn(bench, genes, site)
+        encoding.next_locus[site] = encoding.site_starts[site]
+        _pass_turn(encoding, genes, site)
 
 
 @inline
-def _pass_turn(bench: Bench, genes: Indexes, site: int) -> bool:
+def _pass_turn(encoding: Encoding, genes: Indexes, site: int) -> bool:
     """Go on to the machine's first operation that is not placed; False if there is none."""
-    while bench.next_locus[site] < bench.site_starts[site + 1]:
-        option = genes[len(bench.state) + bench.next_locus[site]]
-        if genes[bench.owner[option]] == option and bench.state[bench.owner[option]] != _PLACED:
+    while encoding.next_locus[site] < encoding.site_starts[site + 1]:
+        option = genes[len(encoding.state) + encoding.next_locus[site]]
+        if (
+            genes[encoding.owner[option]] == option
+            and encoding.state[encoding.owner[option]] != _PLACED
+        ):
             return True
-        bench.next_locus[site] += 1
+        encoding.next_locus[site] += 1
     return False
 
 
 @inline
-def _queue(data: ProblemData, bench: Bench, sequence: Indexes, size: int, op: int) -> int:
-    desk = bench.desk
-    option = data.options[desk.plan.choice[op]]
-    if sequence[bench.next_locus[option.site]] == desk.plan.choice[op]:
-        arrives_at = completion(data, desk.timing, data.ops[op].job)
-        key = float(max(arrives_at, machine_free_at(desk.timing, option.machine)))
+def _queue(data: ProblemData, encoding: Encoding, sequence: Indexes, size: int, op: int) -> int:
+    workspace = encoding.workspace
+    option = data.options[workspace.plan.choice[op]]
+    if sequence[encoding.next_locus[option.site]] == workspace.plan.choice[op]:
+        arrives_at = job_free_at(data, workspace.timing, op)
+        key = float(max(arrives_at, machine_free_at(workspace.timing, option.machine)))
     else:
-        key = _OUT_OF_TURN + _PLACE * desk.rank[op]
-    return push(desk.frontier.heap, size, key, op)
+        key = _OUT_OF_TURN + _PLACE * workspace.rank[op]
+    return push(workspace.frontier.heap, size, key, op)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.construct.serial import follow
 from shoploom.solver.papers.decoding.conflicts import least_ranked
-from shoploom.solver.papers.decoding.desk import Desk
-from shoploom.solver.papers.decoding.horizon import Horizon, begin, take
+from shoploom.solver.papers.decoding.eligible import EligibleSet, begin, take
+from shoploom.solver.papers.decoding.workspace import Workspace
 from shoploom.solver.papers.genetic.operators import cut_points, swap, two_of
 from shoploom.solver.papers.genetic.restarting import Generation, note_fitness
 from shoploom.solver.runtime.arrays import NONE, Indexes
@@ -25,8 +25,8 @@ class Rates(NamedTuple):
 @kernel
 def make_children(
     data: ProblemData,
-    desk: Desk,
-    horizon: Horizon,
+    workspace: Workspace,
+    eligible: EligibleSet,
     rates: Rates,
     generation: Generation,
     first: int,
@@ -39,35 +39,39 @@ def make_children(
         if generation.competing and (is_crossed or is_mutated):
             one, other = two_of(rng, generation.competing)
             low, high = cut_points(rng, len(child)) if is_crossed else (0, 0)
-            cross(parents[ranking[one]], parents[ranking[other]], low, high, child, desk.scratch)
+            cross(
+                parents[ranking[one]], parents[ranking[other]], low, high, child, workspace.scratch
+            )
             if is_mutated:
                 swap_jobs(rng, child)
         elif index >= generation.ready_made:
             _draw(data, rng, child)
-        decode(data, desk, horizon, child)
-        note_fitness(generation, index, desk, evaluate(data, desk.timing, desk.metrics))
+        decode(data, workspace, eligible, child)
+        note_fitness(
+            generation, index, workspace, evaluate(data, workspace.timing, workspace.metrics)
+        )
 
 
 @kernel
-def decode(data: ProblemData, desk: Desk, horizon: Horizon, genes: Indexes) -> None:
+def decode(data: ProblemData, workspace: Workspace, eligible: EligibleSet, genes: Indexes) -> None:
     """The active schedule in which the genes' order settles every conflict.
 
     In a shop with alternative machines, which the genes do not name, the operations go strictly
     in that order instead, each to the machine on which it then ends first.
     """
-    next_op, is_flexible = desk.scratch, len(data.options) > len(data.ops)
+    next_op, is_flexible = workspace.scratch, len(data.options) > len(data.ops)
     for index in range(len(data.jobs)):
         next_op[index] = data.jobs[index].first_op
     for locus in range(len(genes)):
         op = next_op[genes[locus]]
         next_op[genes[locus]] += 1
-        desk.rank[op], desk.plan.choice[op] = locus, NONE if is_flexible else op
+        workspace.rank[op], workspace.plan.choice[op] = locus, NONE if is_flexible else op
     if is_flexible:
-        follow(data, desk.timing, desk.frontier, desk.rank, desk.plan)
+        follow(data, workspace.timing, workspace.frontier, workspace.rank, workspace.plan)
         return
-    begin(data, desk, horizon)
+    begin(data, workspace, eligible)
     for _ in range(len(genes)):
-        take(data, desk, horizon, least_ranked(desk, horizon))
+        take(data, workspace, eligible, least_ranked(workspace, eligible))
 
 
 @kernel

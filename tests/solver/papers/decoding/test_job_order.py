@@ -5,7 +5,7 @@ import random
 import numpy as np
 
 from shoploom.app.generating import flow_shop
-from shoploom.solver.construct.dispatching.flow import new_flow
+from shoploom.solver.papers.decoding.job_order import new_decoder
 from shoploom.solver.papers.random_key_ga import rank_by_keys
 from shoploom.solver.papers.sequence_ga import rank_by_order
 from shoploom.solver.timing.plan import assess
@@ -15,9 +15,9 @@ from tests.solving import builder_of
 
 def entry_order(rank, genes):
     shop = builder_of(flow_shop(1, jobs=5)).data
-    flow = new_flow(shop)
-    rank(genes, flow)
-    order = flow.candidate(shop).plan.order
+    decoder = new_decoder(shop)
+    rank(genes, decoder)
+    order = decoder.candidate(shop).plan.order
     return [shop.ops["job"][op] + 1 for op in order if op in shop.jobs["first_op"]]
 
 
@@ -46,9 +46,9 @@ def test_stages_serve_first_come_first_served():
             free_at = [max(free_at), ends[job]]
 
     builder = builder_of(problem)
-    flow = new_flow(builder.data)
-    rank_by_order(np.int32(order), flow)
-    placed = builder.placements(flow.candidate(builder.data).plan)
+    decoder = new_decoder(builder.data)
+    rank_by_order(np.int32(order), decoder)
+    placed = builder.placements(decoder.candidate(builder.data).plan)
     assert {each.job: each.end / 10**6 for each in placed if each.operation == 3} == ends
 
 
@@ -56,8 +56,8 @@ def test_any_order_gives_a_whole_plan_with_every_feature():
     rng = random.Random(0)
     for _ in range(30):
         shop = builder_of(accepted_problem(rng, FEATURES - {"closing"})).data
-        flow = new_flow(shop)
-        flow.rank[:] = rng.sample(range(len(shop.jobs)), len(shop.jobs))
-        found = flow.candidate(shop)
+        decoder = new_decoder(shop)
+        decoder.rank[:] = rng.sample(range(len(shop.jobs)), len(shop.jobs))
+        found = decoder.candidate(shop)
         assert sorted(found.plan.order) == list(range(len(shop.ops)))
         assert assess(shop, found.plan).score == found.score
