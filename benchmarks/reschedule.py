@@ -1,4 +1,4 @@
-"""Breaks each shop's busiest machine, compares three repairs, and times the first repaired plan."""
+"""Breaks each shop's busiest machine, compares three repairs, and times repairs and promises."""
 
 import argparse
 import json
@@ -89,6 +89,16 @@ def first_plan_seconds(client: Client, parent: str, call: dict[str, Any]) -> flo
     return seconds
 
 
+def promise_seconds(client: Client, parent: str, problem: dict[str, Any], number: int) -> float:
+    """At the default settings, until the answer has been fetched."""
+    job = problem["jobs"][number] | {"id": "offer", "due": None, "release": 0}
+    call = {"now": 0, "events": [{"type": "job_added", "job": job}], "promise": True}
+    began = time.perf_counter()
+    answer = client.post(f"/v1/solves/{parent}/reschedule", params={"wait": 30}, json=call)
+    assert client.schedule(answer.json()["id"])["promises"][0]["completion"]
+    return time.perf_counter() - began
+
+
 def latency(flags: argparse.Namespace) -> str:
     pattern, objective = GROUPS["moderate"]
     problem = json.loads(min(flags.data.glob(pattern)).read_text())
@@ -98,10 +108,14 @@ def latency(flags: argparse.Namespace) -> str:
         parent = client.ended(client.submit(request))["id"]
         schedule = client.schedule(parent)
         calls = [breakdown(schedule, at=0.5 * n / flags.calls) for n in range(flags.calls)]
-        seconds = [first_plan_seconds(client, parent, call) for call in calls]
-    times = [f"{1000 * value:.0f} ms" for value in (seconds[0], median(seconds), max(seconds))]
-    header = ("Operations", "Calls", "First call", "Median", "Slowest")
-    return table(header, [[len(schedule["operations"]), flags.calls, *times]])
+        repairs = [first_plan_seconds(client, parent, call) for call in calls]
+        promises = [promise_seconds(client, parent, problem, number) for number in range(3)]
+    rows = [
+        [name, len(schedule["operations"]), len(each)]
+        + [f"{1000 * value:.0f} ms" for value in (each[0], median(each), max(each))]
+        for name, each in (("First repair", repairs), ("Promise", promises))
+    ]
+    return table(("Answer", "Operations", "Calls", "First call", "Median", "Slowest"), rows)
 
 
 def main() -> None:

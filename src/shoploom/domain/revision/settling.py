@@ -28,7 +28,7 @@ from shoploom.domain.revision.events.supply import apply_supply_events
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.past.giving_up import give_up, unfinishable
 from shoploom.domain.revision.past.hours import WorkingHours, presence
-from shoploom.domain.revision.past.remarks import warn_of_settlements
+from shoploom.domain.revision.past.remarks import warn_of_missing_jobs, warn_of_settlements
 from shoploom.domain.revision.past.replay import Hindsight, History, replay
 from shoploom.domain.revision.past.sealing import seal
 from shoploom.domain.revision.rows import Key
@@ -73,6 +73,7 @@ def settle(draft: Draft, snapshot: Problem | None, *, is_assumed: bool) -> Settl
         past = _replay(draft, problem, index, breakdowns)
     facts.followed = past.followed
     warn_of_old_quantities(draft, standing)
+    warn_of_missing_jobs(draft, past)
     warn_of_settlements(draft, index, past, breakdowns)
     if draft.stock_counted_at > 0 and problem.materials:
         problem = _with_stock_at_time_0(problem, index, past, draft.stock_counted_at)

@@ -37,6 +37,8 @@ class Draft:
         self.reported_at: dict[Key, str] = {}
         self.noticed_at: dict[str, str] = {}
         """By machine."""
+        self.missing: dict[str, list[str]] = {}
+        """The open jobs that this call's snapshot lacks, with their operations."""
         self.stock_counted_at = 0
         self.is_plan_whole = True
         """False for one of format 1, whose rows do not say what they hold."""

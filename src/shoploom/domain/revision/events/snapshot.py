@@ -134,10 +134,7 @@ def _take_jobs(draft: Draft, problem: Problem, old: OldPlant) -> None:
         works = [draft.history.get((name, operation)) for operation in job.operation_ids()]
         if not all(work and work.state == "done" for work in works):
             cancel_job(draft, name, is_cancelled=False)
-            message = (
-                f"The snapshot lacks job '{name}', so any work that has not begun is cancelled."
-            )
-            draft.call.warn("/problem/jobs", message)
+            draft.missing[name] = job.operation_ids()
     for index, job in enumerate(problem.jobs):
         if job.id in facts.retired and job.id not in draft.jobs:
             facts.retired[job.id] = draft.call.now

@@ -213,7 +213,9 @@ def _is_late_booking(report: Report, end: Mark) -> bool:
     )
 
 
-def _end_before_successors(written: dict[Key, Account], index: Index, assumed_starts: Mapping[Key, int]) -> None:
+def _end_before_successors(
+    written: dict[Key, Account], index: Index, assumed_starts: Mapping[Key, int]
+) -> None:
     """Work that is done at no stated time was done before what follows it began."""
     if not any(account.marks[-1].is_bound for account in written.values() if account.marks):
         return

@@ -41,6 +41,18 @@ def warn_of_settlements(
                 warn(pointer, f"{named(key)} cannot have begun as assumed, and is planned again.")
 
 
+def warn_of_missing_jobs(draft: Draft, past: History) -> None:
+    for job, operations in draft.missing.items():
+        works = [past.works.get((job, operation)) for operation in operations]
+        if not all(works):
+            outcome = "so any work that has not begun is cancelled"
+        elif any(work and work.state != "done" for work in works):
+            outcome = "but its last work stays open until that is done"
+        else:
+            continue
+        draft.call.warn("/problem/jobs", f"The snapshot lacks job '{job}', {outcome}.")
+
+
 def _differs(work: Work, old: Work | None) -> bool:
     if old is None or old.state != work.state or old.row[2:5] != work.row[2:5]:
         return True
