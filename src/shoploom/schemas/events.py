@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from shoploom.schemas.base import Amount, Duration, Id, Model, PositiveAmount, Time
-from shoploom.schemas.problem import Job
+from shoploom.schemas.problem import Delivery, Job
 
 MOST_DELIVERIES = 10_000
 
@@ -130,15 +130,10 @@ class OperationUnpinned(Model):
     operation: Id
 
 
-class ExpectedDelivery(Model):
-    at: Time
-    quantity: Amount
-
-
 class DeliveryChanged(Model):
     type: Literal["delivery_changed"]
     material: Id
-    deliveries: list[ExpectedDelivery] = Field(max_length=MOST_DELIVERIES)
+    deliveries: list[Delivery] = Field(max_length=MOST_DELIVERIES)
     """They take the place of all that was expected from `now` on."""
 
 

@@ -30,6 +30,7 @@ def test_orders_and_routings_become_what_it_says_but_the_past_stands():
         "N.1": ("A", 60, 65, "planned"),
     }
     assert "lacks job 'K'" in after.warnings
+    assert list(PLAN.then(30, problem=shop(**START)).rows) == ["J.1"]
 
 
 def test_its_times_count_from_its_own_start_and_finished_work_may_be_left_out():

@@ -20,7 +20,8 @@ def assemble(revision: Revision, draft: Draft, request: RescheduleRequest) -> No
     """Fills in a revision that has its settings and its `now`. Raises InvalidInput."""
     call, facts = draft.call, draft.facts
     is_assumed = revision.tracking == "assumed"
-    problem, index, past, cancelled = settle(draft, request.problem, is_assumed=is_assumed)
+    settled = settle(draft, request.problem, is_assumed=is_assumed)
+    problem, index, past = settled.problem, settled.index, settled.past
     call.faults += refusal_faults(revision.solver, index.instance)
     revision.promised = added_jobs(draft, problem) if request.promise else []
     if request.promise and not revision.promised:
@@ -43,7 +44,7 @@ def assemble(revision: Revision, draft: Draft, request: RescheduleRequest) -> No
     revision.facts, revision.warnings = facts, call.warnings()
     revision.history, revision.lost = list(past.works.values()), past.lost
     revision.families = dict(planning.floor.families)
-    revision.cancelled = [name for name in cancelled if name in index.jobs]
+    revision.cancelled = [name for name in settled.cancelled if name in index.jobs]
     revision.previous = [
         _bare(at) for key, at in planning.previous.items() if key in planning.shifted
     ]

@@ -94,12 +94,8 @@ def _breakdowns(
             has_survived = any(
                 work.row.machine == machine.id and work.state == "running" for work in works
             )
-            interrupted = "resume" if has_survived else None
-            notices.append(
-                Notice(
-                    "machine", machine.id, True, outage.start, outage.end, interrupted=interrupted
-                )
-            )
+            notice = Notice("machine", machine.id, True, outage.start, outage.end)
+            notices.append(notice._replace(interrupted="resume") if has_survived else notice)
             if outage.end == FOREVER and not has_survived:
                 _let_resume(facts, machine.id, outage.start, works, index)
         if notices:

@@ -42,9 +42,9 @@ class Index:
     def of(cls, problem: Problem, since: int = 0) -> "Index":
         """Calendars are not laid out before `since`, so that an old plan costs no more."""
         instance = resolve(problem)
-        for owner in (*instance.machines, *instance.resources):
-            if isinstance(owner.timeline, WorkingTime) and owner.timeline.plan:
-                owner.timeline.plan.since = since
+        for time in (*working_times(instance), *(each.timeline for each in instance.resources)):
+            if isinstance(time, WorkingTime) and time.plan:
+                time.plan.since = since
         return cls(instance, Clock.of(problem))
 
     def key(self, job: int, step: int) -> Key:

@@ -83,7 +83,9 @@ def open_rows(schedule: dict[str, Any]) -> Iterator[Row]:
             written["job"],
             written["operation"],
             written["machine"],
-            *(to_ticks(written[name]) for name in ("setup_start", "start", "end")),
+            to_ticks(written["setup_start"]),
+            to_ticks(written["start"]),
+            to_ticks(written["end"]),
             written.get("option", 0),
             tuple(map(_interval, written.get("segments") or ())),
             tuple(

@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
 
 from shoploom.domain.clock import to_ticks, to_units
 from shoploom.domain.revision.events.amendments import (
@@ -32,7 +32,6 @@ from shoploom.domain.revision.past.remarks import warn_of_missing_jobs, warn_of_
 from shoploom.domain.revision.past.replay import Hindsight, History, replay
 from shoploom.domain.revision.past.sealing import seal
 from shoploom.domain.revision.rows import Key
-from shoploom.domain.validation import problem_faults
 from shoploom.domain.validation.reach import reach_faults
 from shoploom.domain.validation.sizes import over_limit
 from shoploom.schemas.problem import Problem
@@ -40,7 +39,8 @@ from shoploom.schemas.problem import Problem
 Breakdowns = Mapping[str, list[Stoppage]]
 
 
-class Settlement(NamedTuple):
+@dataclass(frozen=True)
+class Settlement:
     problem: Problem
     index: Index
     past: History
@@ -148,7 +148,7 @@ def _checked_problem(
     if has_new_work:
         count = sum(len(job.operations) for job in problem.jobs)
         faults = [*over_limit("/events", "Too many operations", count, limits.operations)]
-        call.faults += faults or draft.located(problem_faults(problem, limits), problem)
+        call.faults += faults or draft.located(draft.faults_of(problem), problem)
     call.stop_if_faulty()
     index = Index.of(problem, draft.facts.forgotten_until)
     if has_new_work or draft.noticed_at:

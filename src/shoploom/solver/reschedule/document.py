@@ -110,7 +110,8 @@ class ScheduleWriter:
     def _earlier_work(self, until: int) -> Past:
         """Lost work and the first parts of paused work have used their machines too."""
         past = Past()
-        for row in (*self.revision.lost, *self.paused.values()):
+        rows: list[Row | Loss] = [*self.revision.lost, *self.paused.values()]
+        for row in rows:
             if row.machine in self.index.machines:
                 machine, (setup, processing) = (
                     self.index.machine(row.machine),

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 
 from shoploom.domain.clock import Clock, to_units
 from shoploom.domain.revision.events.draft import Draft
+from shoploom.domain.revision.events.orders import can_run_on
 from shoploom.domain.revision.facts import Amendment, Facts
 from shoploom.domain.revision.rows import Key, named
 from shoploom.domain.ticks import FOREVER
@@ -13,9 +14,13 @@ from shoploom.schemas.problem import Consumption, Job, Operation, Predecessor
 def standing_work(draft: Draft) -> set[Key]:
     """The operations of amended jobs that, by the facts, had begun before the amendment."""
     amendments, standing = draft.facts.amendments, set()
+    reports = sorted(
+        (at for at in draft.facts.reports if at.job in amendments), key=lambda at: at.at
+    )
+    machines = {report.key: report.machine for report in reports if report.machine}
     for key, start in _first_starts(draft.facts, amendments).items():
         at, before, after, _, begun = amendments[key[0]]
-        is_dropped = after is None or key[1] not in after.operation_ids()
+        is_dropped = after is None or not _allows(after, key[1], machines.get(key), draft)
         was_begun = key[1] in begun and start <= at
         if key[1] in before.operation_ids() and (start < at or is_dropped or was_begun):
             standing.add(key)
@@ -63,6 +68,13 @@ def without_links(job: Job, is_gone: Callable[[str, str | None], bool]) -> Job:
     if len(after) == len(job.after) and operations == job.operations:
         return job
     return job.model_copy(update={"after": after, "operations": operations})
+
+
+def _allows(job: Job, operation: str, machine: str | None, draft: Draft) -> bool:
+    stated = dict(zip(job.operation_ids(), job.operations, strict=True)).get(operation)
+    if stated is None or machine is None or machine not in draft.machines:
+        return stated is not None
+    return can_run_on(stated, machine, draft.machines[machine].work_center)
 
 
 def _first_starts(facts: Facts, jobs: Collection[str]) -> dict[Key, int]:

@@ -7,6 +7,7 @@ from shoploom.domain.revision.call import Call
 from shoploom.domain.revision.facts import Amendment, Report
 from shoploom.domain.revision.model import Revision
 from shoploom.domain.revision.rows import Key, Row, Work
+from shoploom.domain.validation import problem_faults
 from shoploom.schemas.errors import Fault
 from shoploom.schemas.problem import Job, Pin, Problem
 
@@ -105,6 +106,11 @@ class Draft:
             if getattr(self, name) or getattr(self.problem, name)
         }
         return self.problem.model_copy(update={**parts, "jobs": []})
+
+    def faults_of(self, problem: Problem) -> Iterator[Fault]:
+        """Unlike a first problem, it may have no jobs."""
+        faults = problem_faults(problem, self.call.limits)
+        return (fault for fault in faults if problem.jobs or fault.pointer != "/jobs")
 
     def located(self, faults: Iterable[Fault], problem: Problem) -> Iterator[Fault]:
         """Faults of the edited problem, pointing at the part of the call that caused them."""

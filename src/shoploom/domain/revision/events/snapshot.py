@@ -12,7 +12,6 @@ from shoploom.domain.revision.events.rebasing import rebased
 from shoploom.domain.revision.events.supply import add_overtime
 from shoploom.domain.revision.facts import Notice
 from shoploom.domain.revision.rows import Key, named
-from shoploom.domain.validation import problem_faults
 from shoploom.schemas.errors import Fault
 from shoploom.schemas.problem import Job, Machine, Problem
 
@@ -48,7 +47,7 @@ def _faults(draft: Draft, snapshot: Problem) -> Iterator[Fault]:
         # It may link to jobs that we know, and that it no longer lists.
         absent = {*draft.jobs, *draft.facts.retired} - {job.id for job in snapshot.jobs}
         jobs = [without_links(job, lambda other, _: other in absent) for job in snapshot.jobs]
-        yield from problem_faults(snapshot.model_copy(update={"jobs": jobs}), draft.call.limits)
+        yield from draft.faults_of(snapshot.model_copy(update={"jobs": jobs}))
 
 
 def _take_plant(draft: Draft, problem: Problem) -> None:

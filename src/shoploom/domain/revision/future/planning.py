@@ -1,7 +1,7 @@
 """From the past and the parent's plan, to a valid plan for all that can be planned."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from shoploom.domain.placement import place_in_order
 from shoploom.domain.revision.events.draft import Draft
@@ -60,8 +60,8 @@ class Planning:
         self._leave_out(impossible_work(self.floor, remaining(self.floor, self.unscheduled)))
         self.released_pins = release_pins(self.floor, self.unscheduled, self.past.setups, draft)
         draft.call.stop_if_faulty()
-        self.floor = self.floor._replace(
-            released_pins={at.key: at.start for at in self.released_pins}
+        self.floor = replace(
+            self.floor, released_pins={at.key: at.start for at in self.released_pins}
         )
         if not (self.is_on_course and self._add_to_the_old_plan()):
             self._shift()
@@ -188,6 +188,6 @@ class Planning:
         if loss.end > loss.setup_start:
             self.past.lost.append(loss)
             self.draft.facts.abandoned += [] if setup.is_reported else [loss]
-            self.floor = self.floor._replace(
-                families=families_of(self.past, self.index, self.draft.facts)
+            self.floor = replace(
+                self.floor, families=families_of(self.past, self.index, self.draft.facts)
             )

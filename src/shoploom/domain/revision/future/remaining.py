@@ -2,8 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 from shoploom.domain.model import Instance, Job, Link, Material, Operation, Outage, Past
 from shoploom.domain.revision.index import Index
@@ -13,7 +12,8 @@ from shoploom.domain.revision.rows import Key, Row, Work
 from shoploom.domain.ticks import FOREVER, TICKS_PER_UNIT
 
 
-class FloorState(NamedTuple):
+@dataclass(frozen=True)
+class FloorState:
     """The state of the floor at `now`."""
 
     index: Index
@@ -171,8 +171,8 @@ def _materials(floor: FloorState) -> list[Material]:
     materials = floor.index.instance.materials
     taken: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for key, work in floor.works.items() if materials else ():
-        for material, quantity in floor.index.operation(key).consumes:
-            taken[material].append((work.row.start, -quantity))
+        for position, quantity in floor.index.operation(key).consumes:
+            taken[position].append((work.row.start, -quantity))
     left = []
     for index, material in enumerate(materials):
         stock, arrived = material.stock, [at for at in material.deliveries if at[0] <= floor.now]

@@ -87,7 +87,7 @@ class RightShift:
     def _rows(self, outcome: Outcome) -> dict[Key, Row]:
         rows = {(row := self.left.row(run)).key: row for run in outcome.placements.values()}
         for key, setup in self.setups.items():
-            if (row := rows.get(key)) and row.machine == setup.row.machine:
-                uses = joined([*setup.row.uses, *row.uses])
-                rows[key] = row._replace(setup_start=setup.row.setup_start, uses=uses)
+            if key in rows and rows[key].machine == setup.row.machine:
+                uses = joined([*setup.row.uses, *rows[key].uses])
+                rows[key] = rows[key]._replace(setup_start=setup.row.setup_start, uses=uses)
         return rows

@@ -66,12 +66,14 @@ def with_dependents(floor: FloorState, reasons: Mapping[Key, str]) -> dict[Key, 
     for key in (key for key in index.steps if key not in floor.works):
         job, jobs = index.job(key[0]), index.instance.jobs
         whole = [*job.after, *(at.job for at in index.operation(key).after if at.operation is None)]
-        for source in (*(at for at, _ in index.predecessors(key)), *(jobs[at].id for at in whole)):
+        for source, _ in index.predecessors(key):
             followers[source].append(key)
-    for job, _ in (key for key in reasons if key in floor.works and index.job(key[0]).is_open):
+        for position in whole:
+            followers[jobs[position].id].append(key)
+    for name, _ in (key for key in reasons if key in floor.works and index.job(key[0]).is_open):
         # The job is where that work stopped.
-        steps = ((job, operation.id) for operation in index.job(job).operations)
-        followers[job] += [key for key in steps if key not in floor.works]
+        steps = ((name, operation.id) for operation in index.job(name).operations)
+        followers[name] += [key for key in steps if key not in floor.works]
     causes = [(key, key) for key in reasons]
     for key, cause in causes:
         for follower in (*followers.pop(key, ()), *followers.pop(key[0], ())):

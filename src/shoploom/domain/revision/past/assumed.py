@@ -20,7 +20,7 @@ class Assumed:
         self.rows: dict[Key, list[Row]] = defaultdict(list)
         self.used: list[Row] = []
         """The rows that work has followed, with those for going on after being put aside."""
-        self.hindrances = Hindrances(floor, self.rows)
+        self.hindrances = Hindrances(floor)
         floor.on_change = self._after_change
 
     def follow(self, rows: Iterable[Row], accounts: Mapping[Key, Account]) -> None:
@@ -30,6 +30,7 @@ class Assumed:
             task, account = self.floor.task(row.key), accounts.get(row.key, Account())
             if row.setup_start < account.not_started_at:
                 continue
+            self.hindrances.first_planned.setdefault(row.key, row.start)
             first = next((mark for mark in account.marks if mark.kind != MarkKind.SETUP), None)
             if (
                 first

@@ -1,7 +1,7 @@
 """What keeps assumed work from its planned time. Work that went to plan holds nothing up."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from shoploom.domain.arcs import Arc
 from shoploom.domain.model import Option, Phase
@@ -11,8 +11,9 @@ from shoploom.domain.rules import transport_time
 
 
 class Hindrances:
-    def __init__(self, floor: Floor, rows: Mapping[Key, list[Row]]) -> None:
-        self.floor, self.index, self.rows = floor, floor.index, rows
+    def __init__(self, floor: Floor) -> None:
+        self.floor, self.index = floor, floor.index
+        self.first_planned: dict[Key, int] = {}
         self._holders: dict[int, dict[Activity, int]] = defaultdict(dict)
 
     def unfinished_before(self, row: Row) -> Activity | None:
@@ -58,9 +59,9 @@ class Hindrances:
 
     def _sources(self, row: Row) -> Iterator[tuple[Activity, Arc]]:
         for key, arc in self.index.predecessors(row.key):
-            before, planned = self.floor.tasks.get(key), self.rows.get(key)
+            before = self.floor.tasks.get(key)
             # One that was planned later has only come before it by a change of the routing.
-            if before and (before.is_reported or not planned or planned[0].start <= row.start):
+            if before and self.first_planned.get(key, 0) <= row.start:
                 yield before, arc
         job = self.index.job(row.job)
         for operation in job.operations if job.is_open else ():
