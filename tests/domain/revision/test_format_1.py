@@ -7,7 +7,7 @@ import pytest
 
 from shoploom.domain.revision import load_request
 from shoploom.solver.reschedule import repair
-from tests.revising import Link, changed, down, up
+from tests.revising import Link, added, changed, down, job, shop, step, up
 
 SAMPLES = json.loads(Path(__file__).with_name("format-1.json").read_text())
 
@@ -20,11 +20,11 @@ def opened(name):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_the_past_opens_whole(name):
     stored, link = SAMPLES[name], opened(name)
-    for job, operation, machine, setup_start, start, end, is_done, *_, owed in stored["history"]:
+    for order, operation, machine, setup_start, start, end, is_done, *_, owed in stored["history"]:
         if owed:
-            assert f"{job}.{operation}" in link.listed("unscheduled")
+            assert f"{order}.{operation}" in link.listed("unscheduled")
             continue
-        row = link.rows[f"{job}.{operation}"]
+        row = link.rows[f"{order}.{operation}"]
         times = [round(row[field] * 1e6) for field in ("setup_start", "start", "end")]
         assert [row["machine"], *times] == [machine, setup_start, start, end]
         assert row["state"] == ("done" if is_done else "running")
@@ -49,7 +49,7 @@ def test_an_old_breakdown_gets_its_end_and_the_work_resumes(name):
 def test_a_cancelled_job_stays_cancelled():
     later = opened("cancelled").then(14, changed("K", due=5))
     assert later.at("K.1") == ("A", 10, 38, "running")
-    assert [job["id"] for job in later.schedule["jobs"] if job.get("cancelled")] == ["K"]
+    assert [at["id"] for at in later.schedule["jobs"] if at.get("cancelled")] == ["K"]
 
 
 def test_a_setup_under_way_keeps_its_tool_and_a_released_pin_is_listed():
@@ -57,3 +57,11 @@ def test_a_setup_under_way_keeps_its_tool_and_a_released_pin_is_listed():
     assert link.at("U.2") == ("A", 16, 26, "running")
     assert link.rows["U.2"]["resources"] == [{"id": "jig", "amount": 1, "start": 10, "end": 26}]
     assert link.listed("released_pins") == ["P.1"]
+
+
+def test_a_schedule_whose_rows_do_not_list_their_tools_still_holds_them():
+    problem = shop(job("J", step(A=10, needs=["jig"])), resources=[{"id": "jig"}])
+    after = Link.planned(problem, {"J.1": ("A", 0, 10)}).then(
+        4, added("N", step(B=2, needs=["jig"]))
+    )
+    assert after.at("N.1") == ("B", 10, 12, "planned")

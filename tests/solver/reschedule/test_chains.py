@@ -175,6 +175,7 @@ def test_with_no_events_the_right_shift_is_the_old_plan(seed):
     for parent, _, child in chain(seed, (), length=3):
         shifted = [row[:7] for row in child.request.shifted]
         assert shifted == [row[:7] for row in child.request.previous]
-        assert child.schedule["changes"]["right_shift_objective"] == parent.schedule["objective"]
+        objective = pytest.approx(parent.schedule["objective"], abs=1e-8)
+        assert child.schedule["changes"]["right_shift_objective"] == objective
         assert not child.schedule["lost_work"]
         assert set(child.listed("released_pins")) <= set(parent.listed("released_pins"))

@@ -181,3 +181,9 @@ def test_an_unlimited_machine_puts_nothing_aside():
         problem, 20, progress("J.1", "running", start=0), progress("K.1", "running", start=10)
     )
     assert [first.at(name)[2:] for name in first.rows] == [(60, "running"), (70, "running")]
+
+
+def test_a_breakdown_stamped_just_after_now_is_like_any_other():
+    broken = Link.solved(shop(job("J", step(A=600)))).then(590, down("A", start=590.001))
+    assert broken.listed("unscheduled") == ["J.1"]
+    assert broken.then(595, up("A")).at("J.1") == ("A", 0, 604.999, "running")

@@ -48,7 +48,9 @@ def revise(
         revision.is_first = base is not parent and parent_schedule is None
         check_settings(revision, limits, call)
         revision.now = call.now = read_now(request, base.now, at, call)
-        assemble(revision, Draft(base, plan, call), request)
+        draft = Draft(base, plan, call)
+        draft.is_plan_whole = not (base.problem.resources and _is_of_format_1(parent_schedule))
+        assemble(revision, draft, request)
         revision.is_echo &= parent_schedule is not None
         return revision
 
@@ -72,6 +74,10 @@ def accept_solve(data: Any, limits: Limits, *, at: datetime) -> Accepted:
     call = {name: data.get(name) for name in _OF_A_FIRST_PLAN}
     call["tracking"] = request.tracking or "reported"
     return replace(accepted, request=revise(request, None, call, limits, at=at))
+
+
+def _is_of_format_1(schedule: dict[str, Any] | None) -> bool:
+    return schedule is not None and "resources" not in schedule
 
 
 def _first_answer(revision: Revision) -> Iterable[Row]:

@@ -16,7 +16,6 @@ def record_reports(draft: Draft, *, is_assumed: bool) -> None:
     if not events:
         return
     reader = _Reader(draft, is_assumed)
-    # Events that name a machine go first only in what they tell the others.
     reader.located |= {(each.job, each.operation) for _, each in events if each.machine}
     for at, event in events:
         if report := reader.read(event, at):

@@ -82,40 +82,35 @@ class Planning:
                     self.draft.put_aside(work)
                 continue
             works[key] = work._replace(row=row)
-            parts = [part for part in row.segments if part[1] > self.now]
-            waits = (
-                parts and row.uses and index.times[row.machine].between(self.now, parts[0][0]) > 0
-            )
-            if waits and (pointer := self.draft.reported_at.get(key)):
-                message = "is running, but its people or tools are busy or away, so it is planned"
-                when = index.clock.describe(parts[0][0])
-                self.draft.call.warn(pointer, f"{named(key)} {message} to go on at {when}.")
+            self._warn_if_it_waits(row)
+
+    def _warn_if_it_waits(self, row: Row) -> None:
+        pointer = self.draft.reported_at.get(row.key)
+        start = next((start for start, end in row.segments if end > self.now), self.now)
+        if pointer and row.uses and self.index.times[row.machine].between(self.now, start) > 0:
+            message = "is running, but its people or tools are busy or away, so it is planned"
+            when = self.index.clock.describe(start)
+            self.draft.call.warn(pointer, f"{named(row.key)} {message} to go on at {when}.")
 
     def _leave_out(self, reasons: Mapping[Key, str]) -> None:
         self.unscheduled = with_dependents(self.floor, {**reasons, **self.unscheduled})
 
     def _seeds(self) -> list[Key]:
-        """Frozen work that has to restart, or whose machine is gone, goes where it ends soonest."""
-        return (
-            [key for key, row in self._staying().items() if row.start < self.now + self.freeze]
-            if self.freeze
-            else []
-        )
+        until = self.now + self.freeze if self.freeze else 0
+        return [key for key, row in self._staying().items() if row.start < until]
 
     def _staying(self) -> dict[Key, Row]:
-        restarted = self.draft.history.keys() | {loss.key for loss in self.past.lost}
+        """Displaced work would hold up a frozen plan, so it goes behind, on any machine."""
         return {
             key: row
             for key, row in self.previous.items()
-            if key not in self.unscheduled
-            if not (
-                self.freeze
-                and (
-                    row.start < row.end > self.index.times[row.machine].closes_at
-                    or (key in restarted and row.start < self.now and key not in self.past.works)
-                )
-            )
+            if key not in self.unscheduled and not (self.freeze and self._is_displaced(row))
         }
+
+    def _is_displaced(self, row: Row) -> bool:
+        is_gone = row.start < row.end > self.index.times[row.machine].closes_at
+        had_begun = row.start < self.now and row.key not in self.past.works
+        return is_gone or (had_begun and any(loss.key == row.key for loss in self.past.lost))
 
     def _add_to_the_old_plan(self) -> bool:
         """Timing a valid plan anew could move it, so only what it lacks is placed."""
@@ -137,9 +132,8 @@ class Planning:
             turns = [at._replace(not_before=self.now + self.freeze) for at in old_turns(left, {})]
             outcome = place_in_order(left.instance, turns)
             stuck = {left.key(*step) for step in outcome.stuck}
-            if outcome.exceeded.keys() & outcome.placements or not stuck <= {
-                at.key for at in self.draft.parent.unscheduled
-            }:
+            was_stuck = {each.key for each in self.draft.parent.unscheduled}
+            if outcome.exceeded.keys() & outcome.placements or stuck - was_stuck:
                 return False
             self._leave_out(why_stuck(self.floor, left, stuck))
             self.shifted |= {(row := left.row(run)).key: row for run in outcome.placements.values()}
