@@ -111,4 +111,5 @@ def _elementwise(operate: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
 plus = _elementwise(ir.IRBuilder.fadd)
 minus = _elementwise(ir.IRBuilder.fsub)
 times = _elementwise(ir.IRBuilder.fmul)
+over = _elementwise(ir.IRBuilder.fdiv)
 larger = _elementwise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))

@@ -1,0 +1,89 @@
+"""What the search asks of a decoder: one way to turn an order of jobs into a plan."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.runtime.arrays import Indexes, Records, Ticks
+from shoploom.solver.runtime.rng import Rng
+from shoploom.solver.search.job_sequence.walk import new_walk
+from shoploom.solver.timing.plan import Plan
+from shoploom.solver.timing.prices import prices_of, typical_change, typical_work
+
+STEP_NANOSECONDS = 10_000
+
+
+class Decoder(ABC):
+    """It belongs to one thread, and walks from order to order by its own times."""
+
+    hottest, coldest = 1.0, 0.05
+    """Temperatures, as shares of the price of a careless move."""
+    tilt = 1.0
+    """How many temperatures a typical operation's length of hint costs."""
+    sweeps = 100
+    """How many times a thorough cooling tries each job at each place."""
+
+    def __init__(
+        self, data: ProblemData, rng: Rng, move_nanoseconds: float, marks: int = 0
+    ) -> None:
+        """The order holds the jobs, and so many marks of the decoder's own."""
+        self.data, self.prices = data, prices_of(data)
+        self.walk = new_walk(len(data.jobs) + marks, rng)
+        self.status = self.walk.status[0]
+        self.scale, self.typical_work = typical_change(data) or 1.0, typical_work(data)
+        self.thorough = (
+            self.sweeps * len(self.walk.order) ** 2 * move_nanoseconds / STEP_NANOSECONDS
+        )
+        """The steps of a cooling that leaves little to gain by a longer one."""
+
+    def begin(self, order: Indexes, steps: float) -> None:
+        """Start a walk that will last about so many steps."""
+        self.walk.order[:] = self.walk.trial[:] = self.walk.best[:] = order
+        self.status["best_score"], self.status["is_priced"] = math.inf, False
+
+    def advance(self, steps: int, heat: float) -> None:
+        self.status["temperature"] = heat * self.scale
+        self.status["tilt"] = self.tilt * heat * self.scale / self.typical_work
+        self.status["credit"] += steps * STEP_NANOSECONDS
+        self._spend_credit()
+
+    def best_plan(self) -> Plan:
+        # Decoding overwrites whatever is kept of the current order's times.
+        self.status["is_priced"] = self.status["has_improved"] = False
+        return self.plan(self.walk.best)
+
+    def order_of(self, slots: Records) -> Indexes:
+        """An order that would give about these times."""
+        return by_time(slots["start"][self.data.jobs["first_op"]])
+
+    @abstractmethod
+    def plan(self, order: Indexes) -> Plan: ...
+
+    @abstractmethod
+    def _spend_credit(self) -> None: ...
+
+
+class Reversible(Decoder):
+    """For the makespan, a shop can be planned from its end. That reaches other plans."""
+
+    is_mirrored = False
+
+    def order_of(self, slots: Records) -> Indexes:
+        if self.is_mirrored:
+            return by_time(-slots["end"][self.data.jobs["end_op"] - 1])
+        return super().order_of(slots)
+
+
+def by_time(times: Ticks) -> Indexes:
+    return np.argsort(times, kind="stable").astype(np.int32)
+
+
+def ops_in_order(data: ProblemData, order: Indexes) -> Indexes:
+    """All operations, job after job."""
+    return by_time(np.argsort(order)[data.ops["job"]])
+
+
+def only_options(data: ProblemData) -> Indexes:
+    return np.array(data.ops["first_option"], np.int32)

@@ -1,0 +1,103 @@
+"""How jobs flow through the shop, and the times that do not depend on their order."""
+
+from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
+
+import numpy as np
+
+from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.compiled.pairs import setup_cost, setup_time, transport_time
+from shoploom.solver.runtime.arrays import Indexes, Reals, Ticks
+from shoploom.solver.runtime.jit import kernel
+
+
+class Routes(NamedTuple):
+    stage: Indexes
+    """For each operation. Machines that can stand in for one another are one stage."""
+    stage_count: int
+    onward_share: float
+    """Of the steps from one operation to the next, those that lead to a later stage."""
+    visits_all: bool
+    """Whether every job goes through every stage once, and in order."""
+
+
+def routes_of(data: ProblemData) -> Routes:
+    ops, jobs = data.ops, data.jobs
+    group = _machine_groups(data)
+    count = int(group.max()) + 1
+    follows = ops["job"][1:] == ops["job"][:-1]
+    sources, targets = group[:-1][follows], group[1:][follows]
+    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(count), ()))
+    for pair in np.unique(sources * count + targets).tolist():
+        sorter.add(pair % count, pair // count)
+    try:
+        in_order = np.array(list(sorter.static_order()))
+    except CycleError:
+        position = np.arange(len(ops)) - jobs["first_op"][ops["job"]]
+        in_order = np.argsort(np.bincount(group, position) / np.bincount(group), kind="stable")
+    rank = np.argsort(in_order).astype(np.int32)
+    onward = float((rank[sources] < rank[targets]).mean()) if follows.any() else 1.0
+    return Routes(rank[group], count, onward, onward == 1 and len(ops) == count * len(jobs))
+
+
+def _machine_groups(data: ProblemData) -> Ticks:
+    sites, owners = data.options["site"], option_owners(data)
+    label = np.arange(data.site_count)
+    while True:
+        least = np.minimum.reduceat(label[sites], data.ops["first_option"])
+        if (label[sites] == least[owners]).all():
+            return np.unique(least, return_inverse=True)[1]
+        np.minimum.at(label, sites, least[owners])
+        label = label[label]
+
+
+def option_owners(data: ProblemData) -> Ticks:
+    """For each option, its operation."""
+    return np.repeat(np.arange(len(data.ops)), data.ops["end_option"] - data.ops["first_option"])
+
+
+def ready_times(data: ProblemData) -> Ticks:
+    """For each operation, when its release and the settled work before it let it start."""
+    ready = np.maximum(data.ops["ready_at"], data.ops["not_before"])
+    arcs = data.arcs[data.arcs["source"] >= len(data.ops)]
+    ends = data.anchors["end"][arcs["source"] - len(data.ops)]
+    np.maximum.at(ready, arcs["target"], ends + arcs["lag"])
+    return np.asarray(ready)
+
+
+def routing_lags(data: ProblemData, *, transported: bool = True) -> Ticks:
+    """For each operation of a chain, its least wait behind the one before, on first options."""
+    lags = np.zeros(len(data.ops), np.int64)
+    if transported:
+        _fill_transport(data, lags)
+    arcs = data.arcs[data.arcs["source"] < len(data.ops)]
+    lags[arcs["target"]] += arcs["lag"]
+    return lags
+
+
+def changeovers(data: ProblemData, before: Indexes, after: Indexes) -> tuple[Ticks, Reals]:
+    """The times and costs between kinds, in the shape that the two arrays broadcast to."""
+    shape = np.broadcast_shapes(before.shape, after.shape)
+    times, costs = np.zeros(shape, np.int64), np.zeros(shape)
+    if len(data.kinds) > 1:
+        one, other = (np.broadcast_to(each, shape).astype(np.int32) for each in (before, after))
+        _fill_changeovers(data, one.ravel(), other.ravel(), times.ravel(), costs.ravel())
+    return times, costs
+
+
+@kernel
+def _fill_transport(data: ProblemData, times: Ticks) -> None:
+    for op in range(1, len(times)):
+        before, operation = data.ops[op - 1], data.ops[op]
+        if before.job == operation.job:
+            origin = data.options[before.first_option].site
+            times[op] = transport_time(data, origin, data.options[operation.first_option].site)
+
+
+@kernel
+def _fill_changeovers(
+    data: ProblemData, before: Indexes, after: Indexes, times: Ticks, costs: Reals
+) -> None:
+    for index in range(len(times)):
+        times[index] = setup_time(data, before[index], after[index])
+        costs[index] = setup_cost(data, before[index], after[index])
