@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from shoploom.solver.compiled.features import features_of
-from shoploom.solver.search import annealing, open_shop, rule_tuning, tabu
+from shoploom.solver.search import annealing, job_sequence, open_shop, rule_tuning, tabu
 from shoploom.solver.search.interface import Context, Search
 from shoploom.solver.search.stages import Stage, Staged, Stages
 from shoploom.solver.timing.plan import Candidate
@@ -26,6 +26,7 @@ class Method(NamedTuple):
 METHODS = (
     Method(tabu, refines=True),
     Method(open_shop, refines=False),
+    Method(job_sequence, refines=False),
     Method(rule_tuning, refines=False),
     Method(annealing, refines=True),
 )

@@ -18,7 +18,7 @@ from shoploom.solver.timing.prices import Prices
 from shoploom.solver.timing.working_time import earliest_run, setup_start_for, worked_by
 
 RUN = record(ticks="end span least_idle best_idle", reals="price", indexes="job")
-"""`span` is the setup and the work, and `price` theirs. Idle time is summed from the first run on."""
+"""`span` is the setup and the work, and `price` theirs. Idle time is a running sum."""
 
 
 @bundle

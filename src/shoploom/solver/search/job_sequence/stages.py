@@ -29,7 +29,7 @@ from shoploom.solver.timing.prices import Prices, job_price, peak_price
 from shoploom.solver.timing.working_time import earliest_run
 
 VISIT = record(ticks="ready lag start end span", indexes="option before")
-"""An operation. `lag` is its wait behind the job's last one, and `before` is ahead on its machine."""
+"""An operation. `lag` is its wait within its job, and `before` is ahead of it on its machine."""
 TRAVELLER = record(ticks="end", indexes="site")
 MACHINE_END = record(ticks="end", indexes="kind last")
 

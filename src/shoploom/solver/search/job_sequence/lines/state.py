@@ -15,14 +15,14 @@ from shoploom.solver.search.job_sequence.idle_time import Sequence, new_sequence
 from shoploom.solver.timing.prices import Prices
 
 TASK = record(ticks="work ready", reals="price", indexes="row column option", flags="pausable")
-"""A job on one line. The link from one task to another is at the one's row plus the other's column."""
+"""A job on one line. The link between two tasks is at the first's row plus the second's column."""
 
 LINK = record(ticks="setup", reals="price")
 
 LINE = record(
     ticks="free_at end tardiness", reals="price", indexes="machine first_place end_place last_idle"
 )
-"""`tardiness` is the greatest. Behind the place `last_idle`, a change shifts all later work alike."""
+"""`tardiness` is the greatest. Behind the place `last_idle`, a change shifts later work alike."""
 
 PLACE = record(ticks="end setup tardiness", reals="own_price price slope", indexes="line")
 """`own_price` is that of the task and its link. The rest sum up the line this far: `slope` is the
