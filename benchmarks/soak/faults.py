@@ -6,7 +6,6 @@ import resource
 import signal
 import time
 from contextlib import suppress
-from pathlib import Path
 
 from benchmarks.soak.callers import PATIENCE_SECONDS, QUICK, Caller, Receiver
 from tests.harness import Process, Service, eventually
@@ -78,9 +77,13 @@ class Fault:
     def fill_disk(self) -> None:
         """The journal cannot grow. Redis then exits if it syncs every write, and else refuses."""
         server = self.pair.primary
-        server.client.config_set("appendfsync", self.rng.choice(["always", "everysec"]))
-        journals = Path(server.log_path.parent).glob("appendonlydir/*.incr.aof")
-        room = max(journal.stat().st_size for journal in journals) + 100
+        if self.rng.random() < 0.5:
+            journals = server.log_path.parent.glob("appendonlydir/*.incr.aof")
+            room = max(journal.stat().st_size for journal in journals) + 100
+        else:
+            # No room for half a write here: going on after one, Valkey 9.1 corrupts its journal.
+            server.client.config_set("appendfsync", "everysec")
+            room = 0
         resource.prlimit(server.popen.pid, resource.RLIMIT_FSIZE, (room, _UNLIMITED))
         self._last_a_while()
         with suppress(ProcessLookupError):
