@@ -137,7 +137,9 @@ class Planner:
     def expect_status(self, status):
         badge = self.page.locator(".solve-header").get_by_role("status")
         # Some kernels compile on their first use.
-        expect(badge).to_have_text(status, timeout=FIRST_START_SECONDS * 1000)
+        settled = re.compile(f"{status}|Failed")
+        expect(badge).to_have_text(settled, timeout=FIRST_START_SECONDS * 1000)
+        assert badge.text_content() != "Failed"
 
     def expect_completed(self):
         self.expect_status("Completed")

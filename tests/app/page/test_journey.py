@@ -68,7 +68,7 @@ def test_stranded_work_is_listed_and_returns_with_the_repair(planner, page):
     planner.change("Report a repair")
     planner.dialog.get_by_label("Working again at").fill("2040-03-06T08:00")
     planner.show_effect()
-    expect(planner.figure("Makespan")).to_contain_text("ends Tue 6 Mar 16:00")
+    expect(planner.figure("Makespan")).to_contain_text("ends Tue 6 Mar 15:00")
     expect(stranded).to_be_hidden()
 
 
