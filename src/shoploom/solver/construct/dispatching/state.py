@@ -21,7 +21,7 @@ Keys = NDArray[np.float32]
 """Genes between 0 and 1, by which a rule's priorities are multiplied."""
 NEUTRAL_GENE = 0.5
 
-_TRIALS_PER_PASS = 100_000
+_TRIALS_PER_PASS = 15_000
 _FEWEST_TRIALS, _MOST_TRIALS = 3, 64
 
 TRAVELLER = record(
