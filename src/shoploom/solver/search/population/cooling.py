@@ -8,9 +8,6 @@ from shoploom.solver.runtime.arrays import Record
 from shoploom.solver.search.population.improver import Regimen, Style
 from shoploom.solver.timing.plan import Plan
 
-_HOT, _WARM, _COLD = 2.5, 1.0, 0.1
-_THOROUGH = 3000
-"""Moves for each operation, which are enough however large the shop."""
 _LEVELS, _FEWEST_LEVELS, _WORTH_A_CALL = 50, 6, 100
 """The temperature falls in stages: fewer where one would have too few steps to be worth a call."""
 
@@ -47,11 +44,6 @@ class Cooling(ABC):
     def heat(self, steps: int, hottest: float, coldest: float) -> None:
         self.length, self.progress = max(1, steps), 0.0
         self.hottest, self.coldest = hottest, coldest
-
-    def heat_for_moves(self, steps: int, moves_per_step: int, ops: int, is_child: bool) -> None:
-        """For moves of one operation. With few for each, heat would destroy too much to rebuild."""
-        thoroughness = min(1.0, steps * moves_per_step / ops / min(_THOROUGH, ops))
-        self.heat(steps, (_WARM if is_child else _HOT) * thoroughness, _COLD * thoroughness**0.5)
 
     def advance(self, steps: int, steps_left: float) -> int:
         remaining = (1 - self.progress) * self.length

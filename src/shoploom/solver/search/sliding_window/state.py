@@ -7,18 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shoploom.solver.compiled.grain import time_grain
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.runtime.arrays import Flags, Indexes, Records, record
+from shoploom.solver.runtime.arrays import Flags, Indexes, Records, Ticks, record
+from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.runtime.vectors import WIDTH, Floats, aligned
-from shoploom.solver.timing.plan import Plan, new_plan
-from shoploom.solver.timing.prices import Prices
+from shoploom.solver.timing.plan import Plan
+from shoploom.solver.timing.prices import Prices, lateness_slopes
 
-CELL = np.dtype(
-    [(name, np.int32) for name in ("op", "option", "machine", "job", "job_row")]
-    + [(name, np.float32) for name in ("work", "wait_after", "moment")]
-)
+CELL = record(indexes="op option machine job job_row", floats="work wait_after moment")
 """An operation at its place in the plan. `machine` and `job` are lanes."""
 
 STATUS = record(
@@ -32,6 +29,7 @@ UNREACHED = -1e30
 NARROWEST_WINDOW, WIDEST_WINDOW = 24, 56
 
 
+@bundle
 class Sweep(NamedTuple):
     cells: Records
     trial: Records
@@ -61,16 +59,17 @@ class Sweep(NamedTuple):
     least_ends: Floats
     """For each column, the longest path that avoids the window."""
     status: Records
-    best: Plan
+    best_order: Indexes
+    best_choice: Indexes
     rng: Rng
 
 
 def new_sweep(data: ProblemData, prices: Prices, rng: Rng) -> Sweep:
-    grain, jobs = time_grain(data), data.jobs
+    grain, jobs = data.grain, data.jobs
     count, lanes = len(data.ops), len(data.machines) + len(jobs)
     columns = -(-len(jobs) // WIDTH) * WIDTH
-    ready = np.maximum(jobs["ready_at"], jobs["leaves_at"])
-    slopes = (prices.tardiness + prices.weighted_tardiness * jobs["weight"]) * grain
+    ready, wait_after = _ready_times_and_waits(data)
+    slopes = lateness_slopes(data, prices) * grain
     status = np.zeros(2, STATUS)
     status["flow_price"] = prices.flow * grain
     return Sweep(
@@ -78,7 +77,7 @@ def new_sweep(data: ProblemData, prices: Prices, rng: Rng) -> Sweep:
         trial=np.zeros(count, CELL),
         carried=np.zeros(WIDEST_WINDOW, CELL),
         option_work=(data.options["work"] / grain).astype(np.float32),
-        wait_after=(data.ops["wait_after"] / grain).astype(np.float32),
+        wait_after=(wait_after / grain).astype(np.float32),
         first_free_at=(np.append(data.machines["free_at"], ready) / grain).astype(np.float32),
         entry_free_at=aligned(lanes),
         free_at=aligned(lanes),
@@ -93,9 +92,20 @@ def new_sweep(data: ProblemData, prices: Prices, rng: Rng) -> Sweep:
         slopes=aligned(columns),
         least_ends=aligned(columns),
         status=status,
-        best=new_plan(data),
+        best_order=np.zeros(count, np.int32),
+        best_choice=np.zeros(count, np.int32),
         rng=rng,
     )
+
+
+def _ready_times_and_waits(data: ProblemData) -> tuple[Ticks, Ticks]:
+    """When each job is there, and the lag from each operation to the next."""
+    ready, waits = data.ops["ready_at"].copy(), np.zeros(len(data.ops), np.int64)
+    inner, settled = data.arcs[data.out_arcs], data.arcs[data.arcs["source"] >= len(data.ops)]
+    waits[inner["source"]] = inner["lag"]
+    arrivals = data.anchors["end"][settled["source"] - len(data.ops)] + settled["lag"]
+    np.maximum.at(ready, settled["target"], arrivals)
+    return ready[data.jobs["first_op"]], waits
 
 
 def begin(data: ProblemData, sweep: Sweep, plan: Plan) -> None:
@@ -104,8 +114,8 @@ def begin(data: ProblemData, sweep: Sweep, plan: Plan) -> None:
     is_last = ops + 1 == data.jobs["end_op"][job]
     cells["op"], cells["option"], cells["job"] = ops, options, len(data.machines) + job
     cells["machine"], cells["work"] = data.options["machine"][options], sweep.option_work[options]
-    cells["wait_after"] = np.where(is_last, 0, sweep.wait_after[ops])
+    cells["wait_after"] = sweep.wait_after[ops]
     cells["job_row"] = np.where(is_last, len(data.ops) + job, ops + 1) * len(sweep.dues)
-    sweep.best.order[:], sweep.best.choice[:] = plan
+    sweep.best_order[:], sweep.best_choice[:] = plan.order, plan.choice
     status = sweep.status[0]
     status["end"], status["best_score"], status["best_is_saved"] = len(ops), np.inf, True

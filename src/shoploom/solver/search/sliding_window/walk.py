@@ -18,7 +18,7 @@ _HOPELESS = 12
 
 @kernel
 def anneal_windows(data: ProblemData, sweep: Sweep, windows: int) -> None:
-    """Try moves at the status's temperature. `sweep.best` is kept current."""
+    """Try moves at the status's temperature. The best plan is kept current."""
     status = sweep.status[0]
     for _ in range(windows):
         _next_window(data, sweep, status)
@@ -71,5 +71,5 @@ def _judge(sweep: Sweep, status: Record) -> bool:
 def _save_best(sweep: Sweep, status: Record) -> None:
     for position in range(len(sweep.cells)):
         cell = sweep.cells[position]
-        sweep.best.order[position], sweep.best.choice[cell.op] = cell.op, cell.option
+        sweep.best_order[position], sweep.best_choice[cell.op] = cell.op, cell.option
     status.best_is_saved = status.has_improved = True

@@ -1,0 +1,84 @@
+"""Annealing with justification as an episode of the memetic search."""
+
+import numpy as np
+
+from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.construct.serial import new_frontier, sort_by_rank
+from shoploom.solver.runtime.rng import Rng
+from shoploom.solver.search.justification.shop import FORWARD, Shop
+from shoploom.solver.search.justification.state import Manner, new_scheme
+from shoploom.solver.search.justification.walk import anneal
+from shoploom.solver.search.population.cooling import Cooling
+from shoploom.solver.search.population.improver import Regimen, Style
+from shoploom.solver.timing.plan import Plan, new_plan, time_plan
+from shoploom.solver.timing.prices import prices_of, typical_change, typical_work
+from shoploom.solver.timing.state import new_timing
+
+_FEWEST_EPISODES = 4
+_FOR_SUMS = Manner(
+    hot=5.0,
+    warm=2.0,
+    cold=0.6,
+    episode=1.0,
+    promising=8.0,
+    job_chance=0.9,
+    reach=2.3,
+    blur=1.0,
+    most_moves=1,
+)
+_FOR_MAKESPAN = Manner(
+    hot=0.1,
+    warm=0.05,
+    cold=0.02,
+    episode=0.3,
+    promising=10.0,
+    job_chance=0.2,
+    reach=8.0,
+    blur=0.0,
+    most_moves=1,
+)
+_LEAST_PEAK_SHARE = 0.5
+"""Of the objective, from which the makespan or the greatest tardiness decides the manner."""
+
+
+class JustifyingImprover(Cooling):
+    def __init__(self, data: ProblemData, shop: Shop, rng: Rng) -> None:
+        self.data, self.shop, self.prices = data, shop, prices_of(data)
+        self.scheme, self.timing = new_scheme(data, shop, rng), new_timing(data)
+        self.frontier, self.status = new_frontier(data), self.scheme.status[0]
+        self.scale = typical_change(data) or 1.0
+        self.steps_per_second = 4e7 / (len(data.ops) + 50) / (4 - 3 * shop.modes["is_plain"].mean())
+        peak = (self.prices.makespan + self.prices.max_tardiness) * typical_work(data)
+        self.manner = _FOR_MAKESPAN if peak > _LEAST_PEAK_SHARE * self.scale else _FOR_SUMS
+
+    def regimen(self, steps: float, threads: int) -> Regimen:
+        return self.divide(
+            steps,
+            threads,
+            max(20.0, self.manner.episode * len(self.data.ops) ** 2),
+            _FEWEST_EPISODES,
+        )
+
+    def begin(self, plan: Plan, effort: int, style: Style, is_child: bool) -> None:
+        time_plan(self.data, self.timing, plan)
+        slots = self.timing.slots[self.shop.tasks["op"]]
+        items, status = self.scheme.kept[: len(slots)], self.status
+        items["start"], items["end"] = (
+            slots["start"] / self.data.grain,
+            slots["end"] / self.data.grain,
+        )
+        items["mode"] = slots["option"]
+        status["kept_side"], status["score"], status["best_score"] = FORWARD, np.inf, np.inf
+        self.walk_at(0.0, 1)
+        self.heat(effort, self.manner.warm if is_child else self.manner.hot, self.manner.cold)
+
+    def walk_at(self, heat: float, steps: int) -> None:
+        self.status["temperature"] = self.scale * heat
+        anneal(self.data, self.shop, self.scheme, self.prices, self.manner, steps)
+
+    def best(self) -> Plan:
+        items, plan = self.scheme.best[self.shop.item_of], new_plan(self.data)
+        starts = items["start"] if self.status["best_side"] == FORWARD else -items["end"]
+        plan.choice[:] = items["mode"]
+        sort_by_rank(self.data, self.frontier, starts.astype(np.float64), plan.order)
+        return plan
