@@ -10,7 +10,15 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from shoploom.solver.compiled.features import features_of
-from shoploom.solver.search import annealing, job_sequence, open_shop, rule_tuning, tabu
+from shoploom.solver.search import (
+    annealing,
+    job_sequence,
+    justification,
+    open_shop,
+    rule_tuning,
+    sliding_window,
+    tabu,
+)
 from shoploom.solver.search.interface import Context, Search
 from shoploom.solver.search.stages import Stage, Staged, Stages
 from shoploom.solver.timing.plan import Candidate
@@ -28,6 +36,8 @@ METHODS = (
     Method(open_shop, refines=False),
     Method(job_sequence, refines=False),
     Method(rule_tuning, refines=False),
+    Method(justification, refines=True),
+    Method(sliding_window, refines=True),
     Method(annealing, refines=True),
 )
 """Of two that do equally well, the earlier goes on."""

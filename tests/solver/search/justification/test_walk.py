@@ -42,7 +42,7 @@ def test_what_is_only_approximated_keeps_a_gain():
         first, best, _ = annealed(problem, rng.choice(["mean_flow_time", "makespan"]), seed)
         ratios.append(best.score / first.score)
     assert np.mean(np.array(ratios) <= 1 + 1e-9) >= 0.85
-    assert np.median(ratios) < 0.97
+    assert np.mean(ratios) < 0.97
 
 
 def test_operators_are_packed_without_holes():

@@ -1,5 +1,7 @@
 """Annealing with justification as an episode of the memetic search."""
 
+import math
+
 import numpy as np
 
 from shoploom.solver.compiled.model import ProblemData
@@ -15,6 +17,7 @@ from shoploom.solver.timing.prices import prices_of, typical_change, typical_wor
 from shoploom.solver.timing.state import new_timing
 
 _FEWEST_EPISODES = 4
+_MOST_MEMBERS, _MOST_ITEMS = 200, 30_000
 _FOR_SUMS = Manner(
     hot=5.0,
     warm=2.0,
@@ -25,17 +28,21 @@ _FOR_SUMS = Manner(
     reach=2.3,
     blur=1.0,
     most_moves=1,
+    member_effort=math.inf,
+    cross_chance=0.0,
 )
 _FOR_MAKESPAN = Manner(
     hot=0.1,
     warm=0.05,
     cold=0.02,
-    episode=0.3,
+    episode=10.0,
     promising=10.0,
     job_chance=0.2,
     reach=8.0,
     blur=0.0,
-    most_moves=1,
+    most_moves=2,
+    member_effort=0.1,
+    cross_chance=0.5,
 )
 _LEAST_PEAK_SHARE = 0.5
 """Of the objective, from which the makespan or the greatest tardiness decides the manner."""
@@ -44,7 +51,8 @@ _LEAST_PEAK_SHARE = 0.5
 class JustifyingImprover(Cooling):
     def __init__(self, data: ProblemData, shop: Shop, rng: Rng) -> None:
         self.data, self.shop, self.prices = data, shop, prices_of(data)
-        self.scheme, self.timing = new_scheme(data, shop, rng), new_timing(data)
+        members = min(_MOST_MEMBERS, _MOST_ITEMS // len(data.ops))
+        self.scheme, self.timing = new_scheme(data, shop, members, rng), new_timing(data)
         self.frontier, self.status = new_frontier(data), self.scheme.status[0]
         self.scale = typical_change(data) or 1.0
         self.steps_per_second = 4e7 / (len(data.ops) + 50) / (4 - 3 * shop.modes["is_plain"].mean())
@@ -62,13 +70,15 @@ class JustifyingImprover(Cooling):
     def begin(self, plan: Plan, effort: int, style: Style, is_child: bool) -> None:
         time_plan(self.data, self.timing, plan)
         slots = self.timing.slots[self.shop.tasks["op"]]
-        items, status = self.scheme.kept[: len(slots)], self.status
-        items["start"], items["end"] = (
-            slots["start"] / self.data.grain,
-            slots["end"] / self.data.grain,
-        )
+        worthwhile = effort / (self.manner.member_effort * len(slots) ** 2)
+        count = int(max(1, min(len(self.scheme.members), worthwhile)))
+        items = self.scheme.kept.reshape(len(self.scheme.members), -1)[:count, : len(slots)]
         items["mode"] = slots["option"]
-        status["kept_side"], status["score"], status["best_score"] = FORWARD, np.inf, np.inf
+        for name in ("start", "end"):
+            items[name] = slots[name] / self.data.grain
+        self.scheme.members["score"], self.scheme.members["side"] = math.inf, FORWARD
+        status = self.status
+        status["member_count"], status["turn"], status["best_score"] = count, 0, math.inf
         self.walk_at(0.0, 1)
         self.heat(effort, self.manner.warm if is_child else self.manner.hot, self.manner.cold)
 

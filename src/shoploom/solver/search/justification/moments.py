@@ -2,31 +2,31 @@
 
 import numpy as np
 
+from shoploom.solver.runtime.arrays import Records
 from shoploom.solver.runtime.jit import inline, step
 from shoploom.solver.search.justification.shop import FORWARD, Shop
 from shoploom.solver.search.justification.state import Scheme
 
 
 @step
-def set_moments(shop: Shop, scheme: Scheme, side: int, share: float) -> None:
-    """From the times of the last pass, for one in the same direction or the other.
+def set_moments(shop: Shop, items: Records, timed: int, side: int, share: float) -> None:
+    """From the times of a pass, for one in the same direction or the other.
 
-    `share` says where in its time an item's moment lies: 0 is the end that the new pass meets first.
+    `share` says where in an item its moment lies: 0 is the end that the new pass meets first.
     """
-    timed = scheme.status[0].side
     along = share if timed == side else 1 - share
     sign, along = np.float32(1 if timed == FORWARD else -1), np.float32(along)
     for index in range(len(shop.tasks)):
-        item = scheme.trial[index]
+        item = items[index]
         item.moment = sign * min(item.end, item.start + along * (item.end - item.start))
-    if scheme.status[0].has_overlap:
-        push_later(shop, scheme, 0, len(shop.tasks))
+    if shop.has_overlap:
+        push_later(shop, items, 0, len(shop.tasks))
 
 
 @step
-def push_later(shop: Shop, scheme: Scheme, index: int, end: int) -> None:
+def push_later(shop: Shop, items: Records, index: int, end: int) -> None:
     """Make all that follows a range of items come no earlier than they do."""
-    items, count = scheme.trial, len(shop.tasks)
+    count = len(shop.tasks)
     while index < end:
         node = shop.nodes[count + index]
         for position in range(node.first_link, node.end_link):
@@ -37,9 +37,8 @@ def push_later(shop: Shop, scheme: Scheme, index: int, end: int) -> None:
 
 
 @step
-def pull_earlier(shop: Shop, scheme: Scheme, first: int, index: int) -> None:
+def pull_earlier(shop: Shop, items: Records, first: int, index: int) -> None:
     """Make all that precedes a range of items come no later than they do."""
-    items = scheme.trial
     while index > first:
         index -= 1
         node = shop.nodes[index]

@@ -40,9 +40,27 @@ def move(data: ProblemData, shop: Shop, scheme: Scheme, manner: Manner) -> None:
         status.first_free, status.end_free = first, end
 
 
+@step
+def cross(shop: Shop, scheme: Scheme, mate: Records) -> None:
+    """Keep a period of the trial, and order what is before and after it as another plan does.
+
+    This is a two-point crossover, by time.
+    """
+    items, count = scheme.trial, len(shop.tasks)
+    one, other = items[below(scheme.rng, count)].moment, items[below(scheme.rng, count)].moment
+    opens, closes = min(one, other), max(one, other)
+    earliest, latest = _span(mate, 0, count)
+    for index in range(count):
+        item = items[index]
+        if item.moment < opens:
+            item.moment, item.mode = opens - 1 - (latest - mate[index].moment), mate[index].mode
+        elif item.moment > closes:
+            item.moment, item.mode = closes + 1 + (mate[index].moment - earliest), mate[index].mode
+
+
 @inline
 def _block_of(shop: Shop, scheme: Scheme, index: int) -> tuple[int, int]:
-    """The items of a job, or more often of all that is linked with it, unless that is everything."""
+    """The items of a job, or more often of all that is linked with it, unless that is all."""
     task = shop.tasks[index]
     if (
         task.end_of_order - task.first_of_order < len(shop.tasks)
@@ -60,14 +78,14 @@ def _shift(shop: Shop, scheme: Scheme, first: int, end: int, lengths: float) -> 
     for index in range(first, end):
         scheme.trial[index].moment += distance
     if is_later:
-        push_later(shop, scheme, first, end)
+        push_later(shop, scheme.trial, first, end)
     else:
-        pull_earlier(shop, scheme, first, end)
+        pull_earlier(shop, scheme.trial, first, end)
 
 
 @inline
 def _exchange(shop: Shop, scheme: Scheme, first: int, end: int) -> None:
-    """A block and a rival take each other's span of moments, with their steps spread as they were."""
+    """A block and a rival take each other's span, with their steps spread as they were."""
     items = scheme.trial
     rival, rival_end = _block_of(shop, scheme, _rival(shop, scheme, first, end))
     own_span, rival_span = _span(items, first, end), _span(items, rival, rival_end)
@@ -103,5 +121,5 @@ def _stretch(shop: Shop, scheme: Scheme, first: int, end: int, span: tuple[float
     scale = (span[1] - span[0] + 1) / (latest - earliest + 1)
     for index in range(first, end):
         items[index].moment = span[0] + (items[index].moment - earliest) * scale
-    push_later(shop, scheme, first, end)
-    pull_earlier(shop, scheme, first, end)
+    push_later(shop, items, first, end)
+    pull_earlier(shop, items, first, end)

@@ -1,4 +1,4 @@
-"""The earliest place of one item: in a hole of its lane, in working hours, with room in its pools."""
+"""The earliest place of an item: in a hole of its lane, in working hours, with room in pools."""
 
 import numpy as np
 

@@ -53,6 +53,7 @@ class Shop(NamedTuple):
     banks: Records
     base_times: Floats
     base_free: Floats
+    has_overlap: bool
 
 
 def new_shop(data: ProblemData) -> Shop:
@@ -68,6 +69,7 @@ def new_shop(data: ProblemData) -> Shop:
         item_of[data.ops["reservation"] != NONE],
         *hours.records(),
         *pools.records(),
+        bool(data.ops["overlaps"].any()),
     )
 
 

@@ -32,11 +32,14 @@ HOLE = record(indexes="kind follower")
 TIMELINE = record(indexes="first_level end_level base")
 """A bank's levels so far. `base` is the next level of the empty shop, which begins at the end."""
 
+MEMBER = record(reals="score", indexes="side")
+"""One of the plans that are kept, and the direction of the pass that timed it."""
+
 STATUS = record(
-    reals="temperature score best_score setup setup_cost",
+    reals="temperature best_score setup setup_cost",
     floats="mean_work least_work origin makespan tardiness",
-    indexes="side kept_side best_side first_free end_free",
-    flags="has_improved is_reversible is_for_makespan minds_flow has_overlap",
+    indexes="side best_side member_count turn first_free end_free",
+    flags="has_improved is_reversible is_for_makespan minds_flow",
 )
 """Items from `first_free` to `end_free` choose their options anew in the next pass. With
 `is_reversible`, a backward pass gives a plan as true as a forward one."""
@@ -74,11 +77,16 @@ class Manner(NamedTuple):
     blur: float
     """How far into an operation its moment may lie. At 0, justifying never makes a plan worse."""
     most_moves: int
+    member_effort: float
+    """The moves that make one more member worth keeping, over the square of the operations."""
+    cross_chance: float
 
 
 @bundle
 class Scheme(NamedTuple):
+    members: Records
     kept: Records
+    """The items of one member after another."""
     trial: Records
     best: Records
     fits: Records
@@ -100,7 +108,7 @@ class Scheme(NamedTuple):
     rng: Rng
 
 
-def new_scheme(data: ProblemData, shop: Shop, rng: Rng) -> Scheme:
+def new_scheme(data: ProblemData, shop: Shop, members: int, rng: Rng) -> Scheme:
     count, grain, sites = len(data.ops), data.grain, data.machines[: data.site_count]
     work = typical_work(data)
     items = table(ITEM, count + len(data.anchors) + 1, leaves_at=-FAR)
@@ -111,7 +119,8 @@ def new_scheme(data: ProblemData, shop: Shop, rng: Rng) -> Scheme:
     rooms = ranges(bases[::2] + 6 * count + 2, "level")
     room = int(rooms["end_level"].max(initial=0))
     return Scheme(
-        kept=items,
+        members=table(MEMBER, members),
+        kept=np.tile(items, members),
         trial=items.copy(),
         best=items.copy(),
         fits=table(FIT, count),
@@ -137,7 +146,6 @@ def new_scheme(data: ProblemData, shop: Shop, rng: Rng) -> Scheme:
             is_reversible=_is_reversible(data, shop),
             is_for_makespan=minimises_makespan(data) and not features_of(data) & _DATED,
             minds_flow=prices_of(data).flow > _LEAST_FLOW_SHARE * typical_change(data) / work,
-            has_overlap=data.ops["overlaps"].any(),
         ),
         rng=rng,
     )

@@ -1,4 +1,4 @@
-"""Annealing in which each move is followed by a pass, and a promising one by justification."""
+"""Annealing of several plans. A pass follows each move, and justification a promising one."""
 
 import math
 
@@ -7,38 +7,75 @@ from shoploom.solver.runtime.arrays import Records
 from shoploom.solver.runtime.jit import inline, kernel, step
 from shoploom.solver.runtime.rng import below, exponential, uniform
 from shoploom.solver.search.justification.moments import set_moments, sort_by_moment
-from shoploom.solver.search.justification.moves import move
+from shoploom.solver.search.justification.moves import cross, move
 from shoploom.solver.search.justification.passes import serial_pass
 from shoploom.solver.search.justification.scoring import score_of, set_due_dates
 from shoploom.solver.search.justification.shop import FORWARD, Shop
 from shoploom.solver.search.justification.state import Manner, Scheme
 from shoploom.solver.timing.prices import Prices
 
+_SCRAMBLE = 2
+"""Moves for each item, which make a new member."""
+
 
 @kernel
 def anneal(
     data: ProblemData, shop: Shop, scheme: Scheme, prices: Prices, manner: Manner, moves: int
 ) -> None:
-    """Try moves at the status's temperature. A plan with no score yet is first built as it is."""
+    """Vary each member in turn, at the status's temperature. A child replaces only its parent."""
     status, rng = scheme.status[0], scheme.rng
     for _ in range(moves):
-        _copy(scheme.kept, scheme.trial)
-        is_new, status.side = status.score == math.inf, status.kept_side
+        number, status.turn = status.turn, (status.turn + 1) % status.member_count
+        member, items = scheme.members[number], _items_of(scheme, number)
         side = below(rng, 2) if status.is_reversible else FORWARD
+        is_new = member.score == math.inf
         blur = 0.0 if is_new else manner.blur
-        set_moments(shop, scheme, side, blur * uniform(rng))
-        for _ in range(0 if is_new else 1 + below(rng, manner.most_moves)):
-            move(data, shop, scheme, manner)
-        limit = status.score + status.temperature * exponential(rng)
+        _copy(items, scheme.trial)
+        is_far = _vary(data, shop, scheme, manner, number, side, blur * uniform(rng))
+        limit = member.score + status.temperature * exponential(rng)
         score = _build(data, shop, scheme, prices, side, blur == 0)
-        if not is_new and score <= limit + manner.promising * status.temperature:
+        if is_far or (not is_new and score <= limit + manner.promising * status.temperature):
             score = _justify(data, shop, scheme, prices, blur)
         if score <= limit:
-            status.score, status.kept_side = score, status.side
-            _copy(scheme.trial, scheme.kept)
+            member.score, member.side = score, status.side
+            _copy(scheme.trial, items)
             if score < status.best_score:
                 status.best_score, status.best_side, status.has_improved = score, status.side, True
                 _copy(scheme.trial, scheme.best)
+
+
+@inline
+def _vary(
+    data: ProblemData,
+    shop: Shop,
+    scheme: Scheme,
+    manner: Manner,
+    number: int,
+    side: int,
+    share: float,
+) -> bool:
+    """Give the trial moments like a member's, and say whether they differ in many places."""
+    status, rng, member = scheme.status[0], scheme.rng, scheme.members[number]
+    set_moments(shop, scheme.trial, member.side, side, share)
+    if member.score == math.inf:
+        # All begin as the same plan, and only the first stays so.
+        for _ in range(_SCRAMBLE * len(shop.tasks) if number else 0):
+            move(data, shop, scheme, manner)
+        status.first_free, status.end_free = 0, len(shop.tasks) if number else 0
+        return number > 0
+    mate = below(rng, status.member_count)
+    if mate != number and uniform(rng) < manner.cross_chance:
+        set_moments(shop, _items_of(scheme, mate), scheme.members[mate].side, side, share)
+        cross(shop, scheme, _items_of(scheme, mate))
+        return True
+    for _ in range(1 + below(rng, manner.most_moves)):
+        move(data, shop, scheme, manner)
+    return False
+
+
+@inline
+def _items_of(scheme: Scheme, member: int) -> Records:
+    return scheme.kept[member * len(scheme.trial) : (member + 1) * len(scheme.trial)]
 
 
 @inline
@@ -50,7 +87,7 @@ def _justify(data: ProblemData, shop: Shop, scheme: Scheme, prices: Prices, blur
     score = 0.0
     for _ in range(2):
         side = 1 - scheme.status[0].side
-        set_moments(shop, scheme, side, blur * uniform(scheme.rng))
+        set_moments(shop, scheme.trial, 1 - side, side, blur * uniform(scheme.rng))
         score = _build(data, shop, scheme, prices, side, blur == 0)
     return score
 
