@@ -23,10 +23,10 @@ def anneal(
     data: ProblemData, shop: Shop, scheme: Scheme, prices: Prices, manner: Manner, moves: int
 ) -> None:
     """Vary each member in turn, at the status's temperature. A child replaces only its parent."""
-    status, rng = scheme.status[0], scheme.rng
+    status, rng, size = scheme.status[0], scheme.rng, len(scheme.trial)
     for _ in range(moves):
         number, status.turn = status.turn, (status.turn + 1) % status.member_count
-        member, items = scheme.members[number], _items_of(scheme, number)
+        member, items = scheme.members[number], scheme.kept[number * size : (number + 1) * size]
         side = below(rng, 2) if status.is_reversible else FORWARD
         is_new = member.score == math.inf
         blur = 0.0 if is_new else manner.blur
@@ -65,17 +65,13 @@ def _vary(
         return number > 0
     mate = below(rng, status.member_count)
     if mate != number and uniform(rng) < manner.cross_chance:
-        set_moments(shop, _items_of(scheme, mate), scheme.members[mate].side, side, share)
-        cross(shop, scheme, _items_of(scheme, mate))
+        items = scheme.kept[mate * len(scheme.trial) : (mate + 1) * len(scheme.trial)]
+        set_moments(shop, items, scheme.members[mate].side, side, share)
+        cross(shop, scheme, items)
         return True
     for _ in range(1 + below(rng, manner.most_moves)):
         move(data, shop, scheme, manner)
     return False
-
-
-@inline
-def _items_of(scheme: Scheme, member: int) -> Records:
-    return scheme.kept[member * len(scheme.trial) : (member + 1) * len(scheme.trial)]
 
 
 @inline
