@@ -77,6 +77,7 @@ def test_without_a_late_shift_the_work_pauses_until_the_morning():
 def test_while_a_machine_is_shut_its_operator_works_on_another():
     request = example("shift-handover.json")
     problem = request["problem"]
+    del problem["resources"][1], problem["calendars"][1]
     problem["machines"] = [{"id": "mill", "downtime": [{"start": 2, "end": 5}]}, {"id": "saw"}]
     problem["jobs"] = [
         {

@@ -15,7 +15,7 @@ from shoploom.checker.jobs import job_violations
 from shoploom.checker.lanes import Lane, lanes_of
 from shoploom.checker.machines import machine_violations
 from shoploom.checker.material import material_violations
-from shoploom.checker.metrics import job_metrics, machine_metrics, missed_deadlines
+from shoploom.checker.metrics import known_metrics, missed_deadlines
 from shoploom.checker.needs import need_violations
 from shoploom.checker.ovens import oven_violations
 from shoploom.checker.sheet import Sheet
@@ -52,7 +52,7 @@ class Checker:
         lanes = lanes_of(sheet)
         violations = _listed(_violations(sheet, lanes), "violations")
         is_complete = len(sheet.rows) == len(self._shop.operations)
-        metrics = job_metrics(sheet) | machine_metrics(sheet, lanes) if is_complete else None
+        metrics = known_metrics(sheet, lanes) if is_complete else None
         for job, late in missed_deadlines(sheet).items():
             message = f"Job '{job}' ends {sheet.clock.describe_length(late)} after its deadline."
             sheet.warnings.append(Violation(kind="deadline", message=message, job=job))

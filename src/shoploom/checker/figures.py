@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from shoploom.checker.lanes import Lane
-from shoploom.checker.metrics import job_metrics, machine_metrics, missed_deadlines
+from shoploom.checker.metrics import known_metrics, missed_deadlines
 from shoploom.checker.sheet import Sheet
 from shoploom.domain.clock import to_units
 from shoploom.schemas.schedule import Violation
@@ -20,11 +20,7 @@ def figure_violations(
     def differ(stated: float | None, own: float) -> bool:
         return stated is None or not math.isclose(stated, own, rel_tol=1e-9, abs_tol=slack)
 
-    metrics = job_metrics(sheet)
-    # The problem does not say how long work that has begun really took.
-    if not schedule.get("lost_work") and not sheet.has_begun.any():
-        metrics |= machine_metrics(sheet, lanes)
-    for name, own in metrics.items():
+    for name, own in known_metrics(sheet, lanes).items():
         if differ(stated := schedule["metrics"].get(name), own):
             message = f"The schedule gives `{name}` as {stated}, but its rows give {own}."
             yield Violation(kind="metrics", message=message)

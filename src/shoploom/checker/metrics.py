@@ -8,7 +8,14 @@ from shoploom.domain.clock import to_units
 from shoploom.domain.ticks import TICKS_PER_UNIT
 
 
-def job_metrics(sheet: Sheet) -> dict[str, float]:
+def known_metrics(sheet: Sheet, lanes: list[Lane]) -> dict[str, float]:
+    """Without the machines' totals once work has begun: the problem does not say what that took."""
+    if sheet.terms.has_lost_work or sheet.has_begun.any():
+        return _job_metrics(sheet)
+    return _job_metrics(sheet) | _machine_metrics(sheet, lanes)
+
+
+def _job_metrics(sheet: Sheet) -> dict[str, float]:
     """Over the jobs that have a row for every operation."""
     lateness: list[int] = []
     count = flow_time = 0
@@ -33,8 +40,7 @@ def job_metrics(sheet: Sheet) -> dict[str, float]:
     }
 
 
-def machine_metrics(sheet: Sheet, lanes: list[Lane]) -> dict[str, float]:
-    """For a schedule in which nothing has begun."""
+def _machine_metrics(sheet: Sheet, lanes: list[Lane]) -> dict[str, float]:
     counted = [machine for machine in sheet.shop.machines.values() if not machine.stated.unlimited]
     setups, idle = 0, sum(machine.hours.before(sheet.last_end) for machine in counted)
     costs = [mode[0].cost for mode in sheet.modes]

@@ -17,6 +17,7 @@ class Terms:
     """This and the rest belong to a revision."""
     unscheduled: frozenset[Key] = frozenset()
     exceeded_waits: frozenset[Key] = frozenset()
+    has_lost_work: bool = False
     lost_families: Mapping[str, tuple[int, str | None]] = field(default_factory=dict)
     """By machine: when its last lost work ended, and what that left it set up for."""
 
@@ -41,5 +42,6 @@ class Terms:
             now=to_ticks(schedule["now"]),
             unscheduled=keys("unscheduled"),
             exceeded_waits=keys("exceeded_waits"),
+            has_lost_work=bool(schedule.get("lost_work")),
             lost_families=lost_families,
         )
