@@ -4,7 +4,7 @@ from tests.checker.support import judged
 from tests.oracle.trial import trial
 
 SEEDS = range(300)
-LEAST_SHARE_SOLVED = 0.9
+LEAST_SHARE_SOLVED = 0.95
 
 
 @pytest.fixture(scope="module")

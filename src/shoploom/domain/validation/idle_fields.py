@@ -8,11 +8,17 @@ from shoploom.schemas.problem import Job, Operation, Problem
 
 def waits_that_delay_nothing(instance: Instance) -> Iterator[str]:
     """A job is complete at its last end, whatever `wait_after` follows that."""
-    followers = {other: job.id for job in reversed(instance.jobs) for other in job.after}
+    followers: dict[int, str] = {}
     for job in instance.jobs:
-        for link in (link for operation in job.operations for link in operation.after):
-            if link.operation is None and not link.wait:
-                followers.setdefault(link.job, job.id)
+        links = [link for operation in job.operations for link in operation.after]
+        waits = [
+            *job.after,
+            *(link.job for link in links if link.operation is None and not link.wait),
+        ]
+        advised = {link.job for link in links if link.operation is not None}
+        for other in waits:
+            if other not in advised:
+                followers.setdefault(other, job.id)
     for index, follower in sorted(followers.items()):
         job = instance.jobs[index]
         followed = {link[:2] for operation in job.operations for link in operation.after}
