@@ -25,7 +25,16 @@ def tiny_request(seed):
     """A problem of three to six operations, and an objective as a list of weighted sums."""
     rng = random.Random(seed)
     odds = rng.choice([0.2, 0.35, 0.5])
-    draw = _Draw(rng, {feature for feature in _FEATURES if rng.random() < odds})
+    problem = tiny_shop(rng, {feature for feature in _FEATURES if rng.random() < odds})
+    first, second = rng.sample(sorted(set(_METRICS)), 2)
+    single = [{rng.choice(_METRICS): 1}]
+    mixes = [{first: rng.randint(1, 3), second: 1}], [{first: 1}, {second: 1}]
+    just_in_time = [{"weighted_earliness": 1, "weighted_tardiness": 1}]
+    return problem, rng.choice([*[single] * 6, *mixes, just_in_time])
+
+
+def tiny_shop(rng, features):
+    draw = _Draw(rng, features)
     layer = PlantDraw(
         rng, draw.features, draw.problem(), short=2, span=SPAN, calendar=draw.calendar
     )
@@ -35,11 +44,7 @@ def tiny_request(seed):
         for mode in (m for each in job["operations"] for m in plant.modes(problem, job, each)):
             if mode.option.get("max_duration", mode.work) < mode.work:
                 mode.option["max_duration"] = mode.work
-    first, second = rng.sample(sorted(set(_METRICS)), 2)
-    single = [{rng.choice(_METRICS): 1}]
-    mixes = [{first: rng.randint(1, 3), second: 1}], [{first: 1}, {second: 1}]
-    just_in_time = [{"weighted_earliness": 1, "weighted_tardiness": 1}]
-    return problem, rng.choice([*[single] * 6, *mixes, just_in_time])
+    return problem
 
 
 def _keep_overlaps_whole(problem):

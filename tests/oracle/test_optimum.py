@@ -1,6 +1,12 @@
+import random
+
 import pytest
 
+from shoploom.domain.validation import validate_request
+from shoploom.solver.solve import solve
 from tests.checker.support import judged
+from tests.oracle.model import optimum
+from tests.oracle.shops import tiny_shop
 from tests.oracle.trial import trial
 
 SEEDS = range(300)
@@ -34,3 +40,16 @@ def test_the_checker_accepts_the_oracles_schedules(trials, left_out):
         report = judged(problem, rows, released_pins=every_row if best.overrun else [])
         assert report.violations == [], seed
         assert "option" in left_out or report.metrics == pytest.approx(best.metrics), seed
+
+
+def test_the_front_of_a_tiny_shop_is_the_exact_one():
+    problem, exact = tiny_shop(random.Random(5), {"choice", "setups", "setup_costs"}), []
+    for horizon in range(4, 30):
+        best = optimum(problem, [{"total_cost": 1}], horizon)
+        if best and (not exact or best.metrics["total_cost"] < exact[-1][1]):
+            exact.append((horizon, best.metrics["total_cost"]))
+    solver = {"iterations": 5000, "seed": 1, "threads": 2}
+    request = {"problem": problem, "pareto": ["makespan", "total_cost"], "solver": solver}
+    front = solve(validate_request(request).request).best.front
+    assert len(exact) > 1
+    assert [(each["metrics"]["makespan"], each["metrics"]["total_cost"]) for each in front] == exact

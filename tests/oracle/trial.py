@@ -58,6 +58,7 @@ def trial(seed):
         return None
     schedule = solve(accepted.request).best.schedule
     horizon = max(HORIZON, math.ceil(schedule["metrics"]["makespan"]))
+    levels = [*levels, {"makespan": 1}]
     best = optimum(problem, levels, horizon)
     assert best, f"Seed {seed} has a schedule, but the oracle finds none."
     return Trial(problem, levels, schedule, best)

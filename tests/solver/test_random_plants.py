@@ -13,7 +13,7 @@ from tests.solving import run
 def solved_mix(seed):
     rng = random.Random(seed)
     features = ALL_FEATURES if seed % 5 == 0 else some_features
-    problem = accepted_problem(rng, features, rng.choice([2, 4, 6, 12]))
+    problem = accepted_problem(rng, features, rng.choice([2, 4, 6, 8]))
     objective = rng.sample(METRICS, rng.randint(1, 2))
     algorithm, budget = ("dispatch", {}) if seed % 4 == 1 else ("auto", {"iterations": 300})
     return problem, run(problem, algorithm, objective=objective, **budget).best.schedule

@@ -1,6 +1,6 @@
 """Which of an operation's options a row stands for."""
 
-from shoploom.checker.entry import Row
+from shoploom.checker.entry import Entry, Row
 from shoploom.checker.shop import Machine, Need, Shop
 from shoploom.schemas.problem import Job, Operation, Option
 
@@ -32,13 +32,21 @@ def options_on(operation: Operation, machine: Machine, position: int | None) -> 
     return found if position is None else [option for option in found if option is named]
 
 
-def likely_modes(modes: list[Mode], row: Row, worked: int) -> list[Mode]:
+def likely_modes(modes: list[Mode], entry: Entry, worked: int) -> list[Mode]:
     """Those that fit the row's resources and then its length, as far as any do. Likeliest first."""
-    if (listed := row.get("resources")) is not None:
+    if (listed := entry.row.get("resources")) is not None:
         modes = [each for each in modes if _explains(each[3], listed)] or modes
-    exact = [each for each in modes if each[2] == worked]
-    short_enough = [each for each in modes if each[2] < worked]
-    return exact or sorted(short_enough, key=lambda each: -each[2]) or modes[:1]
+    shorter = sorted((each for each in modes if each[2] < worked), key=lambda each: -each[2])
+    if not (exact := [each for each in modes if each[2] == worked]):
+        return shorter or modes[:1]
+    return exact + [each for each in shorter if _may_last_longer(entry, each[3])]
+
+
+def _may_last_longer(entry: Entry, needs: tuple[Need, ...]) -> bool:
+    """For the rest of an oven load, or for pauses that the row does not state."""
+    members = (member for need in needs for member in need.pool.members)
+    may_pause = not all(member.hours.cover(entry.start, entry.end) for member in members)
+    return bool(entry.machine.oven_capacity) or (may_pause and not entry.row.get("segments"))
 
 
 def _explains(needs: tuple[Need, ...], listed: list[Row]) -> bool:

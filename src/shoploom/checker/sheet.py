@@ -132,7 +132,7 @@ class Sheet:
 
     def _infer_option(self, entry: Entry, modes: list[Mode]) -> None:
         worked = entry.machine.hours.within(entry.start, entry.end)
-        fitting = likely_modes(modes, entry.row, length(self.segments(entry)) or worked)
+        fitting = likely_modes(modes, entry, length(self.segments(entry)) or worked)
         entry.option, entry.family, entry.work, entry.needs = self.modes[entry.index] = fitting[0]
         if len(fitting) == 1:
             return
@@ -143,7 +143,7 @@ class Sheet:
             shared = reduce(and_, (Counter(needs) for *_, needs in fitting))
             if len(possible) > shared.total() * len(fitting):
                 text += ", and only the needs that they share are judged"
-            if worked > entry.work and any(need.pool.can_leave for need in possible):
+            if worked > fitting[-1][2] and any(need.pool.can_leave for need in possible):
                 text += ", but not its pauses"
                 entry.parts = entry.machine.hours.periods(entry.start, entry.end)
             entry.needs = tuple(shared.elements())

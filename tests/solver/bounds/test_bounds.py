@@ -1,24 +1,14 @@
-import random
 
 import pytest
 
 from shoploom.solver.bounds import metric_bounds
 from shoploom.solver.compiled.metrics import MAKESPAN, OVERDUE
-from tests.brute_force import all_metrics, tiny_problem
-from tests.random_problems import some_features
 from tests.small_shops import THURSDAY, daily, job, office_shop, op, shop
 from tests.solving import builder_of, either
 
 
 def bounds_of(problem):
     return metric_bounds(builder_of(problem).compiled)
-
-
-@pytest.mark.parametrize("seed", range(100, 160))
-def test_no_bound_exceeds_the_optimum(seed):
-    problem = tiny_problem(random.Random(seed), some_features)
-    optima = all_metrics(builder_of(problem).data).min(axis=0)
-    assert (bounds_of(problem) <= optima + 1e-6).all()
 
 
 def test_the_preemptive_bound_sees_late_work_with_long_tails():

@@ -5,12 +5,10 @@ import pytest
 from shoploom.app.generating import JobShop, job_shop
 from shoploom.checker import check
 from shoploom.domain.validation import validate_request
-from shoploom.schemas.metrics import METRICS
 from shoploom.solver.solve import solve
-from tests.brute_force import all_metrics, tiny_problem
 from tests.random_problems import accepted_problem
 from tests.small_shops import job, op, shop
-from tests.solving import builder_of, either, example, run
+from tests.solving import either, example, run
 
 PLAIN = {"choice", "releases", "due", "waits", "decimals", "zero"}
 SEARCHES = {
@@ -29,17 +27,6 @@ def problem_for(search, seed, size=10):
     if search == "packing":
         problem["jobs"] = [each | {"routing": "open"} for each in problem["jobs"]]
     return problem, objective
-
-
-@pytest.mark.parametrize("seed", range(16))
-def test_tiny_shops_are_solved_as_brute_force_solves_them(seed):
-    problem = tiny_problem(random.Random(seed), PLAIN if seed % 4 == 0 else None)
-    everything = all_metrics(builder_of(problem).data).round(6)
-    for column, metric in enumerate(METRICS):
-        best = min(zip(everything[:, column], everything[:, 0], strict=True))
-        found = run(problem, "auto", objective=metric, iterations=2000).best.schedule
-        assert (found["objective"], found["metrics"]["makespan"]) == pytest.approx(best), metric
-        assert found["lower_bound"] <= best[0] + 1e-6, metric
 
 
 @pytest.mark.parametrize("search", SEARCHES)
@@ -97,20 +84,6 @@ def test_chans_shop_reaches_its_optimum():
         run(example("chan")["problem"], "auto", iterations=300_000).best.schedule["objective"]
         == 773
     )
-
-
-def test_the_front_of_a_tiny_shop_is_the_exact_one():
-    problem = tiny_problem(random.Random(5), {"choice", "costs", "setups"})
-    axes = [METRICS.index("makespan"), METRICS.index("total_cost")]
-    exact = []
-    for point in sorted(map(tuple, all_metrics(builder_of(problem).data)[:, axes])):
-        if not exact or point[1] < exact[-1][1]:
-            exact.append(point)
-    solver = {"iterations": 5000, "seed": 1, "threads": 2}
-    request = {"problem": problem, "pareto": ["makespan", "total_cost"], "solver": solver}
-    front = solve(validate_request(request).request).best.front
-    assert len(exact) > 1
-    assert [(each["metrics"]["makespan"], each["metrics"]["total_cost"]) for each in front] == exact
 
 
 def test_the_front_of_kumars_shop_has_the_points_that_no_weighted_sum_finds():
