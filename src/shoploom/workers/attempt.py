@@ -1,5 +1,6 @@
 """One attempt at a solve: from its checkpoint to its end, or until it has to be handed back."""
 
+import gc
 import logging
 import threading
 import time
@@ -17,6 +18,7 @@ from shoploom.workers.store.worker_side import Lease, Order, Outcome, WorkerStor
 log = logging.getLogger("shoploom.worker")
 
 REPORT_SECONDS = 0.2
+LARGE_SHOP_OPERATIONS = 10_000
 
 
 class Attempt(Monitor):
@@ -48,6 +50,9 @@ class Attempt(Monitor):
 
     def run(self, threads: int) -> None:
         self._log("solve started", attempt=self._lease.solve.attempts)
+        if self._lease.solve.outline.operations >= LARGE_SHOP_OPERATIONS:
+            # Until a schedule is stored, the collector would only rescan what must stay.
+            gc.disable()
         reporter = threading.Thread(target=self._report_until_done, daemon=True)
         reporter.start()
         try:
@@ -58,6 +63,7 @@ class Attempt(Monitor):
             log.exception("solve raised", extra={"solve_id": self._lease.solve.id})
             cause = f"the solver met an internal error ({type(error).__name__})"
             outcome, fields = "failed", {"error": f"{cause}; the worker's log has the details"}
+        gc.enable()
         self._searching = False
         self._report_now.set()
         reporter.join()
@@ -110,6 +116,8 @@ class Attempt(Monitor):
             outcome,
             takes_turns=self._takes_turns,
         )
+        if best is not self._stored:
+            gc.enable()
         self._stored = best
         return order
 
