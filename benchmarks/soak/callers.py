@@ -40,6 +40,8 @@ class _Receiving(BaseHTTPRequestHandler):
 
     def do_POST(self) -> None:
         body = self.rfile.read(int(self.headers["content-length"]))
+        if len(body) < int(self.headers["content-length"]):
+            return  # its sender was killed
         if not (is_down := self.server.is_down):
             event = Webhook(SECRET).verify(body, dict(self.headers))
             self.server.messages[event["data"]["id"]].add(self.headers["webhook-id"])
