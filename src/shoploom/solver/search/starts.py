@@ -13,7 +13,7 @@ from shoploom.solver.timing.plan import Candidate
 _JOB_RULES: tuple[str, ...] = ("sl_rpn_spt", "atc", "cr_spt", "slack", "edd", "spt", "fifo")
 _MACHINE_RULES = ("winq_rpt_pt_x_pt", "winq_rpt_pt", "pt")
 _MOST_PLACEMENTS = 50_000
-_PLACEMENTS_PER_TRIAL = 20
+_PLACEMENTS_PER_TRIAL = 60
 """About what an operation costs that may have to be placed several times, or with people."""
 
 

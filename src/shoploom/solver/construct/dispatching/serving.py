@@ -9,7 +9,7 @@ from shoploom.solver.construct.dispatching.state import Dispatcher
 from shoploom.solver.construct.dispatching.trial import fill_load, place_with
 from shoploom.solver.runtime.arrays import NONE
 from shoploom.solver.runtime.jit import inline, step
-from shoploom.solver.timing.lanes import append, undo_to
+from shoploom.solver.timing.lanes import append, append_plain, undo_to
 from shoploom.solver.timing.working_time import stretch_at
 
 
@@ -41,7 +41,10 @@ def occupy(state: Dispatcher, machine: int, until: int, hands_on: int) -> None:
 def _begin_routine(data: ProblemData, state: Dispatcher, job: int, machine: int, now: int) -> None:
     timing, traveller = state.timing, state.travellers[job]
     op, option, position = traveller.op, traveller.option, timing.status[0].placed
-    append(data, timing, op, option)
+    if data.ops[op].is_plain and not state.plan.fills_gaps:
+        append_plain(data, timing, op, option)
+    else:
+        append(data, timing, op, option)
     end = timing.slots[op].end
     if end >= NEVER and not state.barred[option]:
         _look_elsewhere(data, state, job, position, now)

@@ -126,6 +126,6 @@ def _queue_of(data: ProblemData, outlook: Records) -> Indexes:
     """An unlimited machine has one queue, so that the rules say who gets a resource first."""
     options, counts = data.options, data.ops["end_option"] - data.ops["first_option"]
     is_unlimited = data.machines["is_unlimited"][options["site"]]
-    queue_of = np.where(is_unlimited, options["site"], options["machine"])
+    queue_of: Indexes = np.where(is_unlimited, options["site"], options["machine"])
     queue_of[np.repeat(outlook["skips_queue"], counts)] = len(data.machines)
     return queue_of
