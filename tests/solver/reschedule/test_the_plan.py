@@ -152,7 +152,7 @@ def test_a_revision_of_an_uncertain_plan_has_its_risk():
     )
     rows = {"done.1": ("A", 0, 10), "open.1": ("A", 20, 30), "out.1": ("B", 0, 99)}
     parent = Link.planned(problem, rows, uncertainty={"variation": 0.2})
-    risk = parent.then(15, down("B"), freeze=60).schedule["risk"]
+    risk = parent.then(20, down("B"), freeze=60).schedule["risk"]
     chances = {entry["id"]: entry["on_time_probability"] for entry in risk["jobs"]}
     assert chances == {"done": 1, "open": pytest.approx(0.5, abs=0.1), "out": 0}
 
