@@ -8,7 +8,7 @@ from shoploom.solver.runtime.arrays import NONE
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.tabu.horizon import FAR
 from shoploom.solver.search.tabu.improver import TabuImprover
-from shoploom.solver.search.tabu.loading import Sequence, plan_of, sequence_of
+from shoploom.solver.search.tabu.loading import Sequence, plan_of
 from shoploom.solver.search.tabu.network import Network
 from shoploom.solver.timing.plan import assess
 from tests.random_problems import ALL_FEATURES, FEATURES, accepted_problem, some_features
@@ -28,8 +28,8 @@ def walk(seed, among, objective="makespan", *, window=False):
     improver = TabuImprover(network, new_rng(seed))
     improver.begin(builder.first.plan, 10**6, (3, 2, 1), is_child=False)
     if window:
-        sequence = sequence_of(network, builder.first.plan, improver.timing)
-        improver.begin_window(sequence, network.count // 4, 3 * network.count // 4 + 1, True)
+        improver.load(improver.best_sequence(), forgives=True)
+        improver.restart(network.count // 4, 3 * network.count // 4 + 1, 10**6, (3, 2, 1))
     for _ in range(8):
         improver.advance(23, 23)
         yield improver
@@ -70,8 +70,9 @@ def test_the_graph_keeps_the_times_of_the_placement_rule(seed):
 def test_with_tools_material_and_overlap_the_rule_ends_nothing_later(seed):
     # It may end earlier: it fills a tool's gaps, and hands material out anew.
     for improver in walk(seed, EXACT - HOURS | SHARED):
-        _, ends, own_ends = current(improver)
-        assert (ends <= own_ends).all()
+        timed, ends, own_ends = current(improver)
+        # An option that needs its only tool twice over during a setup cannot be set up at all.
+        assert not timed.is_valid or (ends <= own_ends).all()
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -102,7 +103,7 @@ def test_a_plan_within_the_horizon_keeps_its_pins_and_deadlines(seed):
 @pytest.mark.parametrize("seed", range(80))
 def test_moves_leave_a_graph_without_cycles_whose_paths_are_the_longest(seed):
     is_window = seed % 4 == 0
-    for improver in walk(seed, ALL_FEATURES - {"max_waits", "ovens"}, window=is_window):
+    for improver in walk(seed, ALL_FEATURES - {"max_waits"}, window=is_window):
         graph = improver.tabu.graph
         nodes, count, position = graph.nodes, len(graph.order), graph.seats["position"]
         into, out = links(graph)

@@ -14,7 +14,7 @@ from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.runtime.rng import Rng, uniform
 
 LANE = record(ticks="free_at work_left", indexes="first end")
-"""`first`, `end` is the range of `Packing.waiting` that holds the lane's unplaced operations."""
+"""`first`, `end` is the range of `Rollouts.waiting` that holds the lane's unplaced operations."""
 TASK = record(ticks="work", indexes="lane other_lane")
 """`lane` is of the kind that has fewer lanes; only those list their operations."""
 STATUS = record(
@@ -28,7 +28,7 @@ _LEAST_NOISE, _NOISE_RANGE = 0.2, 10.0
 _LIGHTER_LANE_SHARE = 0.3
 
 
-class Packing(NamedTuple):
+class Rollouts(NamedTuple):
     tasks: Records
     empty_lanes: Records
     lanes: Records
@@ -40,7 +40,7 @@ class Packing(NamedTuple):
     rng: Rng
 
 
-def new_packing(data: ProblemData, makespan: int, rng: Rng) -> Packing:
+def new_rollouts(data: ProblemData, makespan: int, rng: Rng) -> Rollouts:
     ready = np.maximum(data.jobs["ready_at"], data.jobs["leaves_at"])
     kinds = [(data.machines["free_at"], data.options["machine"]), (ready, data.ops["job"])]
     (free_at, lane), (other_free_at, other_lane) = sorted(kinds, key=lambda kind: len(kind[0]))
@@ -56,58 +56,58 @@ def new_packing(data: ProblemData, makespan: int, rng: Rng) -> Packing:
     )
     waiting = np.argsort(lane, kind="stable").astype(np.int32)
     order, furthest, best_order = np.zeros((3, count), np.int32)
-    return Packing(tasks, lanes, lanes.copy(), waiting, order, furthest, best_order, status, rng)
+    return Rollouts(tasks, lanes, lanes.copy(), waiting, order, furthest, best_order, status, rng)
 
 
 @kernel
-def roll_out(packing: Packing, attempts: int) -> None:
-    status, count = packing.status[0], len(packing.tasks)
+def roll_out(rollouts: Rollouts, attempts: int) -> None:
+    status, count = rollouts.status[0], len(rollouts.tasks)
     for _ in range(attempts):
-        kept = int(status.depth * uniform(packing.rng))
-        depth, makespan = _attempt(packing, status, kept)
+        kept = int(status.depth * uniform(rollouts.rng))
+        depth, makespan = _attempt(rollouts, status, kept)
         status.failures = 0 if depth > status.depth else status.failures + 1
         if depth >= status.depth:
             status.depth = depth
             for position in range(depth):
-                packing.furthest[position] = packing.order[position]
+                rollouts.furthest[position] = rollouts.order[position]
         if depth == count:
             status.best_makespan, status.has_improved = makespan, True
             for position in range(count):
-                packing.best_order[position] = packing.order[position]
+                rollouts.best_order[position] = rollouts.order[position]
         if depth == count or status.failures > _PATIENCE:
             status.depth = status.failures = 0
 
 
 @inline
-def _attempt(packing: Packing, status: Record, kept: int) -> tuple[int, int]:
+def _attempt(rollouts: Rollouts, status: Record, kept: int) -> tuple[int, int]:
     """How many operations were placed in time, and the least makespan that they allow."""
-    lanes, bound = packing.lanes, 0
+    lanes, bound = rollouts.lanes, 0
     for lane in range(len(lanes)):
-        lanes[lane] = packing.empty_lanes[lane]
-    noise = status.mean_work * _LEAST_NOISE * _NOISE_RANGE ** uniform(packing.rng)
-    for position in range(len(packing.tasks)):
-        op = packing.furthest[position] if position < kept else _next_op(packing, status, noise)
-        packing.order[position] = op
-        bound = max(bound, _place(packing, op))
+        lanes[lane] = rollouts.empty_lanes[lane]
+    noise = status.mean_work * _LEAST_NOISE * _NOISE_RANGE ** uniform(rollouts.rng)
+    for position in range(len(rollouts.tasks)):
+        op = rollouts.furthest[position] if position < kept else _next_op(rollouts, status, noise)
+        rollouts.order[position] = op
+        bound = max(bound, _place(rollouts, op))
         if bound >= status.best_makespan:
             return position, bound
-    return len(packing.tasks), bound
+    return len(rollouts.tasks), bound
 
 
 @inline
-def _next_op(packing: Packing, status: Record, noise: float) -> int:
+def _next_op(rollouts: Rollouts, status: Record, noise: float) -> int:
     """Of the operations that can start soonest, about the one whose lanes have most left to do."""
-    lanes = packing.lanes
+    lanes = rollouts.lanes
     chosen, soonest, urgency = NONE, NEVER, 0.0
     for index in range(status.listing_lanes):
         lane = lanes[index]
         if lane.free_at > soonest:
             continue
-        for op in packing.waiting[lane.first : lane.end]:
-            other = lanes[packing.tasks[op].other_lane]
+        for op in rollouts.waiting[lane.first : lane.end]:
+            other = lanes[rollouts.tasks[op].other_lane]
             start = max(lane.free_at, other.free_at)
             if start <= soonest:
-                own = max(lane.work_left, other.work_left) + noise * uniform(packing.rng)
+                own = max(lane.work_left, other.work_left) + noise * uniform(rollouts.rng)
                 own += _LIGHTER_LANE_SHARE * min(lane.work_left, other.work_left)
                 if start < soonest or own > urgency:
                     chosen, soonest, urgency = op, start, own
@@ -115,16 +115,16 @@ def _next_op(packing: Packing, status: Record, noise: float) -> int:
 
 
 @inline
-def _place(packing: Packing, op: int) -> int:
+def _place(rollouts: Rollouts, op: int) -> int:
     """Give the earliest moment at which both of the operation's lanes can now be done."""
-    task = packing.tasks[op]
-    lane, other = packing.lanes[task.lane], packing.lanes[task.other_lane]
+    task = rollouts.tasks[op]
+    lane, other = rollouts.lanes[task.lane], rollouts.lanes[task.other_lane]
     lane.free_at = other.free_at = max(lane.free_at, other.free_at) + task.work
     lane.work_left -= task.work
     other.work_left -= task.work
     lane.end -= 1
     cell = lane.first
-    while packing.waiting[cell] != op:
+    while rollouts.waiting[cell] != op:
         cell += 1
-    packing.waiting[cell], packing.waiting[lane.end] = packing.waiting[lane.end], op
+    rollouts.waiting[cell], rollouts.waiting[lane.end] = rollouts.waiting[lane.end], op
     return int(lane.free_at + max(lane.work_left, other.work_left))

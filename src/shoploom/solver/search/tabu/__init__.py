@@ -12,7 +12,6 @@ from shoploom.solver.search.tabu.improver import TabuImprover
 from shoploom.solver.search.tabu.network import Network
 from shoploom.solver.search.tabu.unit_lanes import UnitLanes
 from shoploom.solver.search.tabu.windows import LARGE, WindowSearch
-from shoploom.solver.search.tabu.working_hours import is_a_rota
 from shoploom.solver.timing.plan import Candidate
 from shoploom.solver.timing.prices import typical_change
 
@@ -26,10 +25,12 @@ SUPPORTS = (
     | Feature.OPEN_JOBS
     | Feature.LINKS
     | Feature.EARLIEST_STARTS
+    | Feature.MAX_LAGS
     | Feature.OVERLAP
     | Feature.TOOLS
     | Feature.PEOPLE
     | Feature.UNLIMITED_MACHINES
+    | Feature.OVENS
     | Feature.MATERIAL
     | Feature.RESERVATIONS
     | Feature.AWAITED_PINS
@@ -41,7 +42,7 @@ _MOST_ROUGH_SHARE = 0.25
 
 
 def suits(data: ProblemData) -> bool:
-    """Whether a longest path is most of the objective, and lanes stand for most demands."""
+    """Whether a longest path is most of the objective, and the graph is mostly exact."""
     weights = data.goal.weights
     longest_path = np.zeros_like(weights)
     metric = MAX_TARDINESS if weights[MAX_TARDINESS] > weights[MAKESPAN] else MAKESPAN
@@ -59,8 +60,13 @@ def start(context: Context, first: Candidate) -> Search:
 
 
 def _rough_share(data: ProblemData) -> float:
-    """The share of options with a demand that lanes only roughly stand for."""
-    lanes = UnitLanes(data)
-    is_rough = [is_a_rota(data, each) or not lanes.is_exact(each) for each in data.demands]
-    before = np.cumsum([0, *is_rough])
-    return float(np.mean(before[data.options["end_demand"]] > before[data.options["first_demand"]]))
+    """The share of options that the graph only roughly stands for.
+
+    It knows no greatest lags, and takes an oven for a machine that serves one at a time.
+    """
+    lanes, options, ops = UnitLanes(data), data.options, data.ops
+    inexact_before = np.cumsum([0, *(not lanes.is_exact(each) for each in data.demands)])
+    is_rough = inexact_before[options["end_demand"]] > inexact_before[options["first_demand"]]
+    is_rough |= data.machines["batch_capacity"][options["machine"]] > 0
+    is_rough |= np.repeat(ops["waits_briefly"], ops["end_option"] - ops["first_option"])
+    return float(is_rough.mean())

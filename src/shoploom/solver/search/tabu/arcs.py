@@ -64,7 +64,7 @@ def _arcs(source: Any, target: Any, **columns: Any) -> Records:
 def _precedence(data: ProblemData, scale: Scale, outside: int) -> list[Records]:
     ops, jobs = data.ops, data.jobs[data.ops["job"]]
     is_inner = data.arcs["source"] < len(ops)
-    inner, anchored = data.arcs[is_inner], data.arcs[~is_inner]
+    inner, anchored = data.arcs[is_inner & (data.arcs["lag"] >= 0)], data.arcs[~is_inner]
     anchors = data.anchors[anchored["source"] - len(ops)]
     implied = np.zeros(len(ops), np.int64)
     np.maximum.at(implied, inner["target"], ops["ready_at"][inner["source"]])
@@ -74,7 +74,7 @@ def _precedence(data: ProblemData, scale: Scale, outside: int) -> list[Records]:
         _arcs(
             inner["source"],
             inner["target"],
-            lag=scale.steps(inner["lag"].clip(0)),
+            lag=scale.steps(inner["lag"]),
             share=inner["transfer_share"],
             is_transported=inner["is_transported"],
         ),

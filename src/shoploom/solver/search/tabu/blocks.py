@@ -5,6 +5,7 @@ They are N7 of Zhang, Li, Guan and Rao, with the estimate of Balas and Vazacopou
 
 from shoploom.solver.runtime.arrays import Record
 from shoploom.solver.runtime.jit import inline
+from shoploom.solver.search.tabu.calendars import start_in_own_hours
 from shoploom.solver.search.tabu.graph import is_task, setup_between
 from shoploom.solver.search.tabu.paths import (
     end_of,
@@ -61,7 +62,7 @@ def _consider(tabu: Tabu, status: Record, low: int, high: int, forward: bool) ->
             end += setup
             if not graph.lanes[seats[task].machine].anticipatory:
                 ready += setup - node.setup
-        end = max(end, ready) + node.work
+        end = start_in_own_hours(graph, current, seats[current].mode, max(end, ready)) + node.work
         estimate = max(estimate, end + rest_of(graph, current))
         previous = current
     following = queues[high + 1]

@@ -5,6 +5,7 @@ are also kept in the working time of the task's machine. There a night costs not
 estimated just as without calendars, and an estimate under the horizon can be met.
 """
 
+from shoploom.domain.ticks import FOREVER
 from shoploom.solver.runtime.arrays import Indexes, Record
 from shoploom.solver.runtime.jit import inline, step
 from shoploom.solver.search.tabu.graph import Graph, in_steps, tie_at
@@ -34,6 +35,43 @@ def worked_tail(graph: Graph, machine: int, tail: int) -> int:
     return int(horizon - worked_until(graph, machine, horizon - tail))
 
 
+@inline
+def start_in_own_hours(graph: Graph, task: int, index: int, start: int) -> int:
+    """In its machine's working time: a start that gives a task's true end, once its work is added.
+
+    That is later than `start` where it waits for people, or for a stretch that is long enough.
+    """
+    if not graph.has_calendars:
+        return start
+    mode = graph.modes[index]
+    if graph.tasks[task].pausable and mode.calendar == graph.lanes[mode.machine].calendar:
+        return start
+    return max(start, _end_in_own_hours(graph, task, mode, start) - mode.work)
+
+
+@step
+def _end_in_own_hours(graph: Graph, task: int, mode: Record, start: int) -> int:
+    calendar = graph.calendars[graph.lanes[mode.machine].calendar]
+    moment = worked = start * graph.ticks_per_step
+    if not calendar.always_works:
+        stretches, index = graph.data.stretches, stretch_at(graph.data, calendar, worked)
+        while stretches[index].end < FOREVER and stretches[index + 1].worked_before <= worked:
+            index += 1
+        moment = stretches[index].start + worked - stretches[index].worked_before
+    return worked_until(graph, mode.machine, _end_from(graph, task, mode, moment, moment, 0))
+
+
+@inline
+def _end_from(graph: Graph, task: int, mode: Record, free_at: int, ready: int, setup: int) -> int:
+    """In steps, from times in ticks."""
+    calendar, unbroken = (
+        graph.calendars[mode.calendar],
+        0 if graph.tasks[task].pausable else mode.ticks,
+    )
+    end = earliest_run(graph.data, calendar, free_at, ready, setup, mode.ticks, unbroken)[2]
+    return min(2 * LONGEST, in_steps(graph, end))
+
+
 @step
 def follow_calendars(graph: Graph, tasks: Indexes) -> None:
     nodes, unit = graph.nodes, graph.ticks_per_step
@@ -48,18 +86,8 @@ def follow_calendars(graph: Graph, tasks: Indexes) -> None:
             if setup:
                 set_up_from, waits = max(set_up_from, arrival), True
         free_at = max(nodes[node.machine_prev].end, set_up_from)
-        unbroken = 0 if graph.tasks[task].pausable else mode.ticks
-        finish = earliest_run(
-            graph.data,
-            graph.calendars[mode.calendar],
-            free_at * unit,
-            ready * unit,
-            node.setup * unit,
-            mode.ticks,
-            unbroken,
-        )[2]
-        least = max(free_at + node.setup, ready) + node.work
-        node.end = max(least, min(2 * LONGEST, in_steps(graph, finish)))
+        end = _end_from(graph, task, mode, free_at * unit, ready * unit, node.setup * unit)
+        node.end = max(end, max(free_at + node.setup, ready) + node.work)
         ready = worked_until(graph, mode.machine, ready)
         if waits:
             ready = max(ready, worked_until(graph, mode.machine, set_up_from) + node.setup)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.compiled.model import NO_KIND, ProblemData
 from shoploom.solver.compiled.pairs import setup_time
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, record, table
 from shoploom.solver.runtime.bundles import bundle
@@ -60,6 +60,8 @@ class Graph(NamedTuple):
     needs: Records
     alternatives: Indexes
     calendars: Records
+    setups: Indexes
+    setup_rows: Indexes
     data: ProblemData
     machine_count: int
     base: int
@@ -78,7 +80,7 @@ class Graph(NamedTuple):
 def new_graph(network: Network) -> Graph:
     data, count, tasks, arcs = network.data, network.count, network.tasks, network.arcs
     size, machines = count + 1 + network.machine_count, len(data.machines)
-    nodes, seats = np.zeros(size, NODE), table(SEAT, size, position=NONE, site=NONE)
+    nodes, seats = np.zeros(size, NODE), table(SEAT, size, position=NONE, mode=NONE, site=NONE)
     nodes["first_tie"][:count], seats["first_claim"][:count] = (
         tasks["first_tie"],
         tasks["first_claim"],
@@ -115,6 +117,8 @@ def new_graph(network: Network) -> Graph:
         needs=network.needs,
         alternatives=network.alternatives,
         calendars=network.calendars,
+        setups=network.setups,
+        setup_rows=network.setup_rows,
         data=data,
         machine_count=network.machine_count,
         base=network.base,
@@ -139,6 +143,8 @@ def in_steps(graph: Graph, ticks: float) -> int:
 
 @inline
 def setup_between(graph: Graph, from_kind: int, to_kind: int) -> int:
+    if len(graph.setup_rows):
+        return int(graph.setups[graph.setup_rows[from_kind] + to_kind]) if to_kind != NO_KIND else 0
     return in_steps(graph, setup_time(graph.data, from_kind, to_kind))
 
 

@@ -1,5 +1,7 @@
 """Tabu search as an episode of the memetic search."""
 
+import math
+
 import numpy as np
 
 from shoploom.solver.runtime.rng import Rng
@@ -17,17 +19,20 @@ _ARC_TENURES = (3, 5, 8)
 _MODE_TENURES = (2, 4, 8, 16)
 _WORK_BIASES = (0, 1, 3, 8)
 """In eighths: how much of the work that a move adds counts against it, beyond its estimate."""
+_OUTCLASSED = 0.04
+"""A share of the first plan's makespan. Another search may hand over one that is out of reach."""
 
 
 class TabuImprover:
-    wants_random_starts = True
-
     def __init__(self, network: Network, rng: Rng) -> None:
         self.network, self.tabu = network, new_tabu(network, rng)
         self.timing, self.status = new_timing(network.data), self.tabu.status[0]
         self.steps_per_second = 2e8 / (len(network.modes) + 100)
         self.patience = self.reported = 0
         self.style: Style = ()
+        self.wants_random_starts, self.is_child = True, False
+        self.worth_breeding = 0.0
+        """The length that an episode from a random start must reach, or no more of them follow."""
 
     def regimen(self, steps: float, threads: int) -> Regimen:
         # A longer budget goes into a larger pool and longer episodes alike.
@@ -40,18 +45,24 @@ class TabuImprover:
         return tuple(values[random.integers(len(values))] for values in choices)
 
     def begin(self, plan: Plan, effort: int, style: Style, is_child: bool) -> None:
-        self.patience, self.style = effort, style
-        self.begin_window(
-            sequence_of(self.network, plan, self.timing), 0, self.network.count, False
-        )
+        overdue, length = self.load(sequence_of(self.network, plan, self.timing), forgives=False)
+        if not self.worth_breeding:
+            margin = _OUTCLASSED * self.tabu.graph.nodes["end"].max()
+            self.worth_breeding = math.inf if overdue else length + margin
+        self.is_child = is_child
+        self.restart(0, self.network.count, effort, style)
 
-    def begin_window(self, sequence: Sequence, first: int, end: int, forgives: bool) -> None:
-        """Start afresh, to move what is between two positions."""
-        tabu, status, self.reported = self.tabu, self.status, 0
-        load(self.network, tabu.graph, sequence, self.timing, forgives)
-        tabu.best["task"], tabu.best["mode"] = sequence.order, sequence.modes[sequence.order]
+    def load(self, sequence: Sequence, *, forgives: bool) -> tuple[int, int]:
+        """Gives the time past deadlines and the length, in steps. `restart` must follow."""
+        return load(self.network, self.tabu.graph, sequence, self.timing, forgives)
+
+    def restart(self, first: int, end: int, patience: int, style: Style) -> None:
+        """Forget all but the graph, and move only what is between two positions of its order."""
+        tabu, status, order = self.tabu, self.status, self.tabu.graph.order
+        self.patience, self.style, self.reported = patience, style, 0
+        tabu.best["task"], tabu.best["mode"] = order, tabu.graph.seats["mode"][order]
         tabu.pair_banned_until[:] = tabu.mode_banned_until[:] = tabu.best["start"] = 0
-        status["arc_tenure"], status["mode_tenure"], status["work_bias"] = self.style
+        status["arc_tenure"], status["mode_tenure"], status["work_bias"] = style
         status["step"] = status["improved_at"] = 0
         status["best"], status["first"], status["end"] = UNSEEN, first, end
         list_exits(tabu)
@@ -60,7 +71,10 @@ class TabuImprover:
         taken = descend(self.tabu, steps, self.patience)
         if self.is_done() and self.tabu.graph.horizon[0] == FAR:
             # Some deadline stays missed. The objective still counts among plans that are no later.
-            self.begin_window(self.best_sequence(), 0, self.network.count, True)
+            self.load(self.best_sequence(), forgives=True)
+            self.restart(0, self.network.count, self.patience, self.style)
+        if self.is_done() and not self.is_child and self.status["best"] > self.worth_breeding:
+            self.wants_random_starts = False
         return taken
 
     def is_done(self) -> bool:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.construct.serial import new_frontier, sort_by_rank
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Ticks
 from shoploom.solver.runtime.jit import inline, kernel, step
 from shoploom.solver.search.tabu.claims import claim, has_claimed
@@ -22,7 +23,7 @@ class Sequence(NamedTuple):
     """A plan in the graph's terms."""
 
     order: Indexes
-    """Of the tasks, by start."""
+    """Of the tasks."""
     modes: Indexes
 
 
@@ -39,24 +40,36 @@ def sequence_of(network: Network, plan: Plan, timing: Timing) -> Sequence:
 
 
 def plan_of(network: Network, sequence: Sequence) -> Plan:
-    count = len(network.data.ops)
+    data, count = network.data, len(network.data.ops)
     order = sequence.order[sequence.order < count]
-    return Plan(order, network.modes["option"][sequence.modes[:count]])
+    plan = Plan(order, network.modes["option"][sequence.modes[:count]])
+    if data.ops["waits_briefly"].any():
+        # The graph knows no greatest lags. The rule keeps them, and needs their arcs in the order.
+        sort_by_rank(data, new_frontier(data), np.argsort(order).astype(np.float64), order)
+        return plan._replace(fills_gaps=True)
+    return plan
 
 
 def load(
     network: Network, graph: Graph, sequence: Sequence, timing: Timing, forgives: bool
-) -> None:
-    """With `forgives`, whatever misses its deadline need only be no later than it is."""
+) -> tuple[int, int]:
+    """Gives the time past deadlines and the length, and leaves the graph's order sorted by start.
+
+    With `forgives`, whatever misses its deadline need only be no later than it is.
+    """
     data, arcs = network.data, network.arcs
     if len(data.uses):
         # Each operation keeps the delivery that it has now, so that no order can run short.
         earliest, held = data.ops["not_before"].copy(), network.floors != NONE
         timing.taken[:] = 0
-        _wait_for_material(data, timing, plan_of(network, sequence).order, earliest)
+        _wait_for_material(data, timing, sequence.order[sequence.order < len(earliest)], earliest)
         graph.arcs["lag"][network.floors[held]] = network.scale.steps(earliest[held])
     graph.finishes["deadline"] = arcs["deadline"][len(arcs) - len(graph.finishes) :]
-    _link_all(graph, sequence.order, sequence.modes, forgives)
+    overdue, length = _link_all(graph, sequence.order, sequence.modes, forgives)
+    order, starts = graph.order, graph.nodes["end"] - graph.nodes["work"]
+    order[:] = order[np.argsort(starts[order], kind="stable")]
+    graph.seats["position"][order] = np.arange(len(order))
+    return overdue, length
 
 
 @kernel
@@ -66,7 +79,7 @@ def _wait_for_material(data: ProblemData, timing: Timing, order: Indexes, earlie
 
 
 @kernel
-def _link_all(graph: Graph, order: Indexes, modes: Indexes, forgives: bool) -> None:
+def _link_all(graph: Graph, order: Indexes, modes: Indexes, forgives: bool) -> tuple[int, int]:
     for index in range(len(graph.lanes)):
         lane = graph.lanes[index]
         edge = ring_of(graph, index) if index < graph.machine_count else len(order)
@@ -75,36 +88,39 @@ def _link_all(graph: Graph, order: Indexes, modes: Indexes, forgives: bool) -> N
         join(graph, edge, edge)
     for position in range(len(order)):
         _append(graph, order[position], position, modes[order[position]])
-    is_late = False
+    overdue, length = 0, length_without_deadlines(graph)
     for finish in graph.finishes:
-        end = graph.nodes[finish.task].end
-        if finish.deadline != NONE and end > finish.deadline:
-            finish.deadline, is_late = end if forgives else finish.deadline, not forgives
-    set_horizon(graph, FAR if is_late else length_without_deadlines(graph) - 1)
+        late = graph.nodes[finish.task].end - finish.deadline
+        if finish.deadline != NONE and late > 0:
+            overdue += late
+            finish.deadline += late * forgives
+    set_horizon(graph, FAR if overdue and not forgives else length - 1)
+    return overdue, length
 
 
 @inline
 def _append(graph: Graph, task: int, position: int, index: int) -> None:
-    node, seat, mode, queues = (
-        graph.nodes[task],
-        graph.seats[task],
-        graph.modes[index],
-        graph.queues,
-    )
-    lane = graph.lanes[mode.machine]
-    set_mode(graph, task, index)
+    node, seat, queues = graph.nodes[task], graph.seats[task], graph.queues
+    # In a large shop, most of the time would go on reading again what has not changed.
+    is_new = seat.mode != index
+    if is_new:
+        set_mode(graph, task, index)
+    lane = graph.lanes[seat.machine]
     graph.order[position], seat.position, seat.rank = task, position, lane.last
     queues[lane.last], queues[lane.last + 1] = task, queues[lane.first]
     lane.last += 1
     join(graph, queues[seat.rank - 1], task)
     join(graph, task, queues[lane.first])
     node.end_tie = seat.first_claim
-    set_gaps(graph, task)
-    for number in range(mode.first_need, mode.end_need + 1):
+    if is_new or graph.has_setups or graph.has_travel or len(graph.data.uses):
+        set_gaps(graph, task)
+    mode = graph.modes[index]
+    for number in range(1 + (mode.end_need - mode.first_need if graph.has_claims else 0)):
+        if number:
+            need = graph.needs[mode.first_need + number - 1]
+            chosen = _soonest_lane(graph, task, need)
+            claim(graph, task, need, chosen, graph.lanes[chosen].last)
         update_ends(graph, graph.order[position : position + 1])
-        if number < mode.end_need:
-            chosen = _soonest_lane(graph, task, graph.needs[number])
-            claim(graph, task, graph.needs[number], chosen, graph.lanes[chosen].last)
 
 
 @step

@@ -2,7 +2,7 @@
 
 from shoploom.solver.runtime.arrays import NONE, Record
 from shoploom.solver.runtime.jit import inline, step
-from shoploom.solver.search.tabu.calendars import worked_tail, worked_until
+from shoploom.solver.search.tabu.calendars import start_in_own_hours, worked_tail, worked_until
 from shoploom.solver.search.tabu.gaps import claim_on, handover, holds_setup, release_of, travel
 from shoploom.solver.search.tabu.graph import Graph, is_task, ring_of
 from shoploom.solver.search.tabu.paths import cannot_reach, end_of, tail_of
@@ -101,6 +101,10 @@ def _weigh_trial(
 ) -> None:
     graph, banned_until = tabu.graph, tabu.pair_banned_until
     node, seat, mode = graph.nodes[task], graph.seats[task], graph.modes[index]
+    start = start_in_own_hours(graph, task, index, start)
+    length = start + mode.work + tail
+    if length + extra > status.estimate:
+        return
     # A move that gains nothing on either side, such as to an idle twin, only wastes the step.
     if mode.machine == seat.machine and (
         start >= end_of(graph, task) - node.work
@@ -119,7 +123,6 @@ def _weigh_trial(
             until = max(
                 until, banned_until[pair(place.before, task)], banned_until[pair(task, place.after)]
             )
-    length = start + mode.work + tail
     is_banned = until > status.step and length >= status.best
     if is_new and weigh(tabu, status, length + extra, is_banned, task, index, tabu.trial[0].before):
         status.moves_claims = True

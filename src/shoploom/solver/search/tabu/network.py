@@ -9,6 +9,7 @@ from shoploom.solver.runtime.arrays import Indexes, Records, ranges, record, tab
 from shoploom.solver.search.tabu.arcs import arcs_of
 from shoploom.solver.search.tabu.modes import modes_of
 from shoploom.solver.search.tabu.scale import scale_of
+from shoploom.solver.search.tabu.setups import setup_table
 from shoploom.solver.search.tabu.working_hours import working_hours
 
 TASK = record(
@@ -37,6 +38,7 @@ class Network:
         self.tasks = self._tasks()
         self._tie_arcs()
         self.lanes = self._lanes()
+        self.setups, self.setup_rows = setup_table(data, self.modes, self.scale)
 
     @cached_property
     def mode_of_option(self) -> Indexes:

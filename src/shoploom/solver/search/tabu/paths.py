@@ -15,9 +15,8 @@ def update_ends(graph: Graph, tasks: Indexes) -> None:
     nodes = graph.nodes
     for task in tasks:
         node = nodes[task]
-        node.end = node.work + max(
-            nodes[node.machine_prev].end + node.setup, _tied_start(graph, task)
-        )
+        free_at = nodes[node.machine_prev].end + (node.setup if graph.has_setups else 0)
+        node.end = node.work + max(free_at, _tied_start(graph, task))
 
 
 @inline
@@ -30,7 +29,8 @@ def update_tails(graph: Graph, tasks: Indexes) -> None:
         task = tasks[position]
         node = nodes[task]
         following = nodes[node.machine_next]
-        node.tail = node.work + max(following.tail + following.setup, _tied_tail(graph, task))
+        after = following.tail + (following.setup if graph.has_setups else 0)
+        node.tail = node.work + max(after, _tied_tail(graph, task))
 
 
 @inline

@@ -6,7 +6,7 @@ enters them again at once, as with Dauzère-Pérès, Roux and Lasserre.
 
 from shoploom.solver.runtime.arrays import Record
 from shoploom.solver.runtime.jit import inline, step
-from shoploom.solver.search.tabu.calendars import worked_tail, worked_until
+from shoploom.solver.search.tabu.calendars import start_in_own_hours, worked_tail, worked_until
 from shoploom.solver.search.tabu.gaps import arc_gap
 from shoploom.solver.search.tabu.graph import Graph, setup_between
 from shoploom.solver.search.tabu.lifting import lift, put_back
@@ -21,7 +21,7 @@ def scan_modes(tabu: Tabu, status: Record, task: int) -> None:
     graph = tabu.graph
     index, end = graph.tasks[task].first_mode, graph.tasks[task].end_mode
     is_lifted = graph.has_claims and graph.tasks[task].may_claim
-    if end - index == 1 and not is_lifted:
+    if end - index == 1 and not (is_lifted and _has_tight_claim(graph, task)):
         return
     retimed = lift(tabu, status, task) if is_lifted else 0
     ready, rest = _by_arcs(graph, task)
@@ -37,6 +37,17 @@ def scan_modes(tabu: Tabu, status: Record, task: int) -> None:
         index = index + 1 if has_room else mode.next_machine
     if is_lifted:
         put_back(tabu, task, retimed)
+
+
+@inline
+def _has_tight_claim(graph: Graph, task: int) -> bool:
+    """Whether a longest path through the task may come or go by a lane that it has claimed."""
+    nodes, node, is_tight = graph.nodes, graph.nodes[task], graph.has_calendars
+    for index in range(graph.seats[task].first_claim, node.end_tie):
+        tie = graph.ties[index]
+        is_tight |= nodes[tie.source].end + tie.gap_in == node.end - node.work
+        is_tight |= nodes[tie.target].tail + tie.gap_out == node.tail - node.work
+    return is_tight
 
 
 @inline
@@ -99,7 +110,7 @@ def _scan_machine(
             start = max(start, setup + (end_of(graph, before) if lane.anticipatory else start))
             if rank < lane.last:
                 tail += setup_between(graph, mode.kind, seats[after].kind)
-        estimate = start + work + max(tail, rest)
+        estimate = start_in_own_hours(graph, task, index, start) + work + max(tail, rest)
         if estimate <= status.estimate and fits_between(graph, status, task, before, after):
             has_room = True
             if is_lifted:

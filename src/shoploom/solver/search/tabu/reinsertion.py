@@ -26,12 +26,16 @@ def reinsert(tabu: Tabu, status: Record) -> tuple[int, int]:
     if graph.has_setups or graph.has_travel:
         _renew_gaps(graph, task, left_next)
 
-    # Only tasks in this range change their positions, and the old neighbours lie to either side.
     first, last = min(earliest, origin), max(latest, origin)
     if latest > origin:
         _reorder(tabu, task, first, last, 1)
     elif earliest < origin:
         _reorder(tabu, task, origin, earliest, -1)
+    if not (graph.has_claims and status.moves_claims):
+        # Of those that changed positions, only the task and its old neighbours have new arcs.
+        position = seats[task].position
+        first = min(position, _position_or(graph, left_next, position))
+        last = max(position, seats[left_prev].position)
     if graph.has_setups:
         last = max(last, seats[left_next].position, seats[after].position)
     return first, last + 1

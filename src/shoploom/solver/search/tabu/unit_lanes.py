@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from shoploom.solver.compiled.model import NEVER, RUN, ProblemData
 from shoploom.solver.runtime.arrays import NONE, Record
+from shoploom.solver.search.tabu.working_hours import attendance, is_a_rota, members_of
 
 _MOST_UNITS = 3
 """Of one demand. Where amounts differ by more, each counts as the largest."""
@@ -64,7 +65,7 @@ class UnitLanes:
 
     def is_exact(self, demand: Record) -> bool:
         """Whether lanes hold as much of this demand as its resources do."""
-        return all(
+        return not is_a_rota(self._data, demand) and all(
             self._of_resource[member] and demand["amount"] % self._units[member] == 0
             for member in members_of(self._data, demand)
         )
@@ -90,11 +91,9 @@ class UnitLanes:
             return []
         lanes = tuple(lane for member in members for lane in self._of_resource[member])
         units = math.ceil(demand["amount"] / max(self._units[member] for member in members))
+        if is_a_rota(self._data, demand):
+            lanes = lanes[: max(units, round(len(lanes) * attendance(self._data, demand)))]
         return [Need(lanes, int(demand["during"]))] * units
-
-
-def members_of(data: ProblemData, demand: Record) -> list[int]:
-    return list(data.members[demand["first_member"] : demand["end_member"]].tolist())
 
 
 def _units(data: ProblemData) -> list[int]:

@@ -8,7 +8,6 @@ from shoploom.domain.ticks import FOREVER
 from shoploom.solver.compiled.calendars import Calendars
 from shoploom.solver.compiled.model import NEVER, RUN, ProblemData
 from shoploom.solver.runtime.arrays import Indexes, Record, Records, Ticks, record, table
-from shoploom.solver.search.tabu.unit_lanes import members_of
 
 CALENDAR = record(indexes="first_bucket end_bucket bucket_shift", flags="always_works")
 
@@ -55,9 +54,24 @@ def working_hours(data: ProblemData) -> WorkingHours:
     )
 
 
+def members_of(data: ProblemData, demand: Record) -> list[int]:
+    return list(data.members[demand["first_member"] : demand["end_member"]].tolist())
+
+
 def is_a_rota(data: ProblemData, demand: Record) -> bool:
-    """Whether its members keep different hours, so that fewer are there than it has lanes."""
+    """Whether its members keep different hours."""
     return len(set(data.resources["end_bucket"][members_of(data, demand)].tolist())) > 1
+
+
+def attendance(data: ProblemData, demand: Record) -> float:
+    """The mean share of its members' capacity that is there, while any of it is."""
+    members = data.resources[members_of(data, demand)]
+    edges = [_edges(data, member) for member in members]
+    until = max(each[each < NEVER].max(initial=1) for each in edges)
+    *own, anyone = (
+        np.diff(each.clip(max=until))[::2].sum() for each in [*edges, _covered(edges, 1)]
+    )
+    return float(np.average(own, weights=members["capacity"].astype(float)) / max(anyone, 1))
 
 
 class _Hours(NamedTuple):
