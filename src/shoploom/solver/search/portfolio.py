@@ -15,6 +15,7 @@ from shoploom.solver.search import (
     job_sequence,
     justification,
     open_shop,
+    rejection,
     rule_tuning,
     sliding_window,
     tabu,
@@ -38,6 +39,7 @@ METHODS = (
     Method(rule_tuning, refines=False),
     Method(justification, refines=True),
     Method(sliding_window, refines=True),
+    Method(rejection, refines=True),
     Method(annealing, refines=True),
 )
 """Of two that do equally well, the earlier goes on."""

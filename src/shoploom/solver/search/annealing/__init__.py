@@ -21,14 +21,15 @@ def suits(data: ProblemData) -> bool:
     return True
 
 
-def start(context: Context, first: Candidate) -> Search:
+def start(context: Context, first: Candidate, heat: float = 1.0) -> Search:
     data, seed = context.data, context.seed
     # Work that is tied by greatest lags can pass other work only by going into a gap.
-    fills_gaps = (
-        data.ops["waits_briefly"].mean() > _MANY_BRIEF_WAITS and len(data.ops) <= _MOST_WITH_GAPS
-    )
-    return Memetic(
-        context,
-        first,
-        lambda thread: AnnealingImprover(data, new_rng(seed, thread), fills_gaps=bool(fills_gaps)),
-    )
+    has_chains = data.ops["waits_briefly"].mean() > _MANY_BRIEF_WAITS
+    fills_gaps = bool(has_chains and len(data.ops) <= _MOST_WITH_GAPS)
+
+    def improver(thread: int) -> AnnealingImprover:
+        annealer = AnnealingImprover(data, new_rng(seed, thread), fills_gaps=fills_gaps)
+        annealer.scale *= heat
+        return annealer
+
+    return Memetic(context, first, improver)

@@ -31,7 +31,7 @@ def try_move(data: ProblemData, walk: Walk, prices: Prices, origin: int) -> None
     machine = data.machines[option.machine]
     if prices.earliness and uniform(rng) < _DELAY_CHANCE:
         _change_delay(data, walk, op)
-    elif machine.batch_capacity and uniform(rng) < _LOAD_CHANCE:
+    elif data.machines[data.options[operation.first_option].machine].batch_capacity + machine.batch_capacity > 0 and uniform(rng) < _LOAD_CHANCE:
         _change_load(data, walk, origin)
     elif has_choice(data, op) and uniform(rng) < _REASSIGN_CHANCE:
         _reassign(data, walk, origin)
@@ -93,13 +93,13 @@ def _reassign(data: ProblemData, walk: Walk, origin: int) -> None:
     """Move to another machine at about the same time, maybe in exchange for an operation there."""
     rng, op = walk.rng, walk.order[origin]
     left = _option_at(data, walk, origin).machine
-    edit(data, walk, op)
+    origin = _leave_load(data, walk, origin)
     walk.choice[op] = other_option(data, rng, op, walk.choice[op])
     target = _along_machine(data, walk, origin, 2 * below(rng, 2) - 1)
     if target == origin or uniform(rng) < 0.25:
         return
     other = walk.order[target]
-    in_return = option_on(data, other, left)
+    in_return = _option_like(data, other, left)
     if in_return != NONE and uniform(rng) < 0.6:
         edit(data, walk, other)
         walk.choice[other] = in_return
@@ -142,9 +142,7 @@ def _like_it(data: ProblemData, walk: Walk, origin: int, option: Record, directi
             has_left |= other.family != option.family
             if has_left and other.family == option.family:
                 target = position
-                if uniform(walk.rng) < (
-                    0.15 if data.machines[option.machine].batch_capacity else 0.6
-                ):
+                if uniform(walk.rng) < 0.5:
                     break
         position += direction
     return target
@@ -195,10 +193,10 @@ def _change_load(data: ProblemData, walk: Walk, origin: int) -> None:
     """Put an operation in another load, exchange it with one there, or move its whole load."""
     rng, op, draw = walk.rng, walk.order[origin], uniform(walk.rng)
     slot, direction = edit(data, walk, op), 2 * below(rng, 2) - 1
-    if draw < 0.1:
+    if draw < 0.05:
         slot.joins = not slot.joins
         return
-    if draw < 0.3:
+    if draw < 0.2:
         _move_load(data, walk, origin, direction)
         return
     left, wanted = _option_at(data, walk, origin).machine, _any_option(data, walk, op)
@@ -206,18 +204,38 @@ def _change_load(data: ProblemData, walk: Walk, origin: int) -> None:
     if target == origin:
         return
     other = walk.order[target]
-    walk.choice[op], in_return = wanted, option_on(data, other, left)
+    walk.choice[op], in_return = wanted, _option_like(data, other, left)
     if draw < 0.6 and in_return != NONE:
         other_slot = edit(data, walk, other)
         walk.choice[other], slot.joins, other_slot.joins = in_return, other_slot.joins, slot.joins
         _exchange(data, walk, origin, target)
         return
-    if not slot.joins and origin + 1 < walk.status[0].end:
-        # The next in its load leads it now.
-        edit(data, walk, walk.order[origin + 1]).joins = False
+    origin, target = _leave_load(data, walk, origin), walk.position[other]
     slot.joins = True
     if target + 1 != origin:
-        relocate(data, walk, origin, target + (direction < 0), True)
+        relocate(data, walk, origin, target + (target < origin), True)
+
+
+@step
+def _leave_load(data: ProblemData, walk: Walk, origin: int) -> int:
+    """Take an operation behind its load, which stays together, and give its new position."""
+    slots, op, last = walk.timing.slots, walk.order[origin], origin
+    while last + 1 < walk.status[0].end and slots[walk.order[last + 1]].joins:
+        last += 1
+    if last > origin:
+        edit(data, walk, walk.order[origin + 1]).joins = slots[op].joins
+        relocate(data, walk, origin, last, True)
+    edit(data, walk, op).joins = False
+    return int(walk.position[op])
+
+
+@inline
+def _option_like(data: ProblemData, op: int, machine: int) -> int:
+    """Its option on a machine. One private lane is as good as another."""
+    last = data.ops[op].end_option - 1
+    if machine >= data.site_count and data.options[last].machine >= data.site_count:
+        return int(last)
+    return option_on(data, op, machine)
 
 
 @inline

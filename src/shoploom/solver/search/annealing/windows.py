@@ -106,7 +106,9 @@ def _sort_by_time(data: ProblemData, walk: Walk) -> bool:
         slot = timing.slots[timing.placed[first]]
         moment = slot.start + int(share * slot.work)
         for op in timing.placed[first:end]:
-            moments[op] = 0
+            moments[op], own = 0, timing.slots[op]
+            # A wish to join that had no effect might get one among new neighbours.
+            own.joins = own.leader != op and own.leader != NONE and not own.has_joined
         for op in timing.placed[first:end]:
             moment = max(moment, _latest_before(data, walk, op))
         for op in timing.placed[first:end]:
