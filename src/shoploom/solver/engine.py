@@ -17,7 +17,8 @@ from shoploom.solver.contract import Monitor, StopReason
 from shoploom.solver.runtime.arrays import Reals
 from shoploom.solver.runtime.jit import search_time
 from shoploom.solver.runtime.machine import available_cores
-from shoploom.solver.search.interface import Context, Search, Slice, ThreadTeam
+from shoploom.solver.runtime.threads import ThreadTeam
+from shoploom.solver.search.interface import Context, Search, Slice
 from shoploom.solver.timing.plan import Candidate
 
 _OWN_ALGORITHMS = {"auto": "search.auto"}

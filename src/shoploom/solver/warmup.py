@@ -12,7 +12,7 @@ from shoploom.solver.search.auto import start  # noqa: F401
 from shoploom.solver.solve import solve
 
 _STAMP = "compiled"
-_SEARCHES = (("makespan", "fixed"), ("makespan", "open"), ("mean_tardiness", "fixed"))
+_SHOPS = (("makespan", "fixed"), ("makespan", "open"), ("mean_tardiness", "fixed"))
 
 
 def is_compiled() -> bool:
@@ -22,8 +22,8 @@ def is_compiled() -> bool:
 
 def warm_up() -> None:
     """Solve a tiny shop with each search that `auto` can pick."""
-    solver = {"iterations": 100, "threads": 1, "seed": 0}
-    for objective, routing in _SEARCHES:
+    solver = {"iterations": 1000, "threads": 1, "seed": 0}
+    for objective, routing in _SHOPS:
         request = {"problem": _tiny_shop(routing), "objective": objective, "solver": solver}
         solve(SolveRequest.model_validate(request))
     folder = cache_folder(__name__)

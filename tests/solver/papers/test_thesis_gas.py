@@ -14,7 +14,8 @@ from shoploom.solver.papers.decoding.job_order import new_decoder
 from shoploom.solver.papers.memetic import HillClimbingGa
 from shoploom.solver.papers.rule_ga import RuleGa
 from shoploom.solver.papers.sequence_ga import SequenceGa, rank_by_order
-from shoploom.solver.search.interface import Context, Slice, ThreadTeam
+from shoploom.solver.runtime.threads import ThreadTeam
+from shoploom.solver.search.interface import Context, Slice
 from tests.small_shops import job, op, refusal, shop
 from tests.solver.papers.supported import supported_problem
 from tests.solving import builder_of, either, run

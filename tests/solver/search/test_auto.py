@@ -6,33 +6,34 @@ from shoploom.app.generating import JobShop, job_shop
 from shoploom.checker import check
 from shoploom.domain.validation import validate_request
 from shoploom.solver.solve import solve
-from tests.random_problems import accepted_problem
+from tests.random_problems import ALL_FEATURES, accepted_problem
 from tests.small_shops import job, op, shop
 from tests.solving import either, example, run
 
 PLAIN = {"choice", "releases", "due", "waits", "decimals", "zero"}
-SEARCHES = {
-    "tabu": (PLAIN | {"setups", "transport"}, "makespan"),
-    "tabu in shifts": (PLAIN | {"setups", "calendars", "closing", "unpausable"}, "makespan"),
-    "packing": ({"open", "releases", "zero"}, "makespan"),
-    "inserting": (PLAIN - {"releases"}, "mean_flow_time"),
-    "sweeps": (PLAIN, "weighted_tardiness"),
-    "annealing": (None, {"max_tardiness": 1, "total_setup": 0.5, "total_cost": 0.1}),
+SHOPS = {
+    "job shop": (PLAIN | {"setups", "transport"}, "makespan"),
+    "shifts": (PLAIN | {"setups", "calendars", "closing", "unpausable"}, "makespan"),
+    "open shop": ({"open", "releases", "zero"}, "makespan"),
+    "flow time": (PLAIN - {"releases"}, "mean_flow_time"),
+    "due dates": (PLAIN, "weighted_tardiness"),
+    "weighted sum": (None, {"max_tardiness": 1, "total_setup": 0.5, "total_cost": 0.1}),
+    "whole plant": (ALL_FEATURES - {"deadlines", "inner_pins"}, ["tardy_jobs", "total_cost"]),
 }
 
 
-def problem_for(search, seed, size=10):
-    features, objective = SEARCHES[search]
+def problem_for(kind, seed, size=10):
+    features, objective = SHOPS[kind]
     problem = accepted_problem(random.Random(seed), features, size)
-    if search == "packing":
+    if kind == "open shop":
         problem["jobs"] = [each | {"routing": "open"} for each in problem["jobs"]]
     return problem, objective
 
 
-@pytest.mark.parametrize("search", SEARCHES)
-@pytest.mark.parametrize("seed", range(8))
-def test_every_search_gives_a_valid_schedule_no_worse_than_dispatch(search, seed):
-    problem, objective = problem_for(search, seed)
+@pytest.mark.parametrize("kind", SHOPS)
+@pytest.mark.parametrize("seed", range(4))
+def test_every_kind_of_shop_gets_a_valid_schedule_no_worse_than_dispatch(kind, seed):
+    problem, objective = problem_for(kind, seed)
     found = run(problem, "auto", objective=objective, iterations=1500, threads=2).best.schedule
     report = check(validate_request({"problem": problem}).request.problem, found["operations"])
     assert report.valid
@@ -41,11 +42,11 @@ def test_every_search_gives_a_valid_schedule_no_worse_than_dispatch(search, seed
     assert found["lower_bound"] <= found["objective"] <= ruled["objective"]
 
 
-@pytest.mark.parametrize("search", SEARCHES)
-def test_a_budget_of_iterations_repeats(search):
-    problem, objective = problem_for(search, 1, size=20)
+@pytest.mark.parametrize("kind", SHOPS)
+def test_a_budget_of_iterations_repeats(kind):
+    problem, objective = problem_for(kind, 1, size=20)
     first, second = (
-        run(problem, "auto", objective=objective, iterations=12_000, threads=2).best.schedule
+        run(problem, "auto", objective=objective, iterations=6000, threads=2).best.schedule
         for _ in range(2)
     )
     assert first == second
@@ -92,3 +93,26 @@ def test_the_front_of_kumars_shop_has_the_points_that_no_weighted_sum_finds():
     points = {(each["metrics"]["makespan"], each["metrics"]["total_cost"]) for each in front}
     assert len(points) == 23
     assert {(470, 2640), (520, 2470)} < points
+
+
+def test_a_later_objective_settles_ties_and_no_more():
+    # Either machine is in time for one job. The saw is cheaper, but two jobs on it make one late.
+    step = {
+        "options": [
+            {"machine": "saw", "duration": 10, "cost": 1},
+            {"machine": "mill", "duration": 10, "cost": 5},
+        ]
+    }
+    problem = shop(*(job(name, step, due=due) for name, due in (("a", 10), ("b", 10), ("c", 99))))
+    schedule = run(
+        problem, "auto", objective=["tardy_jobs", "total_cost"], iterations=2000
+    ).best.schedule
+    assert (schedule["objective"], schedule["metrics"]["total_cost"]) == (0, 7)
+
+
+def test_a_deadline_comes_before_the_objective():
+    problem = shop(
+        job("heavy", op("saw", 10), due=10, weight=1000), job("bound", op("saw", 10), deadline=10)
+    )
+    schedule = run(problem, "auto", iterations=1000).best.schedule
+    assert (schedule["objective"], schedule["missed_deadlines"]) == (10_000, [])

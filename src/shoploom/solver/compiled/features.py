@@ -35,6 +35,10 @@ class Feature(Flag):
     CHANGE_PRICES = auto()
 
 
+EVERY_FEATURE = ~Feature(0)
+"""Only for a search that times its plans by the placement rule itself."""
+
+
 def features_of(data: ProblemData) -> Feature:
     ops, jobs, arcs, goal = data.ops, data.jobs, data.arcs, data.goal
     is_first = arcs["target"] == jobs["first_op"][ops["job"][arcs["target"]]]

@@ -22,7 +22,7 @@ from shoploom.solver.risk.replay import Replay, new_replay, play, record
 from shoploom.solver.runtime.arrays import Reals, Ticks
 from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.runtime.rng import Rng, new_rng
-from shoploom.solver.search.interface import ThreadTeam
+from shoploom.solver.runtime.threads import ThreadTeam
 from shoploom.solver.timing.just_in_time import latest_timing
 from shoploom.solver.timing.objective import INVALID
 from shoploom.solver.timing.plan import Plan, assess

@@ -2,10 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -14,30 +12,8 @@ from shoploom.solver.compiled.metrics import MAKESPAN, METRIC_COUNT, OVERDUE
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import Reals
 from shoploom.solver.runtime.jit import search_time
+from shoploom.solver.runtime.threads import ThreadTeam
 from shoploom.solver.timing.plan import Candidate
-
-Outcome = TypeVar("Outcome")
-
-
-class ThreadTeam:
-    """The threads of one solve. The calling thread is the first of them."""
-
-    def __init__(self, size: int) -> None:
-        self.size = size
-        self._pool = ThreadPoolExecutor(max(1, size - 1), thread_name_prefix="search")
-
-    def run(self, work: Callable[[int], Outcome]) -> list[Outcome]:
-        """Call `work(thread)` on every thread at once, and wait for all."""
-        others = [self._pool.submit(work, thread) for thread in range(1, self.size)]
-        return [work(0), *(other.result() for other in others)]
-
-    def share(self, first: int, end: int, thread: int) -> tuple[int, int]:
-        """A thread's part of range(first, end)."""
-        count = end - first
-        return first + count * thread // self.size, first + count * (thread + 1) // self.size
-
-    def close(self) -> None:
-        self._pool.shutdown()
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from shoploom.solver.compiled.features import features_of
+from shoploom.solver.compiled.metrics import WEIGHTED_EARLINESS
 from shoploom.solver.search import (
     annealing,
     job_sequence,
@@ -22,7 +23,8 @@ from shoploom.solver.search import (
 )
 from shoploom.solver.search.interface import Context, Search
 from shoploom.solver.search.stages import Stage, Staged, Stages
-from shoploom.solver.timing.plan import Candidate
+from shoploom.solver.timing.just_in_time import delayed
+from shoploom.solver.timing.plan import Candidate, assess
 
 
 class Method(NamedTuple):
@@ -71,6 +73,7 @@ class Portfolio(Staged):
         self._starts = 0
 
     def stages(self) -> Stages:
+        self._with_idle_time(self.best)
         gains = yield from self._race(self.methods, _FIRST_TRIAL)
         ranking = sorted(self.methods, key=lambda method: -gains[method])
         leader = ranking[0]
@@ -87,7 +90,7 @@ class Portfolio(Staged):
                 winner, share = leader, _BUILDING + _BUILDING * (winner == leader)
             elif max(rest, default=0.0) > _CLOSE * gains[winner] > 0:
                 share = min(share, _CONTESTED)
-            yield Stage(self._start(winner, self.best), share)
+            yield from self._run(winner, self.best, share)
             leader = winner
 
     def _race(
@@ -95,10 +98,26 @@ class Portfolio(Staged):
     ) -> Generator[Stage, None, dict[Method, float]]:
         start, gains = self.best, {}
         for method in methods:
-            search = self._start(method, start)
-            yield Stage(search, share)
-            gains[method] = max(0.0, start.score - (search.best or start).score)
+            found = yield from self._run(method, start, share)
+            gains[method] = max(0.0, start.score - found.score)
         return gains
+
+    def _run(
+        self, method: Method, first: Candidate, share: float
+    ) -> Generator[Stage, None, Candidate]:
+        search = self._start(method, first)
+        yield Stage(search, share)
+        return self._with_idle_time(search.best or first)
+
+    def _with_idle_time(self, found: Candidate) -> Candidate:
+        """Where it costs to be early, work is put off as far as its order allows."""
+        data = self.context.data
+        if data.goal.weights[WEIGHTED_EARLINESS] > 0:
+            plans = found.plan, found.plan._replace(delays=found.plan.delays[:0])
+            later = [assess(data, delayed(data, plan)) for plan in plans]
+            found = min(found, *later, key=lambda candidate: candidate.rank)
+            self.offer(found)
+        return found
 
     def _start(self, method: Method, first: Candidate) -> Search:
         if method in self._running and not self._running[method].finished:

@@ -9,10 +9,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from shoploom.solver.compiled.features import Feature
-from shoploom.solver.compiled.metrics import MAKESPAN, MEAN_TARDINESS, TARDY_JOBS, TOTAL_COST, UNITS_PER_TICK
-from shoploom.solver.construct.serial import new_frontier, sort_by_rank
+from shoploom.solver.compiled.features import EVERY_FEATURE
+from shoploom.solver.compiled.metrics import (
+    MAKESPAN,
+    MEAN_TARDINESS,
+    TARDY_JOBS,
+    TOTAL_COST,
+    UNITS_PER_TICK,
+)
 from shoploom.solver.compiled.model import MACHINE, NO_DUE, OPTION, ProblemData
+from shoploom.solver.construct.serial import new_frontier, sort_by_rank
 from shoploom.solver.runtime.arrays import NONE, Indexes, ranges, table
 from shoploom.solver.search import annealing
 from shoploom.solver.search.interface import Context, Search
@@ -21,7 +27,7 @@ from shoploom.solver.timing.plan import Candidate, Plan, assess, in_time_order
 from shoploom.solver.timing.prices import lateness_slopes, prices_of, typical_change, typical_work
 from shoploom.solver.timing.state import new_timing
 
-SUPPORTS = ~Feature(0)
+SUPPORTS = EVERY_FEATURE
 
 _SHARE = 0.8
 _LATE, _HEAT = 1.0, 1.0
@@ -61,7 +67,9 @@ class _Rejecting(Staged):
         assess(data, self.best.plan, self.timing)
         plan = in_time_order(data, self.timing)
         choice = plan.choice + widened.ops["first_option"] - data.ops["first_option"]
-        late = self.ops[self.timing.slots["end"][self.ops] > data.jobs["due"][data.ops["job"][self.ops]]]
+        late = self.ops[
+            self.timing.slots["end"][self.ops] > data.jobs["due"][data.ops["job"][self.ops]]
+        ]
         choice[late] = widened.ops["end_option"][late] - 1
         # Each waits to be taken back where it could first have run.
         moments = self.timing.slots["start"][: len(choice)].copy()
@@ -87,7 +95,10 @@ class _Rejecting(Staged):
         rejected = np.flatnonzero(is_rejected).astype(np.int32)
         # Longest first within a family, so that the rest fit the loads that those open.
         usual = data.options[data.ops["first_option"][rejected]]
-        order = np.append(plan.order[~is_rejected[plan.order]], rejected[np.lexsort((-usual["work"], usual["family"]))])
+        order = np.append(
+            plan.order[~is_rejected[plan.order]],
+            rejected[np.lexsort((-usual["work"], usual["family"]))],
+        )
         choice[rejected] = NONE
         joins = plan.joins & ~is_rejected if len(plan.joins) else plan.joins
         self.timing.status[0]["thrift"] = 1e3
@@ -100,8 +111,12 @@ def _with_rejections(data: ProblemData, ops: Indexes, makespan: float) -> Proble
     lanes, jobs = data.machines[usual["machine"]], data.jobs[index]
     share = np.minimum(1, data.ops["size"][ops] / np.maximum(lanes["batch_capacity"], 1) / _FILL)
     end = makespan / UNITS_PER_TICK
-    price = prices.tardy_job + lateness_slopes(data, prices)[index] * np.maximum(end - jobs["due"], 0)
-    price += prices.flow * (end - jobs["ready_at"]) + prices.makespan * usual["work"] / data.site_count
+    price = prices.tardy_job + lateness_slopes(data, prices)[index] * np.maximum(
+        end - jobs["due"], 0
+    )
+    price += (
+        prices.flow * (end - jobs["ready_at"]) + prices.makespan * usual["work"] / data.site_count
+    )
     price += prices.cost * (usual["cost"] + lanes["load_rate"] * usual["work"] * share)
     # One that is late even at once pays the count by itself.
     price -= prices.tardy_job * (jobs["ready_at"] > jobs["due"])
@@ -110,9 +125,18 @@ def _with_rejections(data: ProblemData, ops: Indexes, makespan: float) -> Proble
         weights[TOTAL_COST] = 1.0
         options["cost"] = machines["load_rate"] = pairs["cost"] = 0
     # Being late must be worse than being given up, or late jobs would clog the plan.
-    weights[MEAN_TARDINESS] += _LATE * prices.tardy_job * data.goal.job_count / (typical_work(data) * UNITS_PER_TICK)
+    weights[MEAN_TARDINESS] += (
+        _LATE * prices.tardy_job * data.goal.job_count / (typical_work(data) * UNITS_PER_TICK)
+    )
     lane = len(machines) + np.arange(len(ops))
-    added = table(OPTION, len(ops), cost=price / weights[TOTAL_COST], machine=lane, site=usual["site"], family=usual["family"])
+    added = table(
+        OPTION,
+        len(ops),
+        cost=price / weights[TOTAL_COST],
+        machine=lane,
+        site=usual["site"],
+        family=usual["family"],
+    )
     private = table(MACHINE, len(ops), anticipatory=True, always_works=True, is_unlimited=True)
     widened = data.ops.copy()
     counts = widened["end_option"] - widened["first_option"] + np.isin(np.arange(len(widened)), ops)

@@ -4,7 +4,7 @@ It takes every feature and any objective. A long plan is changed one window at a
 window is timed, and what it does to the rest is priced by shadow prices.
 """
 
-from shoploom.solver.compiled.features import Feature
+from shoploom.solver.compiled.features import EVERY_FEATURE
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.annealing.improver import AnnealingImprover
@@ -12,7 +12,7 @@ from shoploom.solver.search.interface import Context, Search
 from shoploom.solver.search.population.search import Memetic
 from shoploom.solver.timing.plan import Candidate
 
-SUPPORTS = ~Feature(0)
+SUPPORTS = EVERY_FEATURE
 
 _MANY_BRIEF_WAITS, _MOST_WITH_GAPS = 0.15, 1000
 

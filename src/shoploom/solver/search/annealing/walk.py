@@ -55,7 +55,7 @@ def anneal(data: ProblemData, walk: Walk, prices: Prices, moves: int) -> None:
         rewind(data, walk, status.end)
 
 
-@step
+@kernel
 def walk_on(data: ProblemData, walk: Walk, prices: Prices, moves: int) -> int:
     """Try moves until one is kept, and give how many are left; -1 if none was kept."""
     status, count = walk.status[0], len(walk.order)

@@ -131,8 +131,10 @@ def _walk_to_news(
     metrics: Reals,
 ) -> int:
     """Anneal until the plan is one that no point covers. Gives the moves left, or -1 at their end."""
-    while (moves := walk_on(data, walk, prices, moves)) >= 0:
+    left = walk_on(data, walk, prices, moves)
+    while left >= 0:
         evaluate(data, walk.timing, metrics)
         if not is_covered(points, axes, metrics):
             break
-    return moves
+        left = walk_on(data, walk, prices, left)
+    return left

@@ -6,7 +6,7 @@ give way when a shop is overloaded, and how long a family's runs should be.
 
 import numpy as np
 
-from shoploom.solver.compiled.features import Feature
+from shoploom.solver.compiled.features import EVERY_FEATURE
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import Reals
 from shoploom.solver.search.interface import Context, Search, Slice
@@ -15,7 +15,7 @@ from shoploom.solver.search.rule_tuning.simulation import dispatch
 from shoploom.solver.search.rule_tuning.state import new_dispatcher
 from shoploom.solver.timing.plan import Candidate, assess
 
-SUPPORTS = ~Feature(0)
+SUPPORTS = EVERY_FEATURE
 
 _FIRST_STEP, _LEAST_STEP = 0.8, 0.1
 _GENERATION, _PARENTS = 16, 4
