@@ -1,7 +1,6 @@
 """Which parts of the problem format a problem uses."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import cast
 
 from shoploom.domain.arcs import arcs_into
 from shoploom.domain.model import Instance, Job, Machine, Operation, Option

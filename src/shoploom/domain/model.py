@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from enum import IntFlag
 from typing import NamedTuple, Protocol
 
-from shoploom.domain.ticks import FOREVER, TICKS_PER_UNIT
+from shoploom.domain.ticks import FOREVER
 
 NO_FAMILY = -1
 
@@ -87,16 +87,11 @@ class Outage(NamedTuple):
 class Resource:
     id: str
     capacity: int
-    held_until: tuple[int, ...] = ()
     timeline: Timeline | None = None
     """When any of it is there; None for always."""
     is_person: bool = False
     """A person or crew is held only while work goes on. A tool stays held over pauses."""
     outages: tuple[Outage, ...] = ()
-
-    @property
-    def units(self) -> int:
-        return self.capacity // TICKS_PER_UNIT
 
 
 @dataclass(slots=True)
@@ -170,7 +165,6 @@ class Operation:
     options: list[Option]
     wait_after: int = 0
     pausable: bool = True
-    needs: tuple[int, ...] = ()
     pin: Pin | None = None
     after: tuple[Link, ...] = ()
     max_wait_after: int = FOREVER
@@ -200,9 +194,6 @@ class Job:
     is_graph: bool = False
     deadline: int | None = None
     earliness_weight: float = 1.0
-    at_machine: int | None = None
-    leaves_at: int = 0
-    worked_until: int = 0
 
 
 @dataclass(slots=True)

@@ -32,13 +32,6 @@ def transport_time(transport: Transport, origin: int | None, destination: int) -
     return transport.between.get((origin, destination), transport.default)
 
 
-def option_on(operation: Operation, machine: int) -> Option:
-    for option in operation.options:
-        if option.machine == machine:
-            return option
-    raise LookupError(f"Operation {operation.id!r} has no option on machine {machine}.")
-
-
 def allowed_options(operation: Operation) -> list[Option]:
     """A pin keeps its machine, even where it is released."""
     if pin := operation.pin:

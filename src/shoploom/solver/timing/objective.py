@@ -95,7 +95,9 @@ def evaluate(data: ProblemData, timing: Timing, metrics: Reals) -> float:
         score += goal.weights[metric] * metrics[metric]
         for level in range(len(goal.later_weights)):
             metrics[FIRST_TIE + level] += goal.later_weights[level, metric] * metrics[metric]
-    return score + goal.overdue_price * (metrics[OVERDUE] + EXCESS_FACTOR * metrics[EXCEEDED])
+    return float(
+        score + goal.overdue_price * (metrics[OVERDUE] + EXCESS_FACTOR * metrics[EXCEEDED])
+    )
 
 
 @inline

@@ -94,6 +94,14 @@ def _place_in_full(data: ProblemData, timing: Timing, op: int) -> int:
         short = overlap_shortfall(data, timing, op) if operation.overlaps else 0
         back_at = back_from_visit(data, timing, op, ready) if operation.is_open else ready
         number = next_reservation(data, timing, machine, free_at)
+        follower = slot.machine_next
+        if (
+            number != NONE
+            and follower != NONE
+            and timing.slots[follower].start < data.reservations[number].start
+        ):
+            # In a gap, what comes next is the work behind the gap.
+            number = NONE
         if short > 0:
             start_from = slot.start + short
         elif back_at > ready:

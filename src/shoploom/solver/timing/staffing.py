@@ -37,7 +37,7 @@ def staff(
     for _ in range(patience(data, timing)):
         setup_start, set_up, stop = _work(data, timing, machine, SETUP, begin, setup, 0)
         start, end, _ = _work(data, timing, machine, RUN, max(set_up, start_from), work, unbroken)
-        if end >= NEVER or begin == early_begin:
+        if begin == early_begin or (end >= NEVER and early_begin == NONE):
             return setup_start, start, end
         # Between the two, as anywhere, work may pause only where something stops or leaves.
         is_sound = set_up == min(start, stop)

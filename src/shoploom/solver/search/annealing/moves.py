@@ -31,7 +31,12 @@ def try_move(data: ProblemData, walk: Walk, prices: Prices, origin: int) -> None
     machine = data.machines[option.machine]
     if prices.earliness and uniform(rng) < _DELAY_CHANCE:
         _change_delay(data, walk, op)
-    elif data.machines[data.options[operation.first_option].machine].batch_capacity + machine.batch_capacity > 0 and uniform(rng) < _LOAD_CHANCE:
+    elif (
+        data.machines[data.options[operation.first_option].machine].batch_capacity
+        + machine.batch_capacity
+        > 0
+        and uniform(rng) < _LOAD_CHANCE
+    ):
         _change_load(data, walk, origin)
     elif has_choice(data, op) and uniform(rng) < _REASSIGN_CHANCE:
         _reassign(data, walk, origin)

@@ -113,7 +113,8 @@ def _judge(data: ProblemData, walk: Walk, prices: Prices) -> bool:
         lowest -= 1
         if not slots[walk.order[lowest]].joins:
             break
-    if lowest < status.first:
+    # What lies before the window is not timed again, so no load there can be joined.
+    if lowest < status.first or (status.first > 0 and slots[walk.order[status.first]].joins):
         settle(walk, False)
         return False
     rewind(data, walk, lowest)
