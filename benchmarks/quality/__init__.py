@@ -1,1 +1,1 @@
-"""How good the schedules are: against best-known values, our other methods and CP-SAT."""
+"""How good the schedules are: against best-known values, our own long runs and CP-SAT."""

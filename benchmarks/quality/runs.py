@@ -1,74 +1,77 @@
-"""Runs through HTTP, and the record of them that lets a long benchmark be taken up again."""
+"""Makes the runs that the record lacks: `auto` through HTTP, and CP-SAT in this process."""
 
-import json
+import sys
 import tempfile
-from collections.abc import Callable
+import time
 from contextlib import ExitStack
-from dataclasses import asdict, dataclass
-from functools import cached_property
-from pathlib import Path
-from typing import Any
 
-from rich.console import Console
-
-from benchmarks.quality.suites import Case
-from tests.harness import Client, Service
-
-
-@dataclass(frozen=True)
-class Run:
-    curve: list[tuple[float, float]]
-    """Seconds, and the best objective from then on."""
-    seconds: float
-    lower_bound: float = 0.0
-    iterations: int = 0
-
-    @property
-    def objective(self) -> float:
-        return self.at(float("inf"))
-
-    def at(self, seconds: float) -> float:
-        return min((value for at, value in self.curve if at <= seconds), default=float("inf"))
+from benchmarks.quality.record import AUTO, Key, Record, Run, checked_run
+from benchmarks.quality.suites import PLANTS, Case
+from tests.harness import Client, Service, eventually
 
 
 class Runner(ExitStack):
-    def __init__(self, record: Path | None, threads: int) -> None:
+    def __init__(self, record: Record, threads: int, retries_failed: bool = False) -> None:
         super().__init__()
-        self.record, self.threads, self.console = record, threads, Console(stderr=True)
-        lines = record.read_text().splitlines() if record and record.exists() else []
-        self.known = {key: Run(**run) for key, run in map(json.loads, lines)}
+        self.record, self.threads, self.retries_failed = record, threads, retries_failed
+        self._client: Client | None = None
 
-    @cached_property
-    def client(self) -> Client:
-        folder = self.enter_context(tempfile.TemporaryDirectory())
-        return self.enter_context(Service(folder)).client
+    def run(self, case: Case, solver: str, seconds: float, seed: int = 1) -> None:
+        key = Key(case.suite, case.name, solver, seconds, seed)
+        known = self.record.runs.get(key)
+        if known and not (known.error and self.retries_failed):
+            return
+        if solver == AUTO:
+            self._ensure_service()
+            solve = self._through_http
+        else:
+            # Imported here, because it needs the `peers` extra.
+            from benchmarks.quality.cp_sat import solve
+        began = time.perf_counter()
+        try:
+            run = solve(case, seconds, seed)
+        except Exception as error:
+            run = Run(error=" ".join(f"{type(error).__name__}: {error}".split())[:400])
+        self.record.add(key, run)
+        outcome = run.error or run.unmodelled or run.objective
+        print(*key, f"-> {outcome} ({time.perf_counter() - began:.1f} s)", file=sys.stderr)
 
-    def recorded(self, key: str, measure: Callable[[], Run]) -> Run:
-        if key not in self.known:
-            run = self.known[key] = measure()
-            self.console.print(f"{key}: {run.objective:g}", markup=False, soft_wrap=True)
-            if self.record:
-                with self.record.open("a") as file:
-                    print(json.dumps([key, asdict(run)]), file=file)
-        return self.known[key]
+    def _ensure_service(self) -> None:
+        if not (self._client and self._client.answers("/readyz")):
+            self.close()
+            folder = self.enter_context(tempfile.TemporaryDirectory())
+            self._client = self.enter_context(Service(folder)).client
 
-    def solve(self, case: Case, seed: int = 1, **solver: Any) -> Run:
-        solver |= {"seed": seed, "threads": self.threads}
-        return self.recorded(f"{case.name} {json.dumps(solver)}", lambda: self._post(case, solver))
-
-    def auto(self, case: Case, seconds: float, seeds: int) -> list[Run]:
-        return [self.solve(case, seed, time_limit=seconds) for seed in range(1, seeds + 1)]
-
-    def _post(self, case: Case, solver: dict[str, Any]) -> Run:
-        client, problem = self.client, case.problem()
-        request = {"problem": problem, "objective": case.objective, "solver": solver}
-        solve = client.ended(client.submit(request), seconds=3600)
-        assert solve["status"] == "completed", solve
-        schedule, seconds = client.schedule(solve["id"]), solve["progress"]["elapsed"]
+    def _through_http(self, case: Case, seconds: float, seed: int) -> Run:
+        client, problem, first_seconds = self._client, case.problem(), None
+        solver = {"time_limit": seconds, "seed": seed, "threads": self.threads}
+        began = time.perf_counter()
+        solve_id = client.submit({"problem": problem, "objective": case.weights, "solver": solver})
+        try:
+            if case.suite in PLANTS:
+                fetch_first_schedule(client, solve_id)
+                first_seconds = time.perf_counter() - began
+            solve = client.ended(solve_id, seconds + 120)
+        except TimeoutError:
+            # A solve that hangs would keep the worker from all later ones.
+            self.close()
+            self._client = None
+            raise
+        assert solve["status"] == "completed", solve["error"]
+        schedule = client.schedule(solve_id)
         asked = {"problem": problem, "operations": schedule["operations"]}
         report = client.post("/v1/schedules/check", json=asked).raise_for_status().json()
+        client.delete(f"/v1/solves/{solve_id}")
         assert report["valid"], report["violations"]
-        assert schedule["lower_bound"] <= (case.best_known or schedule["objective"])
-        client.delete(f"/v1/solves/{solve['id']}")
-        curve = [(seconds, report["metrics"][case.objective])]
-        return Run(curve, seconds, schedule["lower_bound"], solve["iterations"])
+        assert not schedule.get("released_pins"), "a pin was not kept"
+        bound = schedule["lower_bound"]
+        return checked_run(case, report["metrics"], lower_bound=bound, first_seconds=first_seconds)
+
+
+def fetch_first_schedule(client: Client, solve_id: str) -> bytes:
+    def has_news() -> bool:
+        solve = client.solve(solve_id)
+        return solve["progress"]["objective"] is not None or bool(solve["finished_at"])
+
+    eventually(has_news, 120, every=0.02)
+    return client.get(f"/v1/solves/{solve_id}/schedule").raise_for_status().content

@@ -1,0 +1,35 @@
+"""OR-Tools CP-SAT on a direct model of the shop. Its schedules pass our checker too."""
+
+from ortools.sat.python import cp_model
+
+from benchmarks.quality.cp_sat.model import ShopModel
+from benchmarks.quality.cp_sat.scope import unmodelled
+from benchmarks.quality.cp_sat.solution import placements
+from benchmarks.quality.record import Run, checked_run
+from benchmarks.quality.suites import Case
+from shoploom.checker import check
+from shoploom.domain.validation import validate_request
+from shoploom.solver.report import build_schedule
+
+WORKERS = 8
+"""The fewest with which it runs its whole portfolio, neighbourhood searches included."""
+
+
+def solve(case: Case, seconds: float, seed: int) -> Run:
+    """Building the model is not counted."""
+    accepted = validate_request({"problem": case.problem(), "objective": case.weights})
+    problem, instance = accepted.problem, accepted.instance
+    if feature := next(unmodelled(instance, case.weights), None):
+        return Run(unmodelled=feature)
+    shop, solver = ShopModel(instance, case.weights), cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers, solver.parameters.random_seed = WORKERS, seed
+    status = solver.solve(shop.model)
+    if status == cp_model.UNKNOWN:
+        return Run()
+    assert status in (cp_model.OPTIMAL, cp_model.FEASIBLE), solver.status_name(status)
+    weights = accepted.request.weights()
+    schedule = build_schedule(problem, instance, placements(shop, solver), weights, None)
+    report = check(problem, schedule["operations"])
+    assert report.valid, report.violations
+    return checked_run(case, dict(report.metrics), lower_bound=solver.best_objective_bound)

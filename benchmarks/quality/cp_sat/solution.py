@@ -1,0 +1,46 @@
+"""CP-SAT's answer as placements, so that the checker can judge it."""
+
+from ortools.sat.python import cp_model
+
+from benchmarks.quality.cp_sat.model import ShopModel
+from benchmarks.quality.cp_sat.tasks import Window
+from shoploom.domain.model import Hold, Phase, Placement
+from shoploom.domain.rules import setup_time
+from shoploom.domain.ticks import TICKS_PER_UNIT
+
+
+def placements(shop: ShopModel, solver: cp_model.CpSolver) -> list[Placement]:
+    instance, placed = shop.instance, []
+    families = [machine.family for machine in instance.machines]
+    starts = sorted(
+        (TICKS_PER_UNIT * solver.value(task.interval.start_expr()), job, step)
+        for job, tasks in enumerate(shop.tasks)
+        for step, task in enumerate(tasks)
+    )
+    for start, job, step in starts:
+        task = shop.tasks[job][step]
+        end = TICKS_PER_UNIT * solver.value(task.interval.end_expr())
+        option = next(option for option, is_chosen in task.modes if solver.boolean_value(is_chosen))
+        machine, setup_start, holds = option.machine, start, ()
+        if option.work:
+            setup = setup_time(instance.machines[machine].setup, families[machine], option.family)
+            families[machine] = option.family
+            setup_start = _work_back(shop.windows[machine], start, setup)
+            holds = tuple(
+                Hold(demand.members[0], demand.amount, start, end, demand.group)
+                for demand in option.demands
+                if demand.during & Phase.RUN
+            )
+        position = instance.jobs[job].operations[step].options.index(option)
+        placed.append(Placement(job, step, machine, setup_start, start, end, position, holds))
+    return placed
+
+
+def _work_back(windows: list[Window], end: int, work: int) -> int:
+    """The latest time from which `work` is done by `end`."""
+    for window in reversed(windows):
+        opens, end = TICKS_PER_UNIT * window.start, min(end, TICKS_PER_UNIT * window.end)
+        if end - work >= opens:
+            break
+        work -= max(end - opens, 0)
+    return end - work
