@@ -14,7 +14,13 @@ from shoploom.solver.search.job_sequence.lines import LineDecoder, layouts
 from shoploom.solver.search.job_sequence.parallel_stages import JOB_BITS, ParallelStages
 from shoploom.solver.search.job_sequence.placed import PlacedDecoder
 from shoploom.solver.search.job_sequence.rigid import RigidDecoder, meeting_count, rigid_starts
-from shoploom.solver.search.job_sequence.routes import Routes, option_owners, ready_times, routes_of
+from shoploom.solver.search.job_sequence.routes import (
+    Routes,
+    counts_last_end,
+    option_owners,
+    ready_times,
+    routes_of,
+)
 from shoploom.solver.search.job_sequence.stages import StageDecoder
 
 Recipe = Callable[[ProblemData, Rng], Decoder]
@@ -124,5 +130,4 @@ def _mirrorings(data: ProblemData) -> tuple[bool, ...]:
     """A shop is the same backwards if all is ready at once, and only the last end counts."""
     ready = ready_times(data)[data.jobs["first_op"]]
     is_level = np.ptp(ready) == 0 and data.machines["free_at"].max() <= ready[0]
-    has_dates = Feature.DEADLINES in features_of(data)
-    return (False, True) if minimises_makespan(data) and is_level and not has_dates else (False,)
+    return (False, True) if counts_last_end(data) and is_level else (False,)

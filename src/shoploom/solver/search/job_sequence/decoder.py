@@ -5,12 +5,19 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from shoploom.solver.compiled.metrics import TARDY_JOBS
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.runtime.arrays import Indexes, Records, Ticks
+from shoploom.solver.runtime.arrays import Indexes, Reals, Records, Ticks
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.search.job_sequence.walk import new_walk
 from shoploom.solver.timing.plan import Plan
-from shoploom.solver.timing.prices import prices_of, typical_change, typical_work
+from shoploom.solver.timing.prices import (
+    Prices,
+    lateness_slopes,
+    prices_of,
+    typical_change,
+    typical_work,
+)
 
 STEP_NANOSECONDS = 10_000
 
@@ -21,7 +28,7 @@ class Decoder(ABC):
     hottest, coldest = 1.0, 0.05
     """Temperatures, as shares of the price of a careless move."""
     tilt = 1.0
-    """How many temperatures a typical operation's length of hint costs."""
+    """How many temperatures a typical shift of the hint costs."""
     sweeps = 100
     """How many times a thorough cooling tries each job at each place."""
 
@@ -32,20 +39,30 @@ class Decoder(ABC):
         self.data, self.prices = data, prices_of(data)
         self.walk = new_walk(len(data.jobs) + marks, rng)
         self.status = self.walk.status[0]
-        self.scale, self.typical_work = typical_change(data) or 1.0, typical_work(data)
+        self.scale, self.typical_shift = typical_change(data) or 1.0, typical_work(data)
+        """What a careless move costs, and by how much it delays other jobs."""
+        self.tick_price = _tick_price(data, self.prices)
+        self.abreast = len(data.options) / len(data.ops)
         self.thorough = (
             self.sweeps * len(self.walk.order) ** 2 * move_nanoseconds / STEP_NANOSECONDS
         )
         """The steps of a cooling that leaves little to gain by a longer one."""
+
+    def crowding(self, metrics: Reals) -> float:
+        """How many times over a plan with these metrics pays for a delay near its start."""
+        prices, late = self.prices, float(lateness_slopes(self.data, self.prices).mean())
+        each = prices.flow + prices.earliness * float(self.data.jobs["earliness_weight"].mean())
+        paid = late * metrics[TARDY_JOBS] + each * len(self.data.jobs)
+        return 1 + paid / self.tick_price / self.abreast if paid else 1.0
 
     def begin(self, order: Indexes, steps: float) -> None:
         """Start a walk that will last about so many steps."""
         self.walk.order[:] = self.walk.trial[:] = self.walk.best[:] = order
         self.status["best_score"], self.status["is_priced"] = math.inf, False
 
-    def advance(self, steps: int, heat: float) -> None:
+    def advance(self, steps: int, heat: float, tilt: float = 1.0) -> None:
         self.status["temperature"] = heat * self.scale
-        self.status["tilt"] = self.tilt * heat * self.scale / self.typical_work
+        self.status["tilt"] = tilt * self.tilt * heat * self.scale / self.typical_shift
         self.status["credit"] += steps * STEP_NANOSECONDS
         self._spend_credit()
 
@@ -74,6 +91,13 @@ class Reversible(Decoder):
         if self.is_mirrored:
             return by_time(-slots["end"][self.data.jobs["end_op"] - 1])
         return super().order_of(slots)
+
+
+def _tick_price(data: ProblemData, prices: Prices) -> float:
+    """Of delaying one job that is late and last."""
+    late = lateness_slopes(data, prices).mean() + prices.max_tardiness
+    early = prices.earliness * data.jobs["earliness_weight"].mean()
+    return float(late + early + prices.flow + prices.makespan + prices.idle * data.site_count)
 
 
 def by_time(times: Ticks) -> Indexes:

@@ -39,7 +39,7 @@ class Placing(NamedTuple):
 
 
 class PlacedDecoder(Decoder):
-    hottest, coldest, tilt, sweeps = 0.5, 0.02, 3.0, 50
+    hottest, coldest, tilt, sweeps = 0.3, 0.03, 3.0, 50
 
     def __init__(self, data: ProblemData, rng: Rng) -> None:
         ops = data.ops

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.runtime.arrays import Indexes, Records, Ticks, record, table
+from shoploom.solver.runtime.arrays import Indexes, Reals, Records, Ticks, record, table
 from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.runtime.rng import Rng
@@ -89,7 +89,7 @@ def clashes_of(data: ProblemData, starts: Ticks, direction: int) -> tuple[Record
 
 
 class RigidDecoder(Reversible):
-    hottest, coldest, tilt, sweeps = 1.0, 0.3, 0.5, 200
+    hottest, coldest, tilt, sweeps = 2.0, 0.8, 0.5, 200
 
     def __init__(
         self, data: ProblemData, rng: Rng, starts: Ticks, *, is_mirrored: bool = False
@@ -109,6 +109,10 @@ class RigidDecoder(Reversible):
             cursors=np.zeros(jobs, np.int32),
             prices=self.prices,
         )
+
+    def crowding(self, metrics: Reals) -> float:
+        """A job that moves leaves most others where they are."""
+        return math.sqrt(super().crowding(metrics))
 
     def plan(self, order: Indexes) -> Plan:
         data, shop = self.data, self.shop

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.compiled.features import minimises_makespan
+from shoploom.solver.compiled.model import NO_DUE, ProblemData
 from shoploom.solver.compiled.pairs import setup_cost, setup_time, transport_time
 from shoploom.solver.runtime.arrays import Indexes, Reals, Ticks
 from shoploom.solver.runtime.jit import kernel
@@ -49,6 +50,11 @@ def _machine_groups(data: ProblemData) -> Ticks:
             return np.unique(least, return_inverse=True)[1]
         np.minimum.at(label, sites, least[owners])
         label = label[label]
+
+
+def counts_last_end(data: ProblemData) -> bool:
+    """Whether nothing else has a price."""
+    return minimises_makespan(data) and bool(data.jobs["deadline"].min() >= NO_DUE)
 
 
 def option_owners(data: ProblemData) -> Ticks:

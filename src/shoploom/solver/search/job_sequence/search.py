@@ -14,23 +14,25 @@ from shoploom.solver.runtime.arrays import Indexes, Records
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.interface import Context, Search, Slice
 from shoploom.solver.search.job_sequence.choosing import Recipe
+from shoploom.solver.search.job_sequence.cooling import Cooling, Style
 from shoploom.solver.search.job_sequence.decoder import STEP_NANOSECONDS, Decoder
 from shoploom.solver.search.population.improver import Pace
 from shoploom.solver.timing.plan import Candidate, assess
 from shoploom.solver.timing.state import new_timing
 
-POOL_SIZE = 12
-MOST_COOLINGS = 40
-WARMTH = 0.4
-"""How far from cold to hot a child starts, at least."""
-_LEVELS, _WORTH_A_CALL = 40, 20
+_POOL_SIZE, _FOUNDERS = 12, 6
+"""So many of a thread's first coolings start at full heat."""
+_MOST_COOLINGS, _FEWEST_COOLINGS = 40, 3
 _TRIAL_SHARE = 0.4
+_LEAST_WARMTH = 0.4
+_MUTATION = 0.4
 
 
 class Member(NamedTuple):
     rank: tuple[float, ...]
     recipe: int
     order: Indexes
+    style: Style
 
 
 class SequenceSearch(Search):
@@ -54,7 +56,7 @@ class SequenceSearch(Search):
         if all(new.rank != member.rank for member in self.pool):
             self.pool.append(new)
             self.pool.sort(key=lambda member: member.rank)
-            del self.pool[POOL_SIZE:]
+            del self.pool[_POOL_SIZE:]
 
 
 class _Thread:
@@ -76,59 +78,46 @@ class _Thread:
         self.decoders: dict[int, Decoder] = {}
         self.graduates: list[Member] = []
         self.pace = Pace(1e9 / STEP_NANOSECONDS)
-        self.recipe, self.coolings = 0, 0
-        self.length = self.hottest = self.coldest = self.progress = 1.0
-        self.is_last = False
+        self.recipe = self.children = 0
+        self.cooling: Cooling | None = None
 
     def advance(self, turn: Slice) -> int:
         taken = self.pace.run(turn, self._work)
-        if self.decoders[self.recipe].status["has_improved"]:
+        if self._decoder().status["has_improved"]:
             self._assess()
         return taken
 
     def _work(self, wanted: int, steps_left: float) -> int:
-        if self.progress >= 1:
-            self._begin(steps_left)
-        decoder, remaining = self.decoders[self.recipe], (1 - self.progress) * self.length
-        if self.is_last or remaining > steps_left:
-            remaining = steps_left
-        steps = int(max(1, min(wanted, remaining, max(self.length / _LEVELS, _WORTH_A_CALL))))
-        decoder.advance(steps, self.hottest * (self.coldest / self.hottest) ** self.progress)
-        self.progress += (1 - self.progress) * steps / max(remaining, 1)
-        if self.progress >= 1 - 1e-9 or steps_left - steps < _WORTH_A_CALL * self.is_last:
-            self.progress = 1.0
-            self.graduates.append(
-                Member(self._assess().rank, self.recipe, decoder.walk.best.copy())
-            )
+        cooling = self.cooling = self.cooling or self._begin(steps_left)
+        steps = cooling.advance(wanted, steps_left)
+        if cooling.is_done:
+            order, self.cooling = cooling.decoder.walk.best.copy(), None
+            self.graduates.append(Member(self._assess().rank, self.recipe, order, cooling.style))
         return steps
 
-    def _begin(self, steps_left: float) -> None:
+    def _begin(self, steps_left: float) -> Cooling:
         members = sorted([*self.pool, *self.graduates], key=lambda member: member.rank)
         is_trial = bool(self.untried)
         self.recipe = self.untried.pop(0) if is_trial else members[0].recipe
-        decoder, warmth = self._decoder(), 1.0
-        self.length = max(decoder.thorough, steps_left / MOST_COOLINGS)
+        length = max(self._decoder().thorough, steps_left / _MOST_COOLINGS)
         if is_trial:
-            self.length = min(self.length, _TRIAL_SHARE * steps_left / (1 + len(self.untried)))
-            order = decoder.order_of(self.first_slots)
-        elif 3 * self.length > steps_left:
-            self.length, order = steps_left, members[0].order
+            length = min(length, _TRIAL_SHARE * steps_left / (1 + len(self.untried)))
+            order, style = self._decoder().order_of(self.first_slots), Style()
+        elif _FEWEST_COOLINGS * length > steps_left:
+            length, order, style = steps_left, members[0].order, members[0].style
         else:
-            one = members[self.random.integers(len(members))]
-            self.recipe, self.coolings = one.recipe, self.coolings + 1
-            kin = [member for member in members if member.recipe == one.recipe]
-            order = crossed(one.order, kin[self.random.integers(len(kin))].order, self.random)
-            if self.coolings > POOL_SIZE // 2:
-                warmth = self.random.uniform(WARMTH, 1.0)
-            decoder = self._decoder()
-        self.length = max(self.length, _WORTH_A_CALL)
-        self.is_last, self.progress = self.length >= steps_left, 0.0
-        # With few moves for each job, heat would destroy more than can be rebuilt.
-        thoroughness = min(1.0, THOROUGH * self.length / decoder.thorough)
-        self.coldest = decoder.coldest * thoroughness**0.25
-        self.hottest = decoder.coldest * (decoder.hottest / decoder.coldest) ** warmth
-        self.hottest = max(self.coldest, self.hottest * thoroughness**0.5)
-        decoder.begin(order, self.length)
+            order, style = self._breed(members)
+        return Cooling(self._decoder(), order, style, length, self.best, length >= steps_left)
+
+    def _breed(self, members: list[Member]) -> tuple[Indexes, Style]:
+        random = self.random
+        one = members[random.integers(len(members), size=2).min()]
+        kin = [member for member in members if member.recipe == one.recipe]
+        self.recipe, self.children = one.recipe, self.children + 1
+        heat, tilt = np.array(one.style[:2]) * random.lognormal(0, _MUTATION, 2)
+        warmth = random.uniform(_LEAST_WARMTH, 1.2) if self.children > _FOUNDERS else 1.2
+        other = kin[random.integers(len(kin))]
+        return crossed(one.order, other.order, random), Style(heat, tilt, warmth)
 
     def _decoder(self) -> Decoder:
         if self.recipe not in self.decoders:
@@ -139,9 +128,6 @@ class _Thread:
         found = assess(self.data, self.decoders[self.recipe].best_plan(), self.timing)
         self.best = min(self.best, found, key=lambda candidate: candidate.rank)
         return found
-
-
-THOROUGH = 3.0
 
 
 def crossed(one: Indexes, other: Indexes, random: np.random.Generator) -> Indexes:

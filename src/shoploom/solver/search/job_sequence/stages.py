@@ -53,7 +53,7 @@ class Stages(NamedTuple):
 
 
 class StageDecoder(Decoder):
-    hottest, coldest, tilt, sweeps = 0.5, 0.02, 3.0, 50
+    hottest, coldest, tilt, sweeps = 0.2, 0.02, 4.0, 50
 
     def __init__(
         self, data: ProblemData, rng: Rng, routes: Routes, *, takes_arrivals: bool, thrift: float
@@ -74,7 +74,7 @@ class StageDecoder(Decoder):
             prices=self.prices,
             takes_arrivals=takes_arrivals,
             thrift=thrift,
-            tick_price=_tick_price(data, self.prices) or 1e-3 * self.scale / self.typical_work,
+            tick_price=self.tick_price or 1e-3 * self.scale / self.typical_shift,
             nanoseconds=nanoseconds,
         )
 
@@ -86,11 +86,6 @@ class StageDecoder(Decoder):
 
     def _spend_credit(self) -> None:
         _anneal(self.data, self.shop, self.sequence, self.walk)
-
-
-def _tick_price(data: ProblemData, prices: Prices) -> float:
-    late = prices.tardiness + prices.weighted_tardiness * data.jobs["weight"].mean()
-    return float(late + prices.flow + prices.makespan + prices.max_tardiness + prices.idle)
 
 
 @kernel

@@ -1,6 +1,10 @@
 """The makespan of a flow shop, with one order on all machines."""
 
+import math
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import Indexes
@@ -15,12 +19,14 @@ from shoploom.solver.search.job_sequence.decoder import (
 from shoploom.solver.search.job_sequence.flow.beam import Beam, expand, new_beam, node_bytes
 from shoploom.solver.search.job_sequence.flow.greedy import iterate
 from shoploom.solver.search.job_sequence.flow.insertion import PROGRESS, FlowShop
+from shoploom.solver.search.job_sequence.flow.screening import new_screen
 from shoploom.solver.search.job_sequence.routes import changeovers, ready_times, routing_lags
 from shoploom.solver.timing.plan import Plan
 
-BEAM_SHARE = 0.7
-IDLE_WEIGHTS = (1.0, 1.0)
-_BEAM_BYTES = 16_000_000
+_BEAM_SHARE, _BEAM_BYTES = 0.6, 24_000_000
+_NEAR = 1.003
+"""Times the best makespan: what insertions may still turn into a better one."""
+_MOST_SCREENED = 100_000
 
 
 def setup_count(data: ProblemData) -> int:
@@ -52,52 +58,49 @@ def _flow_shop(data: ProblemData) -> FlowShop:
     )
 
 
-def _with_machine_0(columns: np.ndarray) -> np.ndarray:
+def _with_machine_0(columns: NDArray[Any]) -> NDArray[Any]:
     return np.pad(columns, ((0, 0), (1, 0)))
 
 
 class FlowDecoder(Decoder):
-    """A walk begins with a beam search if it can afford a much wider one than the last."""
+    """The first walk begins as NEH. A later one begins with a beam search, if it can afford one
+    that is wide for the shop, and much wider than the last."""
 
     hottest, coldest, sweeps = 0.06, 0.03, 20_000
 
     def __init__(self, data: ProblemData, rng: Rng) -> None:
-        self.shop = _flow_shop(data)
-        jobs, machines = self.shop.work.shape
-        self.job_nanoseconds = 5 + machines * (4.0 if len(self.shop.setups) else 1.6)
-        self.node_nanoseconds = 250 + 8 * machines + jobs * (2 + machines / 8)
+        self.shop = shop = _flow_shop(data)
+        jobs, machines = shop.work.shape
+        self.job_nanoseconds = 5 + machines * (5.0 if len(shop.setups) else 2.0)
+        self.node_nanoseconds = 400 + 20 * machines + jobs * (4 + machines / 4)
         super().__init__(data, rng, self.job_nanoseconds)
+        screened = 0 if len(shop.setups) or shop.work.size > _MOST_SCREENED else jobs
+        in_grains = shop.work[:screened], shop.lags[:screened], shop.heads[0]
+        self.screen = new_screen(*((each / data.grain).astype(np.float32) for each in in_grains))
         self.beam: Beam | None = None
-        self.width, self.least_makespan = 0, np.inf
-        self.idle_weight = IDLE_WEIGHTS[int(rng[0]) % 2]
+        self.width, self.least_makespan = jobs, math.inf
 
     def begin(self, order: Indexes, steps: float) -> None:
-        shop, grain = self.shop, self.data.grain
-        jobs, machines = shop.work.shape
-        self._note_makespan()
+        if self.status["best_score"]:
+            found = self.status["best_score"] / self.prices.makespan / self.data.grain
+            self.least_makespan = min(self.least_makespan, found)
         super().begin(order, steps)
-        width = int(BEAM_SHARE * steps * STEP_NANOSECONDS / (jobs * self.node_nanoseconds))
-        width = min(width, _BEAM_BYTES // node_bytes(jobs, machines))
         self.beam = None
-        if self.least_makespan == np.inf:
-            # With every job still to be inserted, longest first, the walk begins as NEH.
-            self._restart(by_time(-shop.work.sum(axis=1)), 0)
+        if self.least_makespan == math.inf:
+            self._restart(by_time(-self.shop.work.sum(axis=1)), 0)
             return
-        self._restart(order, jobs - 1)
-        if width > 2 * self.width and not len(shop.setups):
-            work, lags = (np.float32(each[:, 1:] / grain) for each in (shop.work, shop.lags))
-            free_at = np.float32(shop.heads[0, 1:] / grain)
-            self.beam = new_beam(work, lags, free_at, width, self.least_makespan / grain)
-            self.beam.state["idle_weight"] = self.idle_weight
-            self.width = width
+        self._restart(order, len(order) - 1)
+        work, lags, free_at = self.screen[:3]
+        width = int(_BEAM_SHARE * steps * STEP_NANOSECONDS / (len(order) * self.node_nanoseconds))
+        width = min(width, _BEAM_BYTES // node_bytes(*work.shape))
+        if len(work) and width > 2 * self.width:
+            self.width, to_beat = width, _NEAR * self.least_makespan
+            self.beam = new_beam(work[:, 1:], lags[:, 1:], free_at[1:], width, to_beat)
+            # Threads differ in this, or they would all find the same.
+            self.beam.state["idle_weight"] = 0.03 * 5 ** (int(self.walk.rng[0]) / 2**64)
 
     def plan(self, order: Indexes) -> Plan:
         return Plan(ops_in_order(self.data, order), only_options(self.data))
-
-    def _note_makespan(self) -> None:
-        if self.status["best_score"]:
-            found = self.status["best_score"] / self.prices.makespan
-            self.least_makespan = min(self.least_makespan, round(found, 0))
 
     def _restart(self, order: Indexes, size: int) -> None:
         self.walk.trial[:] = order
@@ -108,7 +111,8 @@ class FlowDecoder(Decoder):
         if self.beam is not None:
             self._widen(self.beam)
         if self.beam is None:
-            iterate(self.shop, self.walk, self.prices.makespan, self.job_nanoseconds)
+            grain, price = self.data.grain, self.prices.makespan
+            iterate(self.shop, self.screen, self.walk, grain, price, self.job_nanoseconds)
 
     def _widen(self, beam: Beam) -> None:
         nodes = max(0, int(self.status["credit"] / self.node_nanoseconds))

@@ -11,14 +11,13 @@ import numpy as np
 from shoploom.solver.runtime.arrays import Indexes, Records, record
 from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.heap import new_heap, pop, push
-from shoploom.solver.runtime.jit import inline, kernel
+from shoploom.solver.runtime.jit import inline, kernel, step
 from shoploom.solver.runtime.vectors import (
     WIDTH,
     Floats,
     aligned,
     larger,
     load,
-    minus,
     over,
     plus,
     spread,
@@ -36,8 +35,9 @@ class Beam(NamedTuple):
     """The arrays of partial orders have a row for even depths, and one for odd ones."""
 
     work: Floats
-    """By side, by machine as that side meets them, and by job."""
+    """By side and block of sixteen jobs: a vector for each machine, as that side meets them."""
     lags: Floats
+    """Likewise, or empty."""
     orders: Indexes
     """The jobs that are still to be placed are in the middle."""
     fronts: Indexes
@@ -56,23 +56,27 @@ def node_bytes(jobs: int, machines: int) -> int:
     return 2 * (4 * jobs + 2 * machines * LOAD.itemsize) + 32
 
 
+def _in_blocks(front: Floats, back: Floats) -> Floats:
+    jobs, machines = front.shape
+    sides = np.pad(np.stack([front, back]), ((0, 0), (0, -jobs % WIDTH), (0, 0)))
+    blocks = aligned(sides.size)
+    blocks[:] = sides.reshape(2, -1, WIDTH, machines).swapaxes(2, 3).ravel()
+    return blocks.reshape(2, -1, machines * WIDTH)
+
+
 def new_beam(work: Floats, lags: Floats, free_at: Floats, width: int, to_beat: float) -> Beam:
     """`work` and `lags` are by job and machine. Only orders that may beat `to_beat` are kept."""
     jobs, machines = work.shape
     padded = -(-jobs // WIDTH) * WIDTH
-    sided_work, sided_lags = (
-        aligned(2 * machines * padded).reshape(2, machines, padded) for _ in range(2)
-    )
-    sided_work[:, :, :jobs] = work.T, work.T[::-1]
-    sided_lags[0, :, :jobs], sided_lags[1, 1:, :jobs] = lags.T, lags.T[:0:-1]
+    sided_lags = _in_blocks(lags, np.pad(lags[:, :0:-1], ((0, 0), (1, 0))))
     orders, loads = np.zeros((2, width, jobs), np.int32), np.zeros((2, width, 2, machines), LOAD)
     orders[0, 0], root = np.arange(jobs), loads[0, 0]
     root["end"][0], root["rest"] = free_at, (work.sum(0), (work.sum(0) + free_at)[::-1])
     state = np.zeros(4, STATE)
     state["to_beat"], state["count"], state["idle_weight"] = to_beat, 1, 1.0
     return Beam(
-        sided_work,
-        sided_lags,
+        _in_blocks(work, work[:, ::-1]),
+        sided_lags if lags.any() else sided_lags[:0],
         orders,
         np.zeros((2, width), np.int32),
         loads,
@@ -99,25 +103,22 @@ def expand(beam: Beam, count: int) -> int:
     return count
 
 
-@inline
-def _try_jobs(beam: Beam, loads: Records, side: int) -> float:
-    """Fill the side's bounds and idle shares. Gives the share as it is."""
-    tiny, own = spread(1e-3), loads[side]
-    for first in range(0, beam.bounds.shape[1], WIDTH):
+@step
+def _try_jobs(beam: Beam, own: Records, side: int) -> None:
+    """Fill the side's bounds and idle shares."""
+    tiny, has_lags = spread(1e-3), len(beam.lags) > 0
+    for block in range(beam.work.shape[1]):
+        work, lags = beam.work[side, block], beam.lags[side, block] if has_lags else beam.work[0, 0]
         end = bound = share = spread(0.0)
         for machine in range(len(own)):
             free_at = spread(own[machine].end)
-            start = larger(plus(end, load(beam.lags[side, machine], first)), free_at)
-            end = plus(start, load(beam.work[side, machine], first))
+            start = larger(plus(end, load(lags, machine * WIDTH)) if has_lags else end, free_at)
+            end = plus(start, load(work, machine * WIDTH))
             bound = larger(bound, plus(start, spread(own[machine].rest)))
-            idle = plus(minus(start, free_at), spread(own[machine].idle))
+            idle = plus(start, spread(own[machine].idle - own[machine].end))
             share = plus(share, over(idle, plus(end, tiny)))
-        store(beam.bounds[side], first, bound)
-        store(beam.idle_shares[side], first, share)
-    total = 0.0
-    for each in own:
-        total += each.idle / each.end if each.end else 1.0
-    return total
+        store(beam.bounds[side], block * WIDTH, bound)
+        store(beam.idle_shares[side], block * WIDTH, share)
 
 
 @inline
@@ -125,21 +126,18 @@ def _branch(beam: Beam, parent: int) -> None:
     """On the side with fewer children that may still win, or else with the higher bounds."""
     state, jobs = beam.state[0], beam.orders.shape[2]
     row = state.depth % 2
-    order, loads, first = (
-        beam.orders[row, parent],
-        beam.loads[row, parent],
-        beam.fronts[row, parent],
-    )
-    end, lead, shares = first + jobs - state.depth, 0.0, 0.0
-    front_share = 0.0
+    order, loads = beam.orders[row, parent], beam.loads[row, parent]
+    first = beam.fronts[row, parent]
+    end, lead = first + jobs - state.depth, 0.0
     for side in range(2):
-        shares = _try_jobs(beam, loads, side)
-        front_share = front_share if side else shares
+        _try_jobs(beam, loads[side], side)
         for place in range(first, end):
             bound = beam.bounds[side, order[place]]
             lead += (1 - 2 * side) * (bound if bound < state.to_beat else jobs * state.to_beat)
     side = state.depth if state.depth < 2 else int(lead < 0)
-    other_share, done = front_share if side else shares, (state.depth + 1) / jobs
+    other_share, done = 0.0, (state.depth + 1) / jobs
+    for machine in loads[1 - side]:
+        other_share += machine.idle / machine.end if machine.end else 1.0
     weight, heap = (1 - done) * state.idle_weight, beam.worst_first
     for place in range(first, end):
         bound = beam.bounds[side, order[place]]
@@ -169,8 +167,9 @@ def _make_child(beam: Beam, index: int) -> None:
     old, new = beam.loads[row, parent], beam.loads[1 - row, index]
     machines, end = old.shape[1], 0.0
     for machine in range(machines):
-        was, now, work = old[side, machine], new[side, machine], beam.work[side, machine, job]
-        start = max(end + beam.lags[side, machine, job], was.end)
+        was, now, cell = old[side, machine], new[side, machine], machine * WIDTH + job % WIDTH
+        work = beam.work[side, job // WIDTH, cell]
+        start = max(end + (beam.lags[side, job // WIDTH, cell] if len(beam.lags) else 0), was.end)
         now.end = end = start + work
         now.idle, now.rest = was.idle + start - was.end, was.rest - work
         facing, faces = old[1 - side, machines - 1 - machine], new[1 - side, machines - 1 - machine]

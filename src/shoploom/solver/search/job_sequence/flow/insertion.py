@@ -11,8 +11,11 @@ from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.jit import inline, step
 from shoploom.solver.runtime.rng import Rng, below
 
-PROGRESS = record(ticks="makespan", indexes="size heads tails turn failures")
-"""`size` jobs are in the sequence, of which so many from each end have their rows up to date."""
+PROGRESS = record(ticks="makespan", indexes="size heads tails turn to_try failures")
+"""`size` jobs are in the sequence, of which so many from each end have their rows up to date.
+
+`to_try` has a bit for each job from `turns[turn]` on that is still to be moved.
+"""
 
 
 @bundle

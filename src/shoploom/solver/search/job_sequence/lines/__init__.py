@@ -14,14 +14,21 @@ from shoploom.solver.search.job_sequence.lines.pricing import adopt_lines
 from shoploom.solver.search.job_sequence.lines.state import Layout, new_lines
 from shoploom.solver.timing.plan import Plan
 
+_LEAST_SHIFT = 0.05
+"""Of an operation's length."""
+
 
 class LineDecoder(Decoder):
-    hottest, coldest, tilt, sweeps = 1.0, 0.03, 1.0, 200
+    hottest, coldest, tilt, sweeps = 0.2, 0.035, 1.2, 400
 
     def __init__(self, data: ProblemData, rng: Rng, layout: Callable[[], Layout]) -> None:
         self.machines = layout().machines
         super().__init__(data, rng, 60, marks=len(self.machines))
         self.shop, self.sequence = new_lines(data, layout(), self.prices)
+        # Jobs that change places delay the rest only by the difference in setups.
+        shift = float(self.shop.links["setup"].std()) + _LEAST_SHIFT * self.typical_shift
+        self.scale += self.tick_price * (shift - self.typical_shift)
+        self.typical_shift = shift
 
     def order_of(self, slots: Records) -> Indexes:
         last = slots[self.data.jobs["end_op"] - 1]
