@@ -4,7 +4,7 @@ In a dense plan, moving one operation delays everything behind it, so jobs keep 
 good. Here the plan is built again with every hole open to filling, on cheap times of its own.
 """
 
-from shoploom.solver.compiled.features import Feature, features_of
+from shoploom.solver.compiled.features import Feature
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search import sliding_window
@@ -42,12 +42,12 @@ _MOST_OPERATIONS = 3000
 
 
 def suits(data: ProblemData) -> bool:
-    return 1 < len(data.ops) <= _MOST_OPERATIONS
+    return 1 < len(data.ops) <= _MOST_OPERATIONS and not sliding_window.suits(data)
 
 
 def start(context: Context, first: Candidate) -> Search:
     data, shop = context.data, new_shop(context.data)
-    can_sweep = features_of(data) in sliding_window.SUPPORTS and sliding_window.suits(data)
+    can_sweep = sliding_window.can_price(data)
 
     def improver_for(thread: int) -> Improver:
         rng = new_rng(context.seed, thread)

@@ -17,6 +17,8 @@ from shoploom.solver.timing.prices import prices_of, typical_change, typical_wor
 from shoploom.solver.timing.state import new_timing
 
 _FEWEST_EPISODES = 4
+_THOROUGH = 0.25
+"""Moves, over the square of the operations."""
 _MOST_MEMBERS, _MOST_ITEMS = 200, 30_000
 _FOR_SUMS = Manner(
     hot=5.0,
@@ -80,7 +82,10 @@ class JustifyingImprover(Cooling):
         status = self.status
         status["member_count"], status["turn"], status["best_score"] = count, 0, math.inf
         self.walk_at(0.0, 1)
-        self.heat(effort, self.manner.warm if is_child else self.manner.hot, self.manner.cold)
+        # In a short episode, heat would destroy more than there is time to rebuild.
+        thoroughness = min(1.0, effort / (_THOROUGH * len(slots) ** 2)) ** 0.5
+        hottest = self.manner.warm if is_child else self.manner.hot
+        self.heat(effort, hottest * thoroughness, self.manner.cold * thoroughness**0.5)
 
     def walk_at(self, heat: float, steps: int) -> None:
         self.status["temperature"] = self.scale * heat
