@@ -1,6 +1,7 @@
 """When an option can work: while its machine is open and not reserved, and its people are in."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
 
@@ -16,7 +17,10 @@ from shoploom.solver.runtime.arrays import (
     table,
 )
 
-FAR = np.float32(1e18)
+single = cast(Callable[[float], float], np.float32)
+"""Keeps a kernel's arithmetic in single floats."""
+
+FAR = single(1e18)
 """Work that starts here cannot be done."""
 
 SHIFT = record(floats="start end", flags="is_final")

@@ -1,9 +1,8 @@
 """Moments, which say in what order a pass takes the items. They always keep precedence."""
 
-import numpy as np
-
 from shoploom.solver.runtime.arrays import Records
 from shoploom.solver.runtime.jit import inline, step
+from shoploom.solver.search.justification.hours import single
 from shoploom.solver.search.justification.shop import FORWARD, Shop
 from shoploom.solver.search.justification.state import Scheme
 
@@ -15,7 +14,7 @@ def set_moments(shop: Shop, items: Records, timed: int, side: int, share: float)
     `share` says where in an item its moment lies: 0 is the end that the new pass meets first.
     """
     along = share if timed == side else 1 - share
-    sign, along = np.float32(1 if timed == FORWARD else -1), np.float32(along)
+    sign, along = single(1 if timed == FORWARD else -1), single(along)
     for index in range(len(shop.tasks)):
         item = items[index]
         item.moment = sign * min(item.end, item.start + along * (item.end - item.start))

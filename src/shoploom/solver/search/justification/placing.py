@@ -1,19 +1,17 @@
 """The earliest place of an item: in a hole of its lane, in working hours, with room in pools."""
 
-import numpy as np
-
 from shoploom.solver.compiled.model import RUN, SETUP, ProblemData
 from shoploom.solver.compiled.pairs import setup_cost, setup_time
 from shoploom.solver.runtime.arrays import NONE, Record
 from shoploom.solver.runtime.jit import inline, step
 from shoploom.solver.runtime.vectors import WIDTH, load
 from shoploom.solver.search.justification.holes import fill_hole, find_hole
-from shoploom.solver.search.justification.hours import FAR
+from shoploom.solver.search.justification.hours import FAR, single
 from shoploom.solver.search.justification.shop import FORWARD, Shop
 from shoploom.solver.search.justification.state import Scheme
 from shoploom.solver.search.justification.timelines import book, first_free
 
-_ZERO = np.float32(0)
+_ZERO = single(0)
 _PATIENCE = 5000
 
 
@@ -101,7 +99,7 @@ def _phase(need: Record, setup_start: float, start: float, end: float) -> tuple[
 def _changeover(data: ProblemData, side: int, before: int, after: int) -> float:
     if side != FORWARD:
         before, after = after, before
-    return np.float32(setup_time(data, before, after)) / np.float32(data.grain)  # type: ignore[return-value]
+    return single(setup_time(data, before, after)) / single(data.grain)
 
 
 @inline

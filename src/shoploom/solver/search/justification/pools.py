@@ -72,9 +72,9 @@ class Pools:
             since, levels = self._levels(range(first, min(first + WIDTH, len(self._pools))))
             times += [np.r_[-FAR, since, FAR], np.r_[-FAR, -since[::-1], FAR]]
             plenty = np.full((1, WIDTH), FAR)
-            before = levels[:1] if len(since) == 0 else plenty
-            mirrored = levels[::-1] if len(since) else levels[:0]
-            free += [before, mirrored[::-1], plenty, mirrored, before, plenty]
+            # Where levels differ, time before 0 has no limit: a backward pass may overrun.
+            forward = np.r_[plenty, levels] if len(since) else levels
+            free += [forward, plenty, forward[::-1], plenty]
         banks = table(BANK, len(times), **ranges([len(each) for each in times], "base"))
         return np.array(self._needs, NEED), _flat(self._amounts), banks, _flat(times), _flat(free)
 

@@ -1,12 +1,10 @@
 """The score of a pass, and how late a backward pass may put each job at no cost."""
 
-import numpy as np
-
 from shoploom.solver.compiled.metrics import MAKESPAN, MAX_TARDINESS
 from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.runtime.arrays import NONE, Record
 from shoploom.solver.runtime.jit import inline, step
-from shoploom.solver.search.justification.hours import FAR
+from shoploom.solver.search.justification.hours import FAR, single
 from shoploom.solver.search.justification.shop import Shop
 from shoploom.solver.search.justification.state import Scheme
 from shoploom.solver.timing.prices import Prices, job_price
@@ -29,14 +27,14 @@ def score_of(data: ProblemData, shop: Shop, scheme: Scheme, prices: Prices) -> f
         makespan, tardiness = max(makespan, end), max(tardiness, end - job.due)
     for index in shop.pinned:
         pin = data.ops[shop.tasks[index].op].not_before
-        late = scheme.trial[index].start - np.float32(pin / data.grain)
+        late = scheme.trial[index].start - single(pin / data.grain)
         score += prices.overdue * max(0.0, late * data.grain)
     status.makespan, status.tardiness = makespan / data.grain, tardiness / data.grain
     score += prices.makespan * makespan + prices.max_tardiness * tardiness
     score += prices.setup * status.setup * data.grain + prices.cost * status.setup_cost
     if prices.cost or data.goal.shift_price or data.goal.reassign_price:
         score += _choices_price(data, shop, scheme, prices)
-    return score
+    return float(score)
 
 
 @inline
