@@ -21,17 +21,17 @@ _THOROUGH = 0.25
 """Moves, over the square of the operations."""
 _MOST_MEMBERS, _MOST_ITEMS = 200, 30_000
 _FOR_SUMS = Manner(
-    hot=5.0,
+    hot=4.5,
     warm=2.0,
-    cold=0.6,
-    episode=1.0,
+    cold=0.5,
+    episode=100.0,
     promising=8.0,
     job_chance=0.9,
     reach=2.3,
     blur=1.0,
     most_moves=1,
-    member_effort=math.inf,
-    cross_chance=0.0,
+    member_effort=0.4,
+    cross_chance=0.04,
 )
 _FOR_MAKESPAN = Manner(
     hot=0.1,
