@@ -13,7 +13,7 @@ from tests.random_problems import accepted_problem
 from tests.small_shops import job, op, row, shop
 from tests.solving import either, run
 
-# Each job is quick on the dear saw, or slow and free on the mill.
+# Each job is quick on the expensive saw, or slow and free on the mill.
 TRADE = shop(*(job(name, either(saw=1, mill=3)) for name in "abcd"), saw={"cost_rate": 10})
 TRADE_FRONT = [(3, 30), (6, 20), (9, 10), (12, 0)]
 

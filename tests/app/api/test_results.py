@@ -8,7 +8,7 @@ from shoploom.app.api.samples import PROBLEM
 from shoploom.schemas.schedule import Schedule
 from tests.app.api.support import refusal
 
-# One operation: fast and dear, or slow and cheap.
+# One operation: fast and expensive, or slow and cheap.
 OPTIONS = [
     {"machine": "fast", "duration": 1, "cost": 9},
     {"machine": "slow", "duration": 9, "cost": 1},

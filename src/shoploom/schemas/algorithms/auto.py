@@ -8,7 +8,7 @@ class AutoOptions(Model):
 
 
 ALGORITHM = Algorithm(
-    summary="The default, and the strongest: tabu search or annealing, as the problem calls for.",
+    summary="The default, and the strongest: several searches race, and the best goes on.",
     options=AutoOptions,
     supports=frozenset(FEATURES),
     fronts="optional",
