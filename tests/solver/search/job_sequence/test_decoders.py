@@ -7,7 +7,7 @@ import pytest
 
 from shoploom.solver.search.job_sequence.flow import FlowDecoder
 from shoploom.solver.search.job_sequence.lines import LineDecoder
-from shoploom.solver.search.job_sequence.parallel_stages import ParallelStages
+from shoploom.solver.search.job_sequence.hybrid_flow import HybridFlowDecoder
 from shoploom.solver.search.job_sequence.placed import PlacedDecoder
 from shoploom.solver.search.job_sequence.rigid import RigidDecoder
 from shoploom.solver.search.job_sequence.stages import StageDecoder
@@ -40,8 +40,8 @@ def walked(decoder, steps=200):
         (LineDecoder, 1, 2, (*TIMES, "unlike", "shifts"), LATE),
         (LineDecoder, 1, 2, (*TIMES, "shifts"), EARLY),
         (LineDecoder, 4, 1, ("no-wait", "setups", "releases"), LATE),
-        (ParallelStages, 3, 2, ("releases",), LATE),
-        (ParallelStages, 2, 6, (), "mean_tardiness"),
+        (HybridFlowDecoder, 3, 2, ("releases",), LATE),
+        (HybridFlowDecoder, 2, 6, (), "mean_tardiness"),
         (StageDecoder, 4, 2, (*TIMES, "unlike", "skips", "shifts"), LATE),
         (StageDecoder, 3, 2, TIMES, EARLY),
         (RigidDecoder, 4, 1, ("no-wait", "any route"), "makespan"),
@@ -61,8 +61,10 @@ def test_a_decoder_prices_its_plan_as_the_placement_rule_does(
 
 
 def test_a_hybrid_flow_shop_planned_from_its_end_is_no_longer_forwards():
-    _, mirrored = decoders_of(flow_shop(1, 18, 4, width=3), "makespan")
-    assert walked(mirrored).score <= mirrored.status["best_score"] + 1e-9
+    decoders = decoders_of(flow_shop(1, 18, 4, width=3), "makespan")
+    assert any(decoder.shop.split < 18 for decoder in decoders)
+    for decoder in decoders:
+        assert walked(decoder).score <= decoder.status["best_score"] + 1e-9
 
 
 @pytest.mark.parametrize(

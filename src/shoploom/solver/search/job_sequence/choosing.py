@@ -9,9 +9,11 @@ from shoploom.solver.compiled.features import Feature, features_of, minimises_ma
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.search.job_sequence.decoder import Decoder
-from shoploom.solver.search.job_sequence.flow import FlowDecoder, setup_count
+from shoploom.solver.search.job_sequence.flow import FlowDecoder
+from shoploom.solver.search.job_sequence.flow.tables import setup_count
+from shoploom.solver.search.job_sequence.hybrid_flow import HybridFlowDecoder
+from shoploom.solver.search.job_sequence.hybrid_flow.serving import JOB_BITS
 from shoploom.solver.search.job_sequence.lines import LineDecoder, layouts
-from shoploom.solver.search.job_sequence.parallel_stages import JOB_BITS, ParallelStages
 from shoploom.solver.search.job_sequence.placed import PlacedDecoder
 from shoploom.solver.search.job_sequence.rigid import RigidDecoder, meeting_count, rigid_starts
 from shoploom.solver.search.job_sequence.routes import (
@@ -20,6 +22,7 @@ from shoploom.solver.search.job_sequence.routes import (
     option_owners,
     ready_times,
     routes_of,
+    starts_level,
 )
 from shoploom.solver.search.job_sequence.stages import StageDecoder
 
@@ -85,7 +88,8 @@ def _rigid(data: ProblemData, routes: Routes) -> list[Recipe]:
         return [partial(LineDecoder, layout=cache(partial(layouts.no_wait_flow, data, starts)))]
     if meeting_count(data) > _MOST_MEETINGS:
         return []
-    return [partial(RigidDecoder, starts=starts, is_mirrored=each) for each in _mirrorings(data)]
+    ways = (False, True) if _is_reversible(data) else (False,)
+    return [partial(RigidDecoder, starts=starts, is_mirrored=each) for each in ways]
 
 
 def _by_stage(data: ProblemData, routes: Routes, used: Feature) -> list[Recipe]:
@@ -95,7 +99,8 @@ def _by_stage(data: ProblemData, routes: Routes, used: Feature) -> list[Recipe]:
     if is_flow and setup_count(data) <= _MOST_SETUPS:
         return [FlowDecoder]
     if used in Feature.MACHINE_CHOICE | Feature.DEADLINES and _has_like_machines(data, routes):
-        return [partial(ParallelStages, is_mirrored=each) for each in _mirrorings(data)]
+        shares = (1.0, 0.0, 0.5) if _is_reversible(data) else (1.0,)
+        return [partial(HybridFlowDecoder, front_share=share) for share in shares]
     has_choice = Feature.MACHINE_CHOICE in used
     may_pass = has_choice or not routes.visits_all or Feature.LAGS in used
     return [
@@ -126,8 +131,6 @@ def _has_like_machines(data: ProblemData, routes: Routes) -> bool:
     )
 
 
-def _mirrorings(data: ProblemData) -> tuple[bool, ...]:
+def _is_reversible(data: ProblemData) -> bool:
     """A shop is the same backwards if all is ready at once, and only the last end counts."""
-    ready = ready_times(data)[data.jobs["first_op"]]
-    is_level = np.ptp(ready) == 0 and data.machines["free_at"].max() <= ready[0]
-    return (False, True) if counts_last_end(data) and is_level else (False,)
+    return counts_last_end(data) and starts_level(data)

@@ -82,17 +82,6 @@ class Decoder(ABC):
     def _spend_credit(self) -> None: ...
 
 
-class Reversible(Decoder):
-    """For the makespan, a shop can be planned from its end. That reaches other plans."""
-
-    is_mirrored = False
-
-    def order_of(self, slots: Records) -> Indexes:
-        if self.is_mirrored:
-            return by_time(-slots["end"][self.data.jobs["end_op"] - 1])
-        return super().order_of(slots)
-
-
 def _tick_price(data: ProblemData, prices: Prices) -> float:
     """Of delaying one job that is late and last."""
     late = lateness_slopes(data, prices).mean() + prices.max_tardiness

@@ -15,7 +15,7 @@ from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.search.job_sequence.decoder import (
-    Reversible,
+    Decoder,
     by_time,
     only_options,
     ops_in_order,
@@ -88,7 +88,7 @@ def clashes_of(data: ProblemData, starts: Ticks, direction: int) -> tuple[Record
     return clashes, first.reshape(jobs, jobs)
 
 
-class RigidDecoder(Reversible):
+class RigidDecoder(Decoder):
     hottest, coldest, tilt, sweeps = 2.0, 0.8, 0.5, 200
 
     def __init__(
@@ -109,6 +109,11 @@ class RigidDecoder(Reversible):
             cursors=np.zeros(jobs, np.int32),
             prices=self.prices,
         )
+
+    def order_of(self, slots: Records) -> Indexes:
+        if self.is_mirrored:
+            return by_time(-slots["end"][self.data.jobs["end_op"] - 1])
+        return super().order_of(slots)
 
     def crowding(self, metrics: Reals) -> float:
         """A job that moves leaves most others where they are."""

@@ -71,6 +71,12 @@ def ready_times(data: ProblemData) -> Ticks:
     return np.asarray(ready)
 
 
+def starts_level(data: ProblemData) -> bool:
+    """Whether all jobs and machines are ready at once."""
+    ready = ready_times(data)[data.jobs["first_op"]]
+    return bool(np.ptp(ready) == 0 and data.machines["free_at"].max() <= ready[0])
+
+
 def routing_lags(data: ProblemData, *, transported: bool = True) -> Ticks:
     """For each operation of a chain, its least wait behind the one before, on first options."""
     lags = np.zeros(len(data.ops), np.int64)

@@ -6,8 +6,8 @@ A few jobs are taken out and put back, then each job in turn, until none finds a
 from shoploom.solver.compiled.model import NEVER
 from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.runtime.rng import below, shuffle
-from shoploom.solver.search.job_sequence.flow.insertion import FlowShop, insert_best, take_out
 from shoploom.solver.runtime.vectors import WIDTH
+from shoploom.solver.search.job_sequence.flow.insertion import FlowShop, insert_best, take_out
 from shoploom.solver.search.job_sequence.flow.screening import Screen, improvable
 from shoploom.solver.search.job_sequence.walk import Walk, draw_limit, keep_if_best, settle
 
