@@ -99,8 +99,7 @@ def _by_stage(data: ProblemData, routes: Routes, used: Feature) -> list[Recipe]:
     if is_flow and setup_count(data) <= _MOST_SETUPS:
         return [FlowDecoder]
     if used in Feature.MACHINE_CHOICE | Feature.DEADLINES and _has_like_machines(data, routes):
-        shares = (1.0, 0.0, 0.5) if _is_reversible(data) else (1.0,)
-        return [partial(HybridFlowDecoder, front_share=share) for share in shares]
+        return [partial(HybridFlowDecoder, from_both_ends=_is_reversible(data))]
     has_choice = Feature.MACHINE_CHOICE in used
     may_pass = has_choice or not routes.visits_all or Feature.LAGS in used
     return [

@@ -36,7 +36,7 @@ class Cooling:
         self.length, self.progress = max(steps, _WORTH_A_CALL), 0.0
         thoroughness = min(1.0, self.length / decoder.thorough / _HASTY)
         crowding = decoder.crowding(best.metrics)
-        self.coldest = style.heat * decoder.coldest * crowding**0.8 * thoroughness**0.25
+        self.coldest = style.heat * decoder.coldest * crowding**0.9 * thoroughness**0.25
         hottest = style.heat * decoder.hottest * crowding * thoroughness**0.5
         self.hottest = self.coldest * max(1.0, hottest / self.coldest) ** style.warmth
         decoder.begin(order, self.length)

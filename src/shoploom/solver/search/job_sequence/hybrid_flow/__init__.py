@@ -11,16 +11,16 @@ from shoploom.solver.search.job_sequence.hybrid_flow.serving import FEW, JOB, JO
 from shoploom.solver.search.job_sequence.routes import counts_last_end, ready_times
 from shoploom.solver.timing.plan import Plan
 
-SOFTNESS = 0.5
+_SOFTNESS = 0.25
 """Of an operation's length."""
 
 
 class HybridFlowDecoder(Decoder):
-    hottest, coldest, tilt, sweeps = 0.2, 0.015, 8.0, 50
+    hottest, coldest, tilt, sweeps = 0.2, 0.015, 8.0, 150
 
-    def __init__(self, data: ProblemData, rng: Rng, *, front_share: float = 1.0) -> None:
+    def __init__(self, data: ProblemData, rng: Rng, *, from_both_ends: bool) -> None:
         jobs = len(data.jobs)
-        ops, split = data.ops.reshape(jobs, -1).T, int(front_share * jobs)
+        ops, split = data.ops.reshape(jobs, -1).T, jobs // 2 if from_both_ends else jobs
         widths = np.array(ops["end_option"][:, 0] - ops["first_option"][:, 0], np.int32)
         nanoseconds = 2 + 1.5 * float(np.where(widths > FEW, widths, 2).sum())
         super().__init__(data, rng, nanoseconds * jobs)
@@ -28,8 +28,10 @@ class HybridFlowDecoder(Decoder):
         ready = np.zeros((2, jobs), np.int64)
         free_at = data.machines["free_at"][data.options["site"][0]]
         ready[0] = np.maximum(ready_times(data)[data.jobs["first_op"]], free_at) // data.grain
-        heads = work.cumsum(axis=0) - work
-        left_out = heads * (split == 0) + (work.sum(axis=0) - heads - work) * (split == jobs)
+        tails = np.sort(work.sum(axis=0) - work.cumsum(axis=0)) * (not from_both_ends)
+        if counts_last_end(data):
+            # Here the hint says more of an order than the makespan does.
+            self.hottest, self.coldest, self.tilt = 0.7, 0.025, 60.0
         self.shop = HybridShop(
             work=np.ascontiguousarray((work << JOB_BITS) + np.arange(jobs)),
             ready=(ready << JOB_BITS) + np.arange(jobs),
@@ -40,10 +42,8 @@ class HybridFlowDecoder(Decoder):
             ends=np.zeros((2, widths.sum()), np.int64),
             kept_ends=np.zeros((2, widths.sum()), np.int64),
             first_machines=(widths.cumsum() - widths).astype(np.int32),
-            margins=np.array(
-                [np.sort(row)[:n].mean() for row, n in zip(left_out, widths, strict=True)]
-            ),
-            softness=SOFTNESS * self.typical_shift / data.grain,
+            margins=np.array([row[:n].mean() for row, n in zip(tails, widths, strict=True)]),
+            softness=_SOFTNESS * self.typical_shift / data.grain,
             prices=self.prices,
             prices_jobs=not counts_last_end(data),
             nanoseconds=nanoseconds,

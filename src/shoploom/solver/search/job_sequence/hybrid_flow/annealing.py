@@ -35,7 +35,7 @@ class HybridShop(NamedTuple):
     kept_ends: Ticks
     first_machines: Indexes
     margins: Reals
-    """For each stage, the least that a side without jobs would add."""
+    """For each stage, the least time from its end to the last, where no job is in the back."""
     softness: float
     prices: Prices
     prices_jobs: bool

@@ -19,7 +19,7 @@ _LEAST_SHIFT = 0.05
 
 
 class LineDecoder(Decoder):
-    hottest, coldest, tilt, sweeps = 0.2, 0.035, 1.2, 400
+    hottest, coldest, tilt, sweeps = 0.15, 0.018, 1.2, 400
 
     def __init__(self, data: ProblemData, rng: Rng, layout: Callable[[], Layout]) -> None:
         self.machines = layout().machines
