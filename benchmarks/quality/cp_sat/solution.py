@@ -1,4 +1,6 @@
-"""CP-SAT's answer as placements, so that the checker can judge it."""
+"""Our schedules as hints for CP-SAT, and its answers as placements for the checker."""
+
+from typing import Any
 
 from ortools.sat.python import cp_model
 
@@ -9,11 +11,34 @@ from shoploom.domain.rules import setup_time
 from shoploom.domain.ticks import TICKS_PER_UNIT
 
 
+def add_hint(shop: ShopModel, rows: list[dict[str, Any]]) -> None:
+    machines, by_id = shop.instance.machines, {(r["job"], r["operation"]): r for r in rows}
+    for job, tasks in zip(shop.instance.jobs, shop.tasks, strict=True):
+        for operation, task in zip(job.operations, tasks, strict=True):
+            row = by_id[job.id, operation.id]
+            shop.model.add_hint(task.start, round(row["start"]))
+            for option, is_chosen in task.modes if len(task.modes) > 1 else ():
+                mode = machines[option.machine].id, option.stated
+                shop.model.add_hint(is_chosen, mode == (row["machine"], row["option"]))
+    _complete_hint(shop.model)
+
+
+def _complete_hint(model: cp_model.CpModel) -> None:
+    """CP-SAT takes a hint as its first solution only if every variable has a value."""
+    solver = cp_model.CpSolver()
+    solver.parameters.fix_variables_to_their_hinted_value = True
+    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, 10
+    if solver.solve(model) == cp_model.OPTIMAL:
+        model.clear_hints()
+        for index, value in enumerate(solver.response_proto.solution):
+            model.add_hint(model.get_int_var_from_proto_index(index), value)
+
+
 def placements(shop: ShopModel, solver: cp_model.CpSolver) -> list[Placement]:
     instance, placed = shop.instance, []
     families = [machine.family for machine in instance.machines]
     starts = sorted(
-        (TICKS_PER_UNIT * solver.value(task.interval.start_expr()), job, step)
+        (TICKS_PER_UNIT * solver.value(task.start), job, step)
         for job, tasks in enumerate(shop.tasks)
         for step, task in enumerate(tasks)
     )

@@ -34,6 +34,7 @@ class Visit(NamedTuple):
 
 @dataclass
 class Task:
+    start: cp_model.IntVar
     interval: cp_model.IntervalVar
     modes: list[tuple[Option, Literal]]
     visits: list[tuple[int, Visit]]
@@ -98,7 +99,7 @@ def add_task(
             visits.append((machine, Visit(stay, is_chosen, family)))
     holds = [(*need, during(modes)) for need, modes in on_resource.items()]
     interval = model.new_interval_var(start, size, end, "")
-    return Task(interval, list(zip(options, chosen, strict=True)), visits, holds)
+    return Task(start, interval, list(zip(options, chosen, strict=True)), visits, holds)
 
 
 def _amounts(option: Option) -> dict[int, int]:
