@@ -22,10 +22,10 @@ class MixedShop(NamedTuple):
     problem: Problem
 
 
-def mixed_shop(seed: int, operations: int | None = None) -> MixedShop:
+def mixed_shop(seed: int) -> MixedShop:
     """Consecutive seeds take turns at the shapes and the objectives."""
     rng, shape = Random(seed), SHAPES[seed % len(SHAPES)]
-    problem = _plain_shop(rng, shape, operations or rng.randint(64, 400))
+    problem = _plain_shop(rng, shape, rng.randint(64, 400))
     drawn = rng.sample(list(FEATURES), rng.randint(2, 5))
     features = [name for name in FEATURES if name in drawn]
     for name in features:

@@ -1,0 +1,1 @@
+"""Fetches the public benchmark shops, and converts them into a folder for `benchmarks.quality`."""
