@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from shoploom.solver.search.job_sequence.flow import FlowDecoder
-from shoploom.solver.search.job_sequence.lines import LineDecoder
 from shoploom.solver.search.job_sequence.hybrid_flow import HybridFlowDecoder
+from shoploom.solver.search.job_sequence.lines import LineDecoder
 from shoploom.solver.search.job_sequence.placed import PlacedDecoder
 from shoploom.solver.search.job_sequence.rigid import RigidDecoder
 from shoploom.solver.search.job_sequence.stages import StageDecoder
@@ -22,7 +22,6 @@ TIMES = "setups", "releases", "lags", "transport"
 
 def walked(decoder, steps=200):
     data, timing = decoder.data, new_timing(decoder.data)
-    timing.slots["site"] = data.options["site"][0]
     decoder.begin(decoder.order_of(timing.slots), steps)
     for heat in (1.0, 0.3, 0.1, 0.03):
         decoder.advance(steps // 4, heat)

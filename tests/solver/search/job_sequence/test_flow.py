@@ -2,8 +2,14 @@ import itertools
 
 import numpy as np
 
+from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.job_sequence.flow.beam import expand, new_beam
 from shoploom.solver.search.job_sequence.flow.screening import improvable, new_screen
+from shoploom.solver.search.job_sequence.flow.softening import (
+    new_soft_shop,
+    reinsert_softly,
+    soften,
+)
 
 
 def shop(seed, jobs):
@@ -43,3 +49,14 @@ def test_a_beam_that_is_wide_enough_keeps_exactly_the_best_orders():
     assert expand(beam, 10_000)
     kept = {tuple(order) for order in beam.orders[0, : beam.state[0]["count"]].tolist()}
     assert kept == {order for order, length in lengths.items() if length == least}
+
+
+def test_soft_insertions_shorten_an_order_whose_paths_would_overflow_a_float():
+    work, lags = shop(3, 400)
+    order, soft = np.arange(400, dtype=np.int32), new_soft_shop(400, 4)
+    before = makespan(work, lags, order)
+    soften(soft, work[:, 1:], lags[:, 1:], 0.3)
+    reinsert_softly(soft, order, new_rng(1), 2000, 0.02)
+    assert sorted(order) == list(range(400))
+    busiest = work.sum(axis=0).max()
+    assert makespan(work, lags, order) - busiest < (before - busiest) / 2

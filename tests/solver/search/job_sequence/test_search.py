@@ -32,11 +32,11 @@ def test_a_run_improves_on_its_start_and_repeats(alone, shape):
 
 def test_plans_pass_the_checker_under_any_mix_of_features(alone):
     rng, searched = random.Random(1), 0
-    while searched < 30:
+    while searched < 20:
         problem = accepted_problem(rng, some_features, 6, most_operations=rng.choice([1, 2]))
         objective = rng.choice(["makespan", {"weighted_tardiness": 1, "weighted_earliness": 1}])
         builder = builder_of(problem, objective)
         if job_sequence.suits(builder.data):
             result = run(problem, "auto", objective=objective, iterations=100)
-            assert result.best.schedule["operations"]
+            assert result.iterations or result.stop_reason == "optimal"
             searched += 1

@@ -31,7 +31,6 @@ SUPPORTS = (
     | Feature.AWAITED_PINS
     | Feature.DEADLINES
     | Feature.EARLINESS
-    | Feature.CHANGE_PRICES
 )
 
 

@@ -50,9 +50,11 @@ _OVERLOOKED = (
 """What the fast decoders leave to the placement rule. Where it matters, they lose their trial."""
 _RIGID = _IN_ANY_ORDER | Feature.MAX_LAGS | Feature.DEADLINES | Feature.EARLINESS
 
-_FEWEST_JOBS = 3
+_FEWEST_JOBS = 6
+"""With fewer, moving single operations does as well."""
 _MOST_OPTIONS, _MOST_PLACED_OPTIONS = 100_000, 20_000
-_MOST_MEETINGS, _MOST_SETUPS = 500_000, 4_000_000
+_MOST_MEETINGS, _MOST_SETUPS, _MOST_OVERLAPS = 500_000, 4_000_000, 20_000_000
+"""Of the entries that are worked out beforehand."""
 _FLOWING = 0.8
 """The least share of onward steps in a shop that is worth seeing as a flow."""
 
@@ -84,7 +86,8 @@ def _rigid(data: ProblemData, routes: Routes) -> list[Recipe]:
     if starts is None:
         return []
     jobs = len(data.jobs)
-    if routes.visits_all and jobs * jobs <= layouts.MOST_LINKS and jobs * len(data.ops) <= 2e7:
+    is_flow = routes.visits_all and routes.stage_count > 1
+    if is_flow and jobs * jobs <= layouts.MOST_LINKS and jobs * len(data.ops) <= _MOST_OVERLAPS:
         return [partial(LineDecoder, layout=cache(partial(layouts.no_wait_flow, data, starts)))]
     if meeting_count(data) > _MOST_MEETINGS:
         return []
@@ -96,7 +99,7 @@ def _by_stage(data: ProblemData, routes: Routes, used: Feature) -> list[Recipe]:
     if len(data.ops) == len(data.jobs) and _fits_lines(data):
         return [partial(LineDecoder, layout=cache(partial(layouts.one_stage, data)))]
     is_flow = routes.visits_all and used in _IN_ANY_ORDER and minimises_makespan(data)
-    if is_flow and setup_count(data) <= _MOST_SETUPS:
+    if is_flow and routes.stage_count > 1 and setup_count(data) <= _MOST_SETUPS:
         return [FlowDecoder]
     if used in Feature.MACHINE_CHOICE | Feature.DEADLINES and _has_like_machines(data, routes):
         return [partial(HybridFlowDecoder, from_both_ends=_is_reversible(data))]
@@ -110,8 +113,8 @@ def _by_stage(data: ProblemData, routes: Routes, used: Feature) -> list[Recipe]:
 
 
 def _fits_lines(data: ProblemData) -> bool:
-    has_few = data.options["machine"].max() < data.site_count <= layouts.MOST_LINES
-    return bool(has_few) and layouts.link_count(data) <= layouts.MOST_LINKS
+    has_few = len(np.unique(data.options["machine"])) <= layouts.MOST_LINES
+    return has_few and layouts.link_count(data) <= layouts.MOST_LINKS
 
 
 def _has_like_machines(data: ProblemData, routes: Routes) -> bool:

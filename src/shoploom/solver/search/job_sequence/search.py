@@ -5,6 +5,7 @@ only one, and else from a child of two. The pool changes only between slices, in
 run repeats under an iteration budget.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -79,9 +80,12 @@ class _Thread:
         self.graduates: list[Member] = []
         self.pace = Pace(1e9 / STEP_NANOSECONDS)
         self.recipe = self.children = 0
+        self.longest = math.inf
         self.cooling: Cooling | None = None
 
     def advance(self, turn: Slice) -> int:
+        # A cooling finds little until it is nearly over, which must be before the solve gives up.
+        self.longest = turn.stall_limit / 2 * self.pace.guess
         taken = self.pace.run(turn, self._work)
         if self._decoder().status["has_improved"]:
             self._assess()
@@ -107,6 +111,7 @@ class _Thread:
             length, order, style = steps_left, members[0].order, members[0].style
         else:
             order, style = self._breed(members)
+        length = min(length, self.longest)
         return Cooling(self._decoder(), order, style, length, self.best, length >= steps_left)
 
     def _breed(self, members: list[Member]) -> tuple[Indexes, Style]:

@@ -59,7 +59,11 @@ class StageDecoder(Decoder):
         self, data: ProblemData, rng: Rng, routes: Routes, *, takes_arrivals: bool, thrift: float
     ) -> None:
         jobs, shifts = len(data.jobs), not data.machines["always_works"].all()
-        nanoseconds = 50.0 + 5 * len(data.ops) + (5 + 8 * shifts) * len(data.options)
+        nanoseconds = (
+            50.0
+            + 5 * len(data.ops)
+            + (8 + 10 * shifts + 6 * (len(data.kinds) > 1)) * len(data.options)
+        )
         super().__init__(data, rng, nanoseconds)
         op_at = np.full((routes.stage_count, jobs), NONE, np.int32)
         op_at[routes.stage, data.ops["job"]] = np.arange(len(data.ops))

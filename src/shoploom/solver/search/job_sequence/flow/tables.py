@@ -12,7 +12,7 @@ from shoploom.solver.search.job_sequence.routes import changeovers, ready_times,
 
 def setup_count(data: ProblemData) -> int:
     kinds = data.options["kind"].reshape(len(data.jobs), -1)
-    return len(np.unique(kinds, axis=0)) ** 2 * kinds.shape[1]
+    return int(len(np.unique(kinds, axis=0)) ** 2 * kinds.shape[1])
 
 
 def flow_shop(data: ProblemData) -> FlowShop:

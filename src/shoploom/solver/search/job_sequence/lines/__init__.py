@@ -14,6 +14,7 @@ from shoploom.solver.search.job_sequence.lines.pricing import adopt_lines
 from shoploom.solver.search.job_sequence.lines.state import Layout, new_lines
 from shoploom.solver.timing.plan import Plan
 
+_MOVE_NANOSECONDS = 90
 _LEAST_SHIFT = 0.05
 """Of an operation's length."""
 
@@ -23,7 +24,7 @@ class LineDecoder(Decoder):
 
     def __init__(self, data: ProblemData, rng: Rng, layout: Callable[[], Layout]) -> None:
         self.machines = layout().machines
-        super().__init__(data, rng, 60, marks=len(self.machines))
+        super().__init__(data, rng, _MOVE_NANOSECONDS, marks=len(self.machines))
         self.shop, self.sequence = new_lines(data, layout(), self.prices)
         # Jobs that change places delay the rest only by the difference in setups.
         shift = float(self.shop.links["setup"].std()) + _LEAST_SHIFT * self.typical_shift
@@ -33,7 +34,7 @@ class LineDecoder(Decoder):
     def order_of(self, slots: Records) -> Indexes:
         last = slots[self.data.jobs["end_op"] - 1]
         marks = np.arange(len(self.machines))
-        lines = np.minimum(np.searchsorted(self.machines, last["site"]), marks[-1])
+        lines = np.minimum(np.searchsorted(self.machines, last["machine"]), marks[-1])
         ends = np.append(last["end"], np.full(len(marks), -1))
         return np.lexsort((ends, np.append(lines, marks))).astype(np.int32)
 

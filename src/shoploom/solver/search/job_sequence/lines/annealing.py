@@ -12,7 +12,7 @@ from shoploom.solver.search.job_sequence.lines.state import Lines
 from shoploom.solver.search.job_sequence.walk import Walk, draw_limit, make_move, settle
 from shoploom.solver.timing.prices import peak_price
 
-_DRAW, _BOUND, _JOB, _IDLING_JOB = 20, 25, 4, 20
+_DRAW, _BOUND, _JOB, _IDLING_JOB = 30, 35, 6, 25
 """Nanoseconds."""
 
 
