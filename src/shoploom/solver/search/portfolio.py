@@ -84,7 +84,8 @@ class Portfolio(Staged):
                 ranking.sort(key=lambda method: -gains.get(method, 0.0))
             winner, left = ranking[0], 1 - self.fraction
             rest = [gains[method] for method in rivals if method != winner]
-            share = left - _POLISH if left > 2 * _POLISH and rest else left
+            may_polish = rest and (max(rest) > 0 or gains[winner] == 0)
+            share = left - _POLISH if left > 2 * _POLISH and may_polish else left
             if not leader.refines and self.fraction < _BUILDING:
                 # What it finds late, the others would not find at all.
                 winner, share = leader, _BUILDING + _BUILDING * (winner == leader)

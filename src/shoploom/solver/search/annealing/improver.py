@@ -19,11 +19,14 @@ _FEWEST_EPISODES = 8
 _WIDTH, _WIDTH_PER_MACHINE = 40, 5
 _WHOLE_WITHIN = 2.0
 """A plan that is at most so many windows long is priced whole."""
-_HINGE = 1.0
+_HINGE = 1.5
+"""Weighs the risk of a delay that uses up its slack."""
 _REACH, _REACH_WITH_CALENDARS = 1.0, 4.0
-_SWEEPS, _MOST_EFFORT = 12, 30.0
+_SWEEPS, _SWEEPS_WITHOUT_ARCS, _MOST_EFFORT = 4, 80, 150.0
+"""Along arcs a window disturbs much that the next must repair, so it pays to stay long in each."""
 _HOT, _WARM, _COLD = 2.5, 1.0, 0.1
-_IN_WINDOWS = 0.3
+_IN_WINDOWS = 0.015
+"""Of the heat. Shadow prices are only estimates, and their errors are heat enough."""
 
 
 class AnnealingImprover(Cooling):
@@ -59,8 +62,10 @@ class AnnealingImprover(Cooling):
         begin(self.data, self.walk, plan)
         count = len(plan.order)
         moves_each = effort * MOVES_PER_STEP / count
+        # Windows overlap by half, so a sweep meets each operation twice.
+        sweeps = _SWEEPS if len(self.data.arcs) else _SWEEPS_WITHOUT_ARCS
         self.status["effort"] = (
-            4.0 if self.is_whole else max(0.5, min(_MOST_EFFORT, moves_each / 2 / _SWEEPS))
+            4.0 if self.is_whole else min(max(0.5, moves_each / 2 / sweeps), _MOST_EFFORT)
         )
         thoroughness = min(1.0, moves_each / min(1000, count)) * (
             1 if self.is_whole else _IN_WINDOWS
