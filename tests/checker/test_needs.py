@@ -143,7 +143,10 @@ def test_an_option_is_stated_or_inferred_and_a_guess_is_named():
     quick = row("A", 1, "saw", 0, 2)
     for option, expected in enumerate([[], ["duration"], ["resource"], ["option"]]):
         assert kinds(problem, [quick | {"option": option}]) == expected
-    for certain in (quick | {"end": 3, "segments": parts((0, 3))}, quick | {"resources": [held("ann", 0, 2)]}):
+    for certain in (
+        quick | {"end": 3, "segments": parts((0, 3))},
+        quick | {"resources": [held("ann", 0, 2)]},
+    ):
         report = judged(problem, [certain])
         assert (report.valid, report.warnings) == (True, [])
     assert [warning.kind for warning in judged(problem, [quick]).warnings] == ["option"]

@@ -12,6 +12,7 @@ from shoploom.gc_tuning import collector_paused
 from shoploom.schemas.metrics import METRICS
 from shoploom.schemas.request import SolveRequest
 from shoploom.solver.construct.builder import PlanBuilder
+from shoploom.solver.construct.warm_starts import as_it_stands, given_schedules
 from shoploom.solver.contract import Monitor, Result, ScheduleDocument, Snapshot, SolveError
 from shoploom.solver.engine import Engine, Outcome, Standing
 from shoploom.solver.report import build_schedule, verdict
@@ -21,7 +22,6 @@ from shoploom.solver.search.interface import meets_the_rest
 from shoploom.solver.search.pareto.archive import Archive, front_size
 from shoploom.solver.search.pareto.geometry import knee
 from shoploom.solver.timing.plan import Candidate
-from shoploom.solver.warm_starts import as_it_stands, given_schedules
 
 Built = tuple[Candidate, ScheduleDocument]
 

@@ -1,4 +1,3 @@
-
 import pytest
 
 from shoploom.solver.bounds import metric_bounds

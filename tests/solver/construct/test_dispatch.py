@@ -145,7 +145,9 @@ def test_every_rule_takes_every_feature():
         assert sorted(own.plan.order) == list(range(len(data.ops)))
         assert assess(data, own.plan).rank == own.rank
         if own.is_valid and not own.metrics[EXCEEDED]:
-            assert result.best.schedule["objective"] == pytest.approx(data.goal.weights @ own.metrics)
+            assert result.best.schedule["objective"] == pytest.approx(
+                data.goal.weights @ own.metrics
+            )
 
 
 def test_a_rule_that_does_not_exist_is_refused():

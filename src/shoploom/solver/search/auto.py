@@ -1,6 +1,6 @@
 """The default algorithm."""
 
-from shoploom.solver.risk.search import start as minimise_expectation
+from shoploom.solver.search.expectation import start as minimise_expectation
 from shoploom.solver.search.interface import Context, Search
 from shoploom.solver.search.pareto.search import FrontSearch
 from shoploom.solver.search.starts import best_start

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from shoploom.solver.risk.replay import new_replay
 from shoploom.solver.risk.scenarios import expected, new_scenarios
-from shoploom.solver.risk.walk import Walk, anneal, new_walk
 from shoploom.solver.runtime.jit import search_time
 from shoploom.solver.runtime.rng import new_rng
+from shoploom.solver.search.expectation.walk import Walk, anneal, new_walk
 from shoploom.solver.search.interface import Context, Search, Slice
 from shoploom.solver.timing.plan import Candidate, assess
 
