@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from shoploom.domain.model import Instance, Placement, Step
+from shoploom.domain.model import Instance, Phase, Placement, Step
 from shoploom.domain.working_time import working_times
 from shoploom.solver.compiled.changeovers import Kinds
 from shoploom.solver.compiled.model import HOLD, NO_KIND, RESERVATION, VISIT
@@ -70,7 +70,7 @@ class Reservations:
         demands = [*machine.demands, *(each for option in options for each in option.demands)]
         waits_for_job = not machine.setup.anticipatory
         # A longer setup would take a resource, or a job's time, that others count on.
-        if any(demand.during & 1 for demand in demands) or (
+        if any(demand.during & Phase.SETUP for demand in demands) or (
             waits_for_job
             and any(instance.jobs[step[0]].is_open or step in settled.awaited for step in steps)
         ):

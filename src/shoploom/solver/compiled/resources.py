@@ -60,7 +60,8 @@ def resource_records(instance: Instance, holds: Iterable[Hold]) -> tuple[Records
         if end > instance.now:
             changes[index][min(max(start, 0), NEVER)] -= amount
             changes[index][min(end, NEVER)] += amount
-    levels, counts = [], []
+    levels: list[tuple[int, int]] = []
+    counts = []
     capacities = [min(resource.capacity, UNLIMITED) for resource in instance.resources]
     for capacity, change in zip(capacities, changes, strict=True):
         moments = sorted(change)

@@ -37,6 +37,9 @@ class Settled:
             step: row for step, row in self.pinned.items() if step not in self.awaited
         }
         self.pin_ready_at = self._arrivals(arcs) if self.pinned else {}
+        self.job_ends = [0] * len(instance.jobs)
+        for row in self.rows.values():
+            self.job_ends[row.job] = max(self.job_ends[row.job], row.end)
         self.free_at = [max(instance.now, machine.free_at) for machine in instance.machines]
         self.family = [machine.family for machine in instance.machines]
         self.reserved: list[list[Reserved]] = [[] for _ in instance.machines]

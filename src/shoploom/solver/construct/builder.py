@@ -144,34 +144,35 @@ class PlanBuilder:
         return plan._replace(joins=joins)
 
     def _first_plan(self, safe_start: list[Entry]) -> Candidate:
-        horizon, holds_per_demand, now = (
-            _first_horizon(self.instance),
-            2 * _HEADROOM,
-            self.instance.now,
-        )
+        """Working time and room for holds are doubled until there is a plan, and then to spare."""
+        horizon, holds_per_demand = _first_horizon(self.instance), 2 * _HEADROOM
+        first: Candidate | None = None
+        holds = 0
         while True:
             self.compiled = self.compiled.reaching(horizon, holds_per_demand)
             data, self._timing = self.data, new_timing(self.data)
-            first = self.plan_from(safe_start)
-            reach = now + _HEADROOM * (first.metrics[MAKESPAN] * TICKS_PER_UNIT - now)
-            holds = self._timing.status[0]["holds"] - len(data.holds)
-            # A greatest lag may hold only on a later day.
-            is_hasty = first.metrics[EXCEEDED] > 0 and len(data.stretches) < _ENOUGH_FOR_LAGS
-            is_early = horizon <= self._last_due and len(data.stretches) < _ENOUGH_FOR_DUES
-            needs_time = len(data.stretches) and (reach > horizon or is_hasty or is_early)
-            needs_room = len(data.demands) and (
-                not first.is_valid or _HEADROOM * holds > data.hold_room
-            )
-            may_reach = (
-                needs_time and horizon < NEVER // 8 and len(data.stretches) < _MOST_STRETCHES
-            )
-            may_grow = needs_room and data.hold_room < _MOST_HOLDS
-            if not (may_reach or may_grow):
+            if first is None or not first.is_valid or first.metrics[EXCEEDED] > 0:
+                first = self.plan_from(safe_start)
+                holds = self._timing.status[0]["holds"] - len(data.holds)
+            is_cramped = not first.is_valid or _HEADROOM * holds > data.hold_room
+            needs_room = is_cramped and len(data.demands) > 0 and data.hold_room < _MOST_HOLDS
+            needs_time = self._needs_time(first, horizon)
+            if not (needs_time or needs_room):
                 if first.is_valid:
                     return first
                 raise SolveError("Some work does not fit in the working time that is left.")
-            horizon *= 2 if may_reach else 1
-            holds_per_demand *= 2 if may_grow else 1
+            horizon *= 2 if needs_time else 1
+            holds_per_demand *= 2 if needs_room else 1
+
+    def _needs_time(self, first: Candidate, horizon: int) -> bool:
+        now, count = self.instance.now, len(self.data.stretches)
+        if not 0 < count < _MOST_STRETCHES or horizon >= NEVER // 8:
+            return False
+        reach = now + _HEADROOM * (first.metrics[MAKESPAN] * TICKS_PER_UNIT - now)
+        # A greatest lag may hold only on a later day.
+        is_hasty = first.metrics[EXCEEDED] > 0 and count < _ENOUGH_FOR_LAGS
+        is_early = horizon <= self._last_due and count < _ENOUGH_FOR_DUES
+        return bool(reach > horizon or is_hasty or is_early)
 
 
 def _first_horizon(instance: Instance) -> int:

@@ -36,6 +36,8 @@ class _Library(JITCodeLibrary):  # type: ignore[misc]
 
 
 class _FoldedLibrary(_Library):
+    _final_module: Any
+
     def _optimize_final_module(self) -> None:
         # The code is kept for callers. numba still needs the function's environment to exist.
         self._finalized = True

@@ -22,7 +22,7 @@ from shoploom.solver.timing.prices import aiming_at, prices_of, typical_change
 
 _OFTEN_TIED = [metrics.TARDY_JOBS, metrics.TOTAL_SETUP, metrics.TOTAL_COST]
 _PRIORITY = 1e4
-"""How many careless moves' worth of a later objective one careless move's worth of an earlier outweighs."""
+"""By how much a careless move costs more in an earlier objective than in a later one."""
 _FIRST_SHARE = 0.6
 
 

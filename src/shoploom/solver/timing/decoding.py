@@ -24,7 +24,7 @@ _MOST_PUSHES = 400
 def place_entry(
     data: ProblemData, timing: Timing, order: Indexes, position: int, choice: Indexes
 ) -> None:
-    """Do nothing if it came along with an earlier one. A choice of NONE is left to `best_option`."""
+    """Do nothing if it came along with an earlier one. A choice of NONE is made greedily."""
     op = order[position]
     slot, option = timing.slots[op], choice[op]
     if slot.is_placed:

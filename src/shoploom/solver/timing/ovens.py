@@ -1,4 +1,4 @@
-"""Oven loads. A plan says who waits for whom; any other operation may still join a load that fits."""
+"""Oven loads. A plan says who waits for whom; other work may still join a load that fits."""
 
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import NONE, Indexes

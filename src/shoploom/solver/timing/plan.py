@@ -25,7 +25,7 @@ class Plan(NamedTuple):
     delays: Ticks = np.zeros(0, np.int64)
     """Empty, or for each operation a time before which it does not start."""
     joins: Flags = np.zeros(0, np.bool_)
-    """Empty, or for each operation whether the oven load right before it in the order waits for it."""
+    """Empty, or for each operation whether the oven load just before it in the order waits."""
     fills_gaps: bool = False
     """Whether an operation may go in front of those placed before it on its machine."""
 

@@ -33,7 +33,7 @@ NOISE = record(ticks="release_slip", reals="work setup transport")
 
 STATUS = record(indexes="holds placed wanted", reals="thrift", flags="fills_gaps")
 """How much is used of three of the timing's arrays, and how it places: whether work may go into
-an earlier gap of its machine, and how much machine time counts, beside the end, in a free choice."""
+an earlier gap of its machine, and how much machine time counts beside the end in a free choice."""
 
 WANT = record(indexes="demand op")
 

@@ -86,3 +86,12 @@ def settle(walk: Walk, keep: bool) -> None:
         was = walk.edits[status.edits - 1 - index]
         slot = walk.timing.slots[was.op]
         walk.choice[was.op], slot.joins, slot.delay_until = was.option, was.joins, was.delay_until
+
+
+@step
+def exchange(data: ProblemData, walk: Walk, origin: int, target: int) -> None:
+    """Swap two entries, as far as their arcs allow."""
+    other = walk.order[target]
+    relocate(data, walk, origin, target, True)
+    if walk.position[other] != origin:
+        relocate(data, walk, walk.position[other], origin, True)

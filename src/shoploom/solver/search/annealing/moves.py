@@ -2,10 +2,19 @@
 
 from shoploom.solver.compiled.model import NEVER, NO_DUE, NO_KIND, ProblemData
 from shoploom.solver.compiled.options import has_choice, option_on, other_option
-from shoploom.solver.runtime.arrays import NONE, Record
+from shoploom.solver.runtime.arrays import NONE
 from shoploom.solver.runtime.jit import inline, step
 from shoploom.solver.runtime.rng import below, uniform
-from shoploom.solver.search.annealing.edits import edit, head_of_chain, relocate
+from shoploom.solver.search.annealing.edits import edit, exchange, head_of_chain, relocate
+from shoploom.solver.search.annealing.load_moves import change_load, leave_load
+from shoploom.solver.search.annealing.neighbours import (
+    along_machine,
+    any_option,
+    like_it,
+    near,
+    option_at,
+    option_like,
+)
 from shoploom.solver.search.annealing.state import MOST_EDITS, Walk
 from shoploom.solver.timing.prices import Prices
 from shoploom.solver.timing.working_time import setup_start_for
@@ -18,8 +27,6 @@ _JOB_CHANCE = 0.1
 _ACROSS_CHANCE = 0.3
 """Of a move past work on other machines, for an operation that competes with such work."""
 _OVERTAKE_CHANCE = 0.7
-_FAR_CHANCE = 0.25
-"""Of a move that passes ten operations on average, rather than two."""
 _LONGEST_RUN = 8
 
 
@@ -37,7 +44,7 @@ def try_move(data: ProblemData, walk: Walk, prices: Prices, origin: int) -> None
         > 0
         and uniform(rng) < _LOAD_CHANCE
     ):
-        _change_load(data, walk, origin)
+        change_load(data, walk, origin)
     elif has_choice(data, op) and uniform(rng) < _REASSIGN_CHANCE:
         _reassign(data, walk, origin)
     elif head_of_chain(data, op) != op:
@@ -49,67 +56,32 @@ def try_move(data: ProblemData, walk: Walk, prices: Prices, origin: int) -> None
     elif machine.is_unlimited or (
         (operation.shares or operation.is_open) and uniform(rng) < _ACROSS_CHANCE
     ):
-        relocate(data, walk, origin, _near(data, walk, origin, 2 * data.site_count + 8), True)
+        relocate(data, walk, origin, near(data, walk, origin, 2 * data.site_count + 8), True)
     else:
-        target = _along_machine(data, walk, origin, 2 * below(rng, 2) - 1)
+        target = along_machine(data, walk, origin, 2 * below(rng, 2) - 1)
         if target != origin and uniform(rng) < 0.2:
-            _exchange(data, walk, origin, target)
+            exchange(data, walk, origin, target)
         elif target != origin:
             relocate(data, walk, origin, target, uniform(rng) < _OVERTAKE_CHANCE)
-
-
-@inline
-def _option_at(data: ProblemData, walk: Walk, position: int) -> Record:
-    return data.options[walk.choice[walk.order[position]]]
-
-
-@inline
-def _near(data: ProblemData, walk: Walk, origin: int, reach: int) -> int:
-    status, distance = walk.status[0], int((reach + 1.0) ** uniform(walk.rng))
-    target = origin + distance * (2 * below(walk.rng, 2) - 1)
-    return int(max(status.first, min(target, status.end - 1)))
-
-
-@step
-def _along_machine(data: ProblemData, walk: Walk, origin: int, direction: int) -> int:
-    """A near position of the same machine, or `origin` if there is none."""
-    status, machine = walk.status[0], _option_at(data, walk, origin).machine
-    go_on = 0.9 if uniform(walk.rng) < _FAR_CHANCE else 0.45
-    target, position = origin, origin + direction
-    while status.first <= position < status.end:
-        if _option_at(data, walk, position).machine == machine:
-            target = position
-            if uniform(walk.rng) >= go_on:
-                break
-        position += direction
-    return target
-
-
-@step
-def _exchange(data: ProblemData, walk: Walk, origin: int, target: int) -> None:
-    other = walk.order[target]
-    relocate(data, walk, origin, target, True)
-    if walk.position[other] != origin:
-        relocate(data, walk, walk.position[other], origin, True)
 
 
 @inline
 def _reassign(data: ProblemData, walk: Walk, origin: int) -> None:
     """Move to another machine at about the same time, maybe in exchange for an operation there."""
     rng, op = walk.rng, walk.order[origin]
-    left = _option_at(data, walk, origin).machine
-    origin = _leave_load(data, walk, origin)
+    left = option_at(data, walk, origin).machine
+    origin = leave_load(data, walk, origin)
     walk.choice[op] = other_option(data, rng, op, walk.choice[op])
-    target = _along_machine(data, walk, origin, 2 * below(rng, 2) - 1)
+    target = along_machine(data, walk, origin, 2 * below(rng, 2) - 1)
     if target == origin or uniform(rng) < 0.25:
         return
     other = walk.order[target]
-    in_return = _option_like(data, other, left)
+    in_return = option_like(data, other, left)
     if in_return != NONE and uniform(rng) < 0.6:
         edit(data, walk, other)
         walk.choice[other] = in_return
         if uniform(rng) < 0.7:
-            _exchange(data, walk, origin, target)
+            exchange(data, walk, origin, target)
     else:
         relocate(data, walk, origin, target, uniform(rng) < _OVERTAKE_CHANCE)
 
@@ -118,7 +90,7 @@ def _reassign(data: ProblemData, walk: Walk, origin: int) -> None:
 def _move_job(data: ProblemData, walk: Walk, origin: int) -> None:
     """Shift all that the window holds of a job by about the same distance."""
     status, job = walk.status[0], data.jobs[data.ops[walk.order[origin]].job]
-    distance = _near(data, walk, origin, status.end - status.first) - origin
+    distance = near(data, walk, origin, status.end - status.first) - origin
     first = max(job.first_op, walk.order[origin] - MOST_EDITS)
     end = min(job.end_op, first + 2 * MOST_EDITS)
     for index in range(end - first if distance else 0):
@@ -133,44 +105,17 @@ def _move_job(data: ProblemData, walk: Walk, origin: int) -> None:
             )
 
 
-@step
-def _like_it(data: ProblemData, walk: Walk, origin: int, option: Record, direction: int) -> int:
-    """A near position with the option's machine and family, beyond the operation's own run."""
-    status, position, target = walk.status[0], origin + direction, origin
-    has_left = (
-        _option_at(data, walk, origin).machine != option.machine
-        or data.machines[option.machine].batch_capacity > 0
-    )
-    while status.first <= position < status.end:
-        other = _option_at(data, walk, position)
-        if other.machine == option.machine:
-            has_left |= other.family != option.family
-            if has_left and other.family == option.family:
-                target = position
-                if uniform(walk.rng) < 0.5:
-                    break
-        position += direction
-    return target
-
-
-@inline
-def _any_option(data: ProblemData, walk: Walk, op: int) -> int:
-    if has_choice(data, op) and uniform(walk.rng) < 0.5:
-        return other_option(data, walk.rng, op, walk.choice[op])
-    return int(walk.choice[op])
-
-
 @inline
 def _join_family(data: ProblemData, walk: Walk, origin: int) -> None:
     """Move an operation, or the rest of its run, next to other work of its family."""
     rng, status, op = walk.rng, walk.status[0], walk.order[origin]
     own, wanted, direction = (
-        _option_at(data, walk, origin),
-        _any_option(data, walk, op),
+        option_at(data, walk, origin),
+        any_option(data, walk, op),
         2 * below(rng, 2) - 1,
     )
     machine = data.options[wanted].machine
-    target = _like_it(data, walk, origin, data.options[wanted], direction)
+    target = like_it(data, walk, origin, data.options[wanted], direction)
     if target == origin:
         return
     anchor, takes_run = walk.order[target], uniform(rng) < 0.5
@@ -182,82 +127,15 @@ def _join_family(data: ProblemData, walk: Walk, origin: int) -> None:
         anchor, origin = op, origin - direction
         while (
             status.first <= origin < status.end
-            and _option_at(data, walk, origin).machine != own.machine
+            and option_at(data, walk, origin).machine != own.machine
         ):
             origin -= direction
         if not (takes_run and status.first <= origin < status.end):
             return
         op = walk.order[origin]
         wanted = option_on(data, op, machine)
-        if wanted == NONE or _option_at(data, walk, origin).family != own.family:
+        if wanted == NONE or option_at(data, walk, origin).family != own.family:
             return
-
-
-@inline
-def _change_load(data: ProblemData, walk: Walk, origin: int) -> None:
-    """Put an operation in another load, exchange it with one there, or move its whole load."""
-    rng, op, draw = walk.rng, walk.order[origin], uniform(walk.rng)
-    slot, direction = edit(data, walk, op), 2 * below(rng, 2) - 1
-    if draw < 0.05:
-        slot.joins = not slot.joins
-        return
-    if draw < 0.2:
-        _move_load(data, walk, origin, direction)
-        return
-    left, wanted = _option_at(data, walk, origin).machine, _any_option(data, walk, op)
-    target = _like_it(data, walk, origin, data.options[wanted], direction)
-    if target == origin:
-        return
-    other = walk.order[target]
-    walk.choice[op], in_return = wanted, _option_like(data, other, left)
-    if draw < 0.6 and in_return != NONE:
-        other_slot = edit(data, walk, other)
-        walk.choice[other], slot.joins, other_slot.joins = in_return, other_slot.joins, slot.joins
-        _exchange(data, walk, origin, target)
-        return
-    origin, target = _leave_load(data, walk, origin), walk.position[other]
-    slot.joins = True
-    if target + 1 != origin:
-        relocate(data, walk, origin, target + (target < origin), True)
-
-
-@step
-def _leave_load(data: ProblemData, walk: Walk, origin: int) -> int:
-    """Take an operation behind its load, which stays together, and give its new position."""
-    slots, op, last = walk.timing.slots, walk.order[origin], origin
-    while last + 1 < walk.status[0].end and slots[walk.order[last + 1]].joins:
-        last += 1
-    if last > origin:
-        edit(data, walk, walk.order[origin + 1]).joins = slots[op].joins
-        relocate(data, walk, origin, last, True)
-    edit(data, walk, op).joins = False
-    return int(walk.position[op])
-
-
-@inline
-def _option_like(data: ProblemData, op: int, machine: int) -> int:
-    """Its option on a machine. One private lane is as good as another."""
-    last = data.ops[op].end_option - 1
-    if machine >= data.site_count and data.options[last].machine >= data.site_count:
-        return int(last)
-    return option_on(data, op, machine)
-
-
-@inline
-def _move_load(data: ProblemData, walk: Walk, origin: int, direction: int) -> None:
-    status, slots = walk.status[0], walk.timing.slots
-    first, end = origin, origin + 1
-    while first > status.first and slots[walk.order[first]].joins:
-        first -= 1
-    while end < status.end and slots[walk.order[end]].joins:
-        end += 1
-    target = _along_machine(data, walk, end - 1 if direction > 0 else first, direction)
-    while direction > 0 and target + 1 < status.end and slots[walk.order[target + 1]].joins:
-        target += 1
-    while direction < 0 and target > status.first and slots[walk.order[target]].joins:
-        target -= 1
-    for _ in range(0 if first <= target < end else end - first):
-        relocate(data, walk, first if direction > 0 else end - 1, target, True)
 
 
 @inline

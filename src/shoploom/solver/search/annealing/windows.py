@@ -96,7 +96,7 @@ def _begin_sweep(data: ProblemData, walk: Walk, prices: Prices) -> None:
 
 @inline
 def _sort_by_time(data: ProblemData, walk: Walk) -> bool:
-    """As far as that changes no lane, so that neighbours in the order compete. False if it was so."""
+    """So that neighbours in the order compete; no lane changes. False if it was sorted."""
     timing, moments, order = walk.timing, walk.moments, walk.order
     share, count = uniform(walk.rng) * (len(data.demands) == 0), 0
     for position in range(len(order)):

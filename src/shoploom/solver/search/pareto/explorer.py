@@ -130,7 +130,7 @@ def _walk_to_news(
     axes: Indexes,
     metrics: Reals,
 ) -> int:
-    """Anneal until the plan is one that no point covers. Gives the moves left, or -1 at their end."""
+    """Anneal until the plan is one that no point covers. Gives the moves left, or -1."""
     left = walk_on(data, walk, prices, moves)
     while left >= 0:
         evaluate(data, walk.timing, metrics)

@@ -1,4 +1,4 @@
-"""`auto` on a trade-off: its searches find the ends and the middle, and annealing fills in the rest."""
+"""`auto` on a trade-off: its searches find the ends and the middle, and annealing the rest."""
 
 from dataclasses import replace
 

@@ -41,9 +41,11 @@ class Breeder:
             times = lean * self._middles(one) + (1 - lean) * self._middles(other)
         is_one = random.random(len(lean)) < lean
         plan = one.copy()
-        for mine, theirs in zip(plan[1:4], other[1:4], strict=True):
-            if len(mine) and len(theirs):
-                mine[~is_one] = theirs[~is_one]
+        plan.choice[~is_one] = other.choice[~is_one]
+        if len(one.delays) and len(other.delays):
+            plan.delays[~is_one] = other.delays[~is_one]
+        if len(one.joins) and len(other.joins):
+            plan.joins[~is_one] = other.joins[~is_one]
         sort_by_rank(data, self.frontier, times, plan.order)
         return plan
 

@@ -4,6 +4,8 @@ Each trial builds a whole plan, so this decides what local moves are slowest at:
 give way when a shop is overloaded, and how long a family's runs should be.
 """
 
+from functools import partial
+
 import numpy as np
 
 from shoploom.solver.compiled.features import EVERY_FEATURE
@@ -49,9 +51,7 @@ class _Tuning(Search):
             draws = self.random.standard_normal((self.team.size, len(self.mean)))
             draws[0] *= self.plans > 0
             vectors = self.mean + self.steps * draws
-            found = self.team.run(
-                lambda thread, vectors=vectors: self._build(thread, vectors[thread])
-            )  # type: ignore[misc]
+            found = self.team.run(partial(self._build, vectors))
             for (score, candidate), vector in zip(found, vectors, strict=True):
                 self.tried.append((score, vector))
                 if candidate:
@@ -67,9 +67,9 @@ class _Tuning(Search):
                 self.iterations += min(done, turn.iterations_left or done)
                 return
 
-    def _build(self, thread: int, vector: Reals) -> tuple[float, Candidate | None]:
+    def _build(self, vectors: Reals, thread: int) -> tuple[float, Candidate | None]:
         state = self.states[thread]
-        self.families[thread].apply(vector, state)
+        self.families[thread].apply(vectors[thread], state)
         score = dispatch(self.data, state)
         assert self.best is not None
         return score, assess(

@@ -13,8 +13,10 @@ from shoploom.solver.runtime.jit import kernel
 from shoploom.solver.search.rule_tuning.state import Dispatcher
 from shoploom.solver.timing.prices import lateness_slopes, prices_of, typical_change, typical_work
 
-_NAMES = "slack setup wait idle look_ahead lead own_work job_work weight slower costlier lateness inherit hurry"
-_SHAPES = _NAMES.split()
+_SHAPES = (
+    *("weight", "own_work", "job_work", "inherit", "hurry", "lateness"),  # What makes merit.
+    *("slack", "lead", "setup", "wait", "idle", "look_ahead", "slower", "costlier"),
+)
 _MOST_PRICES = 12
 """For machines, and again for resources. More than so many share theirs."""
 
@@ -27,7 +29,7 @@ class RuleFamily:
         self.data, self.order, self.prices = data, order, prices_of(data)
         options, firsts = data.options, data.ops["first_option"]
         self.unit, self.change = typical_work(data), typical_change(data) or 1.0
-        owners = np.repeat(np.arange(len(firsts)), data.ops["end_option"] - firsts)
+        owners = np.repeat(np.arange(len(firsts), dtype=np.int32), data.ops["end_option"] - firsts)
         self.work = np.minimum.reduceat(options["work"], firsts).astype(np.float64)
         self.slower = (options["work"] - self.work[owners]) / self.unit
         self.costlier = (
@@ -81,7 +83,7 @@ class RuleFamily:
         rule["look_ahead"] = min(0.3 * scale["look_ahead"], 10) * unit
 
     def _usage(self, owners: Indexes) -> Reals:
-        """For each operation, the share of a typical length that it takes of each thing with a price."""
+        """For each operation, how many typical lengths it takes of each thing with a price."""
         data, options = self.data, self.data.options
         shares = options["work"] / np.bincount(owners)[owners] / self.unit
         machines = data.machines[options["machine"]]
@@ -110,7 +112,7 @@ class RuleFamily:
         return np.hstack(columns)
 
     def _priced(self, ops: Indexes, things: Indexes, amounts: Reals) -> Reals:
-        """A column for each of the most used things, the last also for the rest; the busier cost more."""
+        """A column for each of the most used things, the last also for the rest."""
         loads = np.bincount(things, amounts)
         ranks = np.minimum(np.argsort(np.argsort(-loads)), _MOST_PRICES - 1)
         usage = np.zeros((len(self.work), min(np.count_nonzero(loads) or 1, _MOST_PRICES)))
@@ -123,7 +125,7 @@ class RuleFamily:
 def _sum_up_rests(
     data: ProblemData, order: Indexes, rests: Records, inherit: float, pin_worth: float
 ) -> None:
-    """What follows each operation: the work left of its job, the worth that waits, the time it needs."""
+    """What follows each operation: the rest of its job, the worth that waits, the time needed."""
     for position in range(len(order) - 1, -1, -1):
         op = order[position]
         rest, operation = rests[op], data.ops[op]
