@@ -66,6 +66,9 @@ class Decoder(ABC):
         self.status["credit"] += steps * STEP_NANOSECONDS
         self._spend_credit()
 
+    def forget_best(self) -> None:
+        self.status["best_score"], self.status["is_priced"] = math.inf, False
+
     def best_plan(self) -> Plan:
         # Decoding overwrites whatever is kept of the current order's times.
         self.status["is_priced"] = self.status["has_improved"] = False

@@ -21,9 +21,9 @@ from shoploom.solver.search.population.improver import Pace
 from shoploom.solver.timing.plan import Candidate, assess
 from shoploom.solver.timing.state import new_timing
 
-_POOL_SIZE, _FOUNDERS = 12, 6
+_POOL_SIZE, _FOUNDERS = 16, 10
 """So many of a thread's first coolings start at full heat."""
-_MOST_COOLINGS, _FEWEST_COOLINGS = 40, 3
+_MOST_COOLINGS, _FEWEST_COOLINGS = 100, 3
 _TRIAL_SHARE = 0.4
 _LEAST_WARMTH = 0.4
 _MUTATION = 0.4

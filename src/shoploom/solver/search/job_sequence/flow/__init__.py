@@ -56,6 +56,9 @@ class FlowDecoder(Decoder):
             self._iterate()
             self.opening = self._opening(order, steps * STEP_NANOSECONDS)
 
+    def forget_best(self) -> None:
+        """This walk is never hot, so its best order may come at any time."""
+
     def plan(self, order: Indexes) -> Plan:
         return Plan(ops_in_order(self.data, order), only_options(self.data))
 

@@ -20,7 +20,7 @@ _LEAST_SHIFT = 0.05
 
 
 class LineDecoder(Decoder):
-    hottest, coldest, tilt, sweeps = 0.15, 0.018, 1.2, 400
+    hottest, coldest, tilt, sweeps = 0.15, 0.018, 2.5, 200
 
     def __init__(self, data: ProblemData, rng: Rng, layout: Callable[[], Layout]) -> None:
         self.machines = layout().machines
