@@ -52,6 +52,8 @@ _BUILDING, _CONTESTED, _POLISH = 0.15, 0.4, 0.05
 of what is left for the others at the end."""
 _CLOSE = 0.3
 """Of the winner's gain: what makes a rival close."""
+_LEVEL = 0.95
+"""Of the best first gain. From a poor start, methods above this have not been told apart yet."""
 
 
 def methods_for(context: Context) -> list[Method]:
@@ -77,8 +79,10 @@ class Portfolio(Staged):
         gains = yield from self._race(self.methods, _FIRST_TRIAL)
         ranking = sorted(self.methods, key=lambda method: -gains[method])
         leader = ranking[0]
+        level = [method for method in ranking if gains[method] > _LEVEL * gains[leader]]
         while True:
-            rivals = [method for method in ranking if method.refines or method == leader]
+            rivals = [method for method in ranking if method.refines or method in (leader, *level)]
+            level = []
             if len(rivals) > 1:
                 gains = yield from self._race(rivals, _TRIAL)
                 ranking.sort(key=lambda method: -gains.get(method, 0.0))
@@ -88,7 +92,8 @@ class Portfolio(Staged):
             share = left - _POLISH if left > 2 * _POLISH and may_polish else left
             if not leader.refines and self.fraction < _BUILDING:
                 # What it finds late, the others would not find at all.
-                winner, share = leader, _BUILDING + _BUILDING * (winner == leader)
+                share = _BUILDING + _BUILDING * (not winner.refines)
+                winner = leader if winner.refines else winner
             elif max(rest, default=0.0) > _CLOSE * gains[winner] > 0:
                 share = min(share, _CONTESTED)
             yield from self._run(winner, self.best, share)
