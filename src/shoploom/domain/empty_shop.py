@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from shoploom.domain.arcs import Arc
 from shoploom.domain.least_setups import LeastSetups
-from shoploom.domain.model import Instance, Operation, Option, Step
+from shoploom.domain.model import Instance, Job, Operation, Option, Step
 from shoploom.domain.placement.fitting import Task, fit
 from shoploom.domain.placement.staffing import Staffing
 from shoploom.domain.placement.supply import Supply
@@ -28,7 +28,7 @@ class Soonest(NamedTuple):
 
 
 class EmptyShop:
-    def __init__(self, instance: Instance, steps: Iterable[Step]) -> None:
+    def __init__(self, instance: Instance, steps: Iterable[Step] = ()) -> None:
         """It times these steps, and all that must precede them."""
         self._instance, self.precedence = instance, Precedence(instance)
         self._staffing = Staffing(instance.machines, instance.resources)
@@ -39,17 +39,13 @@ class EmptyShop:
         self.times: dict[Step, dict[int, Soonest]] = {
             run[:2]: {run.machine: Soonest(run.start, run.start, run.end)} for run in fixed
         }
-        for step in self.precedence.with_ancestors(steps):
-            job, arcs = instance.jobs[step[0]], self.precedence.into(step)
-            operation = job.operations[step[1]]
-            by_machine = self.times[step] = {}
-            for option in allowed_options(operation):
-                times = self._soonest(operation, option, max(job.release, instance.now), arcs)
-                other = by_machine.get(option.machine)
-                by_machine[option.machine] = Soonest(*map(min, times, other)) if other else times
+        self._add(steps)
 
     def completion(self, index: int) -> int:
         job = self._instance.jobs[index]
+        if _stands_alone(job):
+            return self._along_routing(job)
+        self._add((index, step) for step in range(len(job.operations)))
         times = [self.times[index, step].values() for step in range(len(job.operations))]
         end = max(min(each.end for each in modes) for modes in times)
         if not job.is_open:
@@ -73,6 +69,39 @@ class EmptyShop:
         clocks = self._staffing.machine_times
         return max(((clocks[at].finish(first[at], work[at]), at) for at in work), default=(0, 0))
 
+    def _add(self, steps: Iterable[Step]) -> None:
+        instance = self._instance
+        for step in self.precedence.with_ancestors(steps, known=self.times):
+            job, arcs = instance.jobs[step[0]], self.precedence.into(step)
+            operation = job.operations[step[1]]
+            by_machine = self.times[step] = {}
+            for option in allowed_options(operation):
+                times = self._soonest(operation, option, max(job.release, instance.now), arcs)
+                other = by_machine.get(option.machine)
+                by_machine[option.machine] = Soonest(*map(min, times, other)) if other else times
+
+    def _along_routing(self, job: Job) -> int:
+        """As through the arcs, but much quicker, for the jobs that fill most large shops."""
+        transport, release = self._instance.transport, max(job.release, self._instance.now)
+        has_trips = bool(transport.default or transport.between)
+        leaves: dict[int, int] = {}
+        first = release
+        for operation in job.operations:
+            ends: dict[int, int] = {}
+            for option in operation.options:
+                machine, ready = option.machine, first
+                if has_trips and len(leaves) > _MOST_ORIGINS:
+                    ready = min(first + self._least_trip, leaves.get(machine, FOREVER))
+                elif has_trips and leaves:
+                    ready = min(
+                        t + transport_time(transport, at, machine) for at, t in leaves.items()
+                    )
+                end = self._times_from(operation, option, ready, ready)[1] + operation.wait_after
+                if end < ends.setdefault(machine, end):
+                    ends[machine] = end
+            leaves, first = ends, min(ends.values())
+        return min(first - job.operations[-1].wait_after, FOREVER)
+
     def _soonest(
         self, operation: Operation, option: Option, ready: int, arcs: Sequence[Arc]
     ) -> Soonest:
@@ -85,14 +114,15 @@ class EmptyShop:
         )
         if operation.pin:
             start = max(start, operation.pin.start)
-        end = start
-        if option.work and start < FOREVER:
-            start, end = self._run(
-                operation, option, max(start, self._setups.set_up_at(option, ready))
-            )
+        start, end = self._times_from(operation, option, ready, start)
         return Soonest(ready, start, min(max(end, least_end), FOREVER))
 
-    def _run(self, operation: Operation, option: Option, start: int) -> tuple[int, int]:
+    def _times_from(
+        self, operation: Operation, option: Option, ready: int, start: int
+    ) -> tuple[int, int]:
+        if not option.work or start >= FOREVER:
+            return start, start
+        start = max(start, self._setups.set_up_at(option, ready))
         if not (demands := self._instance.machines[option.machine].demands + option.demands):
             time = self._staffing.machine_times[option.machine]
             return time.earliest_run(start, option.work, operation.pausable)
@@ -124,3 +154,11 @@ class EmptyShop:
             self._last_merged = sources, Soonest(*map(min, *sources.values()))
         same = [(machine, sources[machine])] if machine in sources else []
         return [(-1, self._last_merged[1]), *same]
+
+
+def _stands_alone(job: Job) -> bool:
+    """Whether each operation waits for the whole of the one before it, and for nothing else."""
+    return not (job.is_open or job.is_graph or job.after) and not any(
+        each.after or each.pin or each.fixed or each.consumes or each.transfer_share < 1
+        for each in job.operations
+    )

@@ -1,6 +1,6 @@
 """The arcs of an instance, looked up by the operation that they lead to."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 
 from shoploom.domain.arcs import Arc, arcs_into
 from shoploom.domain.model import Instance, Step
@@ -24,19 +24,24 @@ class Precedence:
     def sources(self, step: Step) -> Iterator[Step]:
         return ((arc.source_job, arc.source) for arc in self.into(step))
 
-    def with_ancestors(self, steps: Iterable[Step]) -> list[Step]:
-        """These and all unfixed work that must precede them, each later than its predecessors."""
+    def with_ancestors(self, steps: Iterable[Step], known: Container[Step] = ()) -> list[Step]:
+        """These and all unfixed work that must precede them, each later than its predecessors.
+
+        What is `known` is left out, and so is what only precedes that.
+        """
         jobs = self._instance.jobs
         seen: set[Step] = set()
         order: list[Step] = []
         for root in steps:
-            path = [] if root in seen else [(root, self.sources(root))]
+            path = [] if root in seen or root in known else [(root, self.sources(root))]
             seen.add(root)
             while path:
                 source = next(path[-1][1], None)
                 if source is None:
                     order.append(path.pop()[0])
-                elif source not in seen and not jobs[source[0]].operations[source[1]].fixed:
+                elif not (
+                    source in seen or source in known or jobs[source[0]].operations[source[1]].fixed
+                ):
                     seen.add(source)
                     path.append((source, self.sources(source)))
         return order

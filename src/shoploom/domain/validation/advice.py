@@ -11,12 +11,14 @@ from shoploom.domain.rules import has_setups
 from shoploom.domain.ticks import FOREVER
 from shoploom.domain.validation.idle_fields import idle_fields, waits_that_delay_nothing
 from shoploom.domain.validation.twins import twins
+from shoploom.gc_tuning import collector_paused
 from shoploom.schemas import iso
 from shoploom.schemas.problem import Problem
 
 _MOST_OF_A_KIND = 100
 
 
+@collector_paused()
 def warnings_about(problem: Problem, instance: Instance) -> list[str]:
     kinds = (
         _hopeless_dates(instance, Clock.of(problem)),
@@ -41,9 +43,7 @@ def _hopeless_dates(instance: Instance, clock: Clock) -> Iterator[str]:
     dated = [at for at, job in enumerate(jobs) if job.due is not None or job.deadline is not None]
     if not dated:
         return
-    shop = EmptyShop(
-        instance, ((at, step) for at in dated for step in range(len(jobs[at].operations)))
-    )
+    shop = EmptyShop(instance)
     for index in dated:
         job, earliest = jobs[index], shop.completion(index)
         for name, date in (("due date", job.due), ("deadline", job.deadline)):
