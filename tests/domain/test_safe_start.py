@@ -1,7 +1,10 @@
 import pytest
 
+from shoploom.domain.placement import Planner
 from shoploom.domain.resolve import resolve
 from shoploom.domain.safe_start import NoRoom, safe_start
+from shoploom.domain.validation import validate_problem
+from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.parsing import parse
 from shoploom.schemas.problem import Problem
 from tests.small_shops import OFFICE, job, office_shop, op, shop
@@ -69,3 +72,61 @@ def test_other_work_goes_first_if_it_leaves_the_machine_set_up():
     jobs = job("A", op("saw", 2), family="a"), job("B", either(2), family="b")
     instance = instance_of(shop(*jobs, saw={"setup": setup, **out_from(6)}))
     assert safe_start(instance) == [(1, 0, SAW), (0, 0, SAW)]
+
+
+@pytest.fixture
+def planners(monkeypatch):
+    """Every planner that is made, so that their work can be added up."""
+    made, init = [], Planner.__init__
+
+    def noted(self, *arguments, **options):
+        init(self, *arguments, **options)
+        made.append(self)
+
+    monkeypatch.setattr(Planner, "__init__", noted)
+    return made
+
+
+def among_others(*jobs):
+    """Eight jobs that fit in any order, on a saw that closes late and has setups."""
+    others = [job(index, op("saw", index + 1), family=f"f{index}") for index in range(8)]
+    saw = {"setup": {"default": 1}, **out_from(500)}
+    return instance_of(shop(*others, *jobs, saw=saw, mill=out_from(1000)))
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        # The second step's setup is longer than the wait.
+        (op("saw", 2, family="a", max_wait_after=0), op("saw", 2, family="b")),
+        # It would fit by itself, but not behind its predecessor.
+        (op("mill", 497), op("saw", 2, max_wait_after=0), op("saw", 2)),
+    ],
+)
+def test_what_fits_in_no_order_is_refused_without_trying_the_orders(steps, planners):
+    with pytest.raises(NoRoom, match="Job 'X'"):
+        safe_start(among_others(job("X", *steps)))
+    assert sum(planner.effort for planner in planners) < 500
+
+
+def test_hours_that_never_meet_are_tried_for_one_week_only(planners):
+    problem = office_shop(job("A", op("saw", 1, max_wait_after=0, pausable=False), op("mill", 1)))
+    nights = [{"days": ["mon", "tue", "wed", "thu", "fri"], "start": "20:00", "end": "23:00"}]
+    problem["calendars"] = [OFFICE, {"id": "nights", "shifts": nights}]
+    problem["machines"][1]["calendar"] = "nights"
+    with pytest.raises(NoRoom, match="max_wait_after"):
+        safe_start(instance_of(problem))
+    assert sum(planner.effort for planner in planners) < 150
+
+
+def test_a_setup_may_need_more_than_there_is_if_it_is_never_made():
+    needs = [{"resource": "setter", "amount": 2, "during": "setup"}]
+
+    def with_families(*families):
+        jobs = [job(at, op("saw", 1, needs=needs), family=name) for at, name in enumerate(families)]
+        saw = {"setup": {"default": 5, "initial_family": "a"}}
+        return shop(*jobs, saw=saw, resources=[{"id": "setter"}])
+
+    assert len(safe_start(validate_problem(with_families("a", "a")).instance)) == 2
+    with pytest.raises(InvalidInput, match="never enough of what its setup needs"):
+        validate_problem(with_families("a", "b"))

@@ -99,10 +99,16 @@ class _Follower:
         settled_at = max(staffing.settled_at, *(end for end in ends if end < FOREVER))
         give_up_at = settled_at + staffing.look_ahead
         repeats: Counter[tuple[int, int]] = Counter()
-        index = last
+        index, first_mark = last, planner.mark()
         while True:
             if push := self._push_for(index):
                 index, end, by = push
+                if (mark := self.marks[index]) < first_mark:
+                    drawn_in = planner.since(mark)[: first_mark - mark]
+                    settled_at = max(settled_at, end + by, *(run.end for run in drawn_in))
+                    first_mark = mark
+                elif self._is_all_after(first_mark, settled_at + staffing.period):
+                    return False
                 repeats[index, by] += 1
                 if (doublings := repeats[index, by] - _PATIENCE) > 0:
                     if end > give_up_at:
@@ -117,6 +123,10 @@ class _Follower:
                 index += 1
             if self._place(index) != self.stuck.get(index, []):
                 return False
+
+    def _is_all_after(self, mark: int, time: int) -> bool:
+        """Work that has been pushed through a whole ordinary week will meet nothing new."""
+        return all(run.setup_start > time for run in self.planner.since(mark))
 
     def _push_for(self, index: int) -> tuple[int, int, int] | None:
         """A turn that ends too early for this one, its end, and by how much."""

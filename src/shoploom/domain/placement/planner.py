@@ -21,7 +21,8 @@ class _Appended(NamedTuple):
     run: Placement
     front: Front
     last_of_job: Placement | None
-    """These two are as they were before."""
+    settled_at: int
+    """These three are as they were before."""
 
 
 class Planner(Shop):
@@ -35,9 +36,13 @@ class Planner(Shop):
         self.broken_pins, self.awaiting_pins = reserve_pins(self, pins, clock or Clock())
         self.pins = [step for step in pins if step not in self.broken_pins]
         self.supply = Supply(instance, self.pins)
-        self.probes = 0
-        """How many have been made: a measure of work that does not depend on the computer."""
+        self._probes = 0
         self._journal: list[_Appended] = []
+
+    @property
+    def effort(self) -> int:
+        """The work so far, in steps of about equal cost, which do not depend on the computer."""
+        return self._probes + self.staffing.looks
 
     def choices(self, job: int, step: int) -> list[Choice]:
         operation = self.instance.jobs[job].operations[step]
@@ -78,7 +83,8 @@ class Planner(Shop):
     def append(self, runs: Sequence[Placement]) -> None:
         for run in runs:
             lane, operation = self.lanes[run.machine], self.operation(run)
-            self._journal.append(_Appended(run, lane.front, self.last_of_open_job.get(run.job)))
+            last = self.last_of_open_job.get(run.job)
+            self._journal.append(_Appended(run, lane.front, last, self.staffing.settled_at))
             self.runs[run.job, run.operation] = run
             self.staffing.book(run.holds)
             self.supply.take(operation.consumes)
@@ -95,10 +101,11 @@ class Planner(Shop):
 
     def undo(self, mark: int) -> None:
         while len(self._journal) > mark:
-            run, front, last = self._journal.pop()
+            run, front, last, settled_at = self._journal.pop()
             self.lanes[run.machine].front = front
             del self.runs[run.job, run.operation]
             self.staffing.book(run.holds, -1)
+            self.staffing.settled_at = settled_at
             self.supply.take(self.operation(run).consumes, -1)
             if last:
                 self.last_of_open_job[run.job] = last
@@ -133,7 +140,7 @@ class Planner(Shop):
         return ready <= self.needed_at(run)
 
     def _probe(self, load: Sequence[Choice], not_before: int) -> list[Placement] | None:
-        self.probes += 1
+        self._probes += 1
         operations = [self.operation(choice) for choice in load]
         arrivals = [self.arrival(choice[:2], self.option(choice)) for choice in load]
         ready = max(self.instance.now, *(arrival.time for arrival in arrivals))

@@ -41,6 +41,12 @@ class Staffing:
         """From here on, nothing is booked or away for a while, and every week is alike."""
         self.look_ahead = max((time.look_ahead for time in timelines), default=0)
         """What finds no place within this time of `settled_at` never will."""
+        self.period = max(
+            (8 * time.plan.ticks_per_day for time in timelines if time.plan), default=0
+        )
+        """In this time all ordinary hours come again: a week, and a day for changes of clocks."""
+        self.looks = 0
+        """How often it has looked for people: a measure of work."""
         for index, resource in enumerate(resources):
             self.book(Hold(index, amount, start, end) for start, end, amount in resource.outages)
 
@@ -110,6 +116,7 @@ class Staffing:
         self, people: list[tuple[int, Demand]], time: int, stop: int, work: int
     ) -> Stint | int:
         """The stint that begins at `time`, or else the next moment that is worth trying."""
+        self.looks += 1
         own: dict[int, int] = defaultdict(int)
         chosen, retry_at = [], stop
         for position, demand in people:

@@ -1,6 +1,7 @@
 """The bound work and all that precedes it, in blocks: single operations and max-wait chains."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from functools import cache
 
 from shoploom.domain.model import Option, Step
@@ -30,6 +31,13 @@ class Blocks:
         latest = self._latest_starts(order)
         self.latest = {block: min(latest[step] for step in block) for block in self.all}
         """A rough last moment to start."""
+
+    def with_ancestors(self, block: Block) -> set[Block]:
+        return _reached(block, self.waits_for)
+
+    def not_after(self, block: Block) -> set[Block]:
+        """The others that could go before it."""
+        return set(self.all) - _reached(block, self.followers)
 
     def _gather(self, bound: list[Step]) -> dict[Step, Block]:
         planner, waiting = self._planner, list(bound)
@@ -71,3 +79,12 @@ class Blocks:
         for demand in option.demands:
             ends.append(max(staffing.times[member].closes_at for member in demand.members))
         return min(ends)
+
+
+def _reached(block: Block, links: Mapping[Block, Iterable[Block]]) -> set[Block]:
+    found, waiting = {block}, [block]
+    while waiting:
+        new = set(links.get(waiting.pop(), ())) - found
+        found |= new
+        waiting += new
+    return found

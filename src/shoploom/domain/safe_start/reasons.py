@@ -13,7 +13,9 @@ def why_no_room(instance: Instance, blocks: Blocks, block: Block | None) -> tupl
         reason = (
             "other work would have to run between operations that `max_wait_after` ties "
             "together, since it both follows one of them and precedes another. Tied operations "
-            "are planned as a whole, so remove that link or the limit on the wait"
+            "are planned as a whole. Either make that work a step of this routing, between them "
+            "and with its own `max_wait_after`, or remove one of its `after` links, or remove "
+            "this limit"
         )
         return _woven(blocks)[0], reason, "/max_wait_after"
     operations = [instance.jobs[job].operations[step] for job, step in block]
