@@ -1,6 +1,7 @@
 """Goes depth first through every order and choice of options, while the budget lasts."""
 
 from collections.abc import Iterable
+from itertools import takewhile
 
 from shoploom.domain.model import Placement
 from shoploom.domain.rules import has_setups
@@ -38,7 +39,8 @@ class FullSearch:
         ready = [block for block in sorted(left) if left.isdisjoint(self.blocks.waits_for[block])]
         # Of the last block, any one way will do.
         most = _MOST_WAYS_OF_A_CHAIN if len(left) > 1 else 1
-        ways = [(way, block) for block in ready for way in self._ways.of(block, most)]
+        affordable = takewhile(lambda _: not self._is_spent(), ready)
+        ways = [(way, block) for block in affordable for way in self._ways.of(block, most)]
         if not all(map(self._may_need_setup, set(ready) - {block for _, block in ways})):
             return None
         for way, block in sorted(ways, key=lambda each: each[0][0].start):

@@ -15,8 +15,10 @@ Priority = Callable[[Block], tuple[float, ...]]
 
 # Counted in the planner's effort and not in seconds, so that a request always gets the same answer.
 _EFFORT_FOR_RULES = 200_000
+_EFFORT_FOR_RULES_PER_OPTION = 100
 _EFFORT_FOR_RESTARTS = 10_000
 _EFFORT_FOR_FULL_SEARCH = 30_000
+_EFFORT_FOR_FULL_SEARCH_WITH_CHAINS = 8_000
 _EFFORT_FOR_ONE_BLOCK = 5_000
 _MOST_BLOCKS_FOR_FULL_SEARCH = 24
 _RESTARTS_PER_BLOCK = 10
@@ -36,7 +38,9 @@ class Search:
     def run(self) -> list[Choice] | None:
         runs, is_small = self._by_priorities(), len(self.blocks.all) <= _MOST_BLOCKS_FOR_FULL_SEARCH
         if runs is None and is_small and self.first_stuck and not self._is_hopeless:
-            runs = FullSearch(self._ways, self.blocks, _EFFORT_FOR_FULL_SEARCH).run(self.blocks.all)
+            has_chains = any(len(block) > 1 for block in self.blocks.all)
+            budget = _EFFORT_FOR_FULL_SEARCH_WITH_CHAINS if has_chains else _EFFORT_FOR_FULL_SEARCH
+            runs = FullSearch(self._ways, self.blocks, budget).run(self.blocks.all)
         if runs is None:
             return None
         settled = self.blocks.settled_pins
@@ -44,9 +48,14 @@ class Search:
 
     def _by_priorities(self) -> list[Placement] | None:
         """A few sensible rules, and then random ones while the budget lasts."""
+        steps = (step for block in self.blocks.all for step in block)
+        options = sum(len(self.planner.operation(step).options) for step in steps)
+        budget = min(
+            _EFFORT_FOR_RESTARTS + _EFFORT_FOR_RULES_PER_OPTION * options, _EFFORT_FOR_RULES
+        )
         for priority in (self._least_slack, self._first_come, self._by_family, self._longest):
             for choose in (_ends_first, _shortest):
-                if self._may_go_on(_EFFORT_FOR_RULES) and (runs := self._greedy(priority, choose)):
+                if self._may_go_on(budget) and (runs := self._greedy(priority, choose)):
                     return runs
         rng = random.Random(0)
         for _ in range(_RESTARTS_PER_BLOCK * len(self.blocks.all)):
