@@ -8,9 +8,9 @@ import pytest
 
 from shoploom.checker.hours import Calendars
 from shoploom.domain.clock import Clock
-from shoploom.domain.model import TICKS_PER_UNIT as MINUTE
 from shoploom.domain.resolve import resolve
 from shoploom.domain.ticks import FOREVER
+from shoploom.domain.ticks import TICKS_PER_UNIT as MINUTE
 from shoploom.schemas.parsing import parse
 from shoploom.schemas.problem import WEEKDAYS, Problem
 from tests.random_problems import STARTS, random_calendar

@@ -1,10 +1,11 @@
 """Shares the budget among the searches by what each gains.
 
-Every search that supports the shop gets a short trial from the same start. Then those that can
-improve a good plan try again from the best so far. The winner gets a long stage, since populations
-and coolings need one, and after it the race is run again.
+Every search that supports the shop gets a short trial from the same start. A patient search gains
+most near the end of a long stage, so it gets one if its trial came anywhere near the best. All
+other time goes, race by race, to the search that does most for the best plan so far.
 """
 
+import math
 from collections.abc import Generator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -25,6 +26,7 @@ from shoploom.solver.search.interface import Context, Search
 from shoploom.solver.search.stages import Stage, Staged, Stages
 from shoploom.solver.timing.just_in_time import delayed
 from shoploom.solver.timing.plan import Candidate, assess
+from shoploom.solver.timing.prices import typical_change
 
 
 class Method(NamedTuple):
@@ -32,28 +34,33 @@ class Method(NamedTuple):
     """It has `SUPPORTS`, `suits(data)` and `start(context, first)`."""
     refines: bool
     """Whether it improves the plan that it is given, rather than building its own."""
+    is_patient: bool = True
 
 
 METHODS = (
     Method(tabu, refines=True),
     Method(open_shop, refines=False),
     Method(job_sequence, refines=False),
-    Method(rule_tuning, refines=False),
+    Method(rule_tuning, refines=False, is_patient=False),
     Method(justification, refines=True),
     Method(sliding_window, refines=True),
     Method(rejection, refines=True),
-    Method(annealing, refines=True),
+    Method(annealing, refines=True, is_patient=False),
 )
 """Of two that do equally well, the earlier goes on."""
 
 _FIRST_TRIAL, _TRIAL = 0.012, 0.015
-_BUILDING, _CONTESTED, _POLISH = 0.15, 0.4, 0.05
-"""The shares of a stage that only builds a start for others, of one that has a close rival, and
-of what is left for the others at the end."""
-_CLOSE = 0.3
-"""Of the winner's gain: what makes a rival close."""
-_LEVEL = 0.95
-"""Of the best first gain. From a poor start, methods above this have not been told apart yet."""
+_BUILDING, _ROUND = 0.2, 0.35
+"""The shares of a quick search that builds the start for others, and of a race's winner."""
+_LEFT_BY_WINNER, _LEFT_BY_RUNNER_UP, _LEFT_BY_BUILDER = 0.04, 0.12, 0.25
+"""What a patient search leaves of the budget to the others."""
+_NEAR, _LEVEL = 0.6, 0.97
+"""Of the best gain, what earns its stage for a patient search that refines, or that builds."""
+_VERY_NEAR, _RIVAL = 0.85, 0.3
+"""Of a winner's gain, what asks for a second trial, and what keeps the winner's round short."""
+
+Gains = dict[Method, float]
+"""Logarithms of the start's score over the result's, so that a poor start hides no difference."""
 
 
 def methods_for(context: Context) -> list[Method]:
@@ -72,40 +79,59 @@ class Portfolio(Staged):
         super().__init__(first)
         self.context, self.methods = context, methods_for(context)
         self._running: dict[Method, Search] = {}
-        self._starts = 0
+        self._starts, self._unit = 0, typical_change(context.data) or 1.0
 
     def stages(self) -> Stages:
         self._with_idle_time(self.best)
         gains = yield from self._race(self.methods, _FIRST_TRIAL)
         ranking = sorted(self.methods, key=lambda method: -gains[method])
-        leader = ranking[0]
-        level = [method for method in ranking if gains[method] > _LEVEL * gains[leader]]
+        yield from self._patient_stage(ranking, gains)
+        rivals = [each for each in ranking if each.refines or each == ranking[0]]
         while True:
-            rivals = [method for method in ranking if method.refines or method in (leader, *level)]
-            level = []
+            share = 1.0
             if len(rivals) > 1:
                 gains = yield from self._race(rivals, _TRIAL)
-                ranking.sort(key=lambda method: -gains.get(method, 0.0))
-            winner, left = ranking[0], 1 - self.fraction
-            rest = [gains[method] for method in rivals if method != winner]
-            may_polish = rest and (max(rest) > 0 or gains[winner] == 0)
-            share = left - _POLISH if left > 2 * _POLISH and may_polish else left
-            if not leader.refines and self.fraction < _BUILDING:
-                # What it finds late, the others would not find at all.
-                share = _BUILDING + _BUILDING * (not winner.refines)
-                winner = leader if winner.refines else winner
-            elif max(rest, default=0.0) > _CLOSE * gains[winner] > 0:
-                share = min(share, _CONTESTED)
-            yield from self._run(winner, self.best, share)
-            leader = winner
+                rivals.sort(key=lambda method: -gains[method])
+                is_clear = gains[rivals[1]] < _RIVAL * gains[rivals[0]] and rivals[0].refines
+                share = 2 * _ROUND if is_clear else _ROUND
+            before = self.best
+            yield from self._run(rivals[0], before, share)
+            if self.best is before:
+                # Among equals, another gets the next turn.
+                rivals.append(rivals.pop(0))
 
-    def _race(
-        self, methods: Sequence[Method], share: float
-    ) -> Generator[Stage, None, dict[Method, float]]:
+    def _patient_stage(self, ranking: list[Method], gains: Gains) -> Stages:
+        winner = ranking[0]
+        near = [
+            each
+            for each in ranking
+            if each.is_patient
+            and gains[each] >= (_NEAR if each.refines else _LEVEL) * gains[winner]
+        ]
+        if not near:
+            if not winner.refines:
+                # What it would find late, the others would not find at all.
+                yield from self._run(winner, self.best, _BUILDING)
+            return
+        chosen, close = (
+            near[0],
+            [each for each in near if gains[each] >= _VERY_NEAR * gains[near[0]]],
+        )
+        if chosen.refines and len(close) > 1:
+            second = yield from self._race(close, _TRIAL)
+            chosen = max(close, key=lambda method: second[method])
+        left = _LEFT_BY_WINNER if near[0] == winner else _LEFT_BY_RUNNER_UP
+        share = 1 - self.fraction - (left if chosen.refines else _LEFT_BY_BUILDER)
+        yield from self._run(chosen, self.best, max(share, _TRIAL))
+
+    def _race(self, methods: Sequence[Method], share: float) -> Generator[Stage, None, Gains]:
         start, gains = self.best, {}
         for method in methods:
             found = yield from self._run(method, start, share)
-            gains[method] = max(0.0, start.score - found.score)
+            gains[method] = max(
+                0.0,
+                math.log((max(start.score, 0) + self._unit) / (max(found.score, 0) + self._unit)),
+            )
         return gains
 
     def _run(

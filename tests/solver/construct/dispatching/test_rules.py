@@ -6,7 +6,7 @@ from typing import get_args
 import numpy as np
 import pytest
 
-from shoploom.domain.model import TICKS_PER_UNIT as UNIT
+from shoploom.domain.ticks import TICKS_PER_UNIT as UNIT
 from shoploom.schemas.algorithms.dispatch import JobRuleName, MachineRuleName
 from shoploom.solver.compiled.model import NO_DUE
 from shoploom.solver.construct.dispatching.job_rules import job_key
