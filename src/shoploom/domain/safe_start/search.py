@@ -3,6 +3,7 @@
 import heapq
 import random
 from collections.abc import Callable
+from typing import NamedTuple
 
 from shoploom.domain.model import Placement
 from shoploom.domain.placement import Choice, Planner
@@ -13,12 +14,18 @@ from shoploom.domain.safe_start.ways import Way, Ways
 
 Priority = Callable[[Block], tuple[float, ...]]
 
+
+class _Efforts(NamedTuple):
+    rules: int
+    restarts: int
+    full_search: int
+
+
 # Counted in the planner's effort and not in seconds, so that a request always gets the same answer.
-_EFFORT_FOR_RULES = 200_000
+_USUAL = _Efforts(rules=500_000, restarts=30_000, full_search=60_000)
+_WITH_CHAINS = _Efforts(rules=200_000, restarts=10_000, full_search=8_000)
+"""Trying a chain takes far longer than its effort says."""
 _EFFORT_FOR_RULES_PER_OPTION = 100
-_EFFORT_FOR_RESTARTS = 10_000
-_EFFORT_FOR_FULL_SEARCH = 30_000
-_EFFORT_FOR_FULL_SEARCH_WITH_CHAINS = 8_000
 _EFFORT_FOR_ONE_BLOCK = 5_000
 _MOST_BLOCKS_FOR_FULL_SEARCH = 24
 _RESTARTS_PER_BLOCK = 10
@@ -28,6 +35,8 @@ class Search:
     def __init__(self, planner: Planner, blocks: Blocks, may_exceed_waits: bool) -> None:
         self.planner, self.blocks = planner, blocks
         self._ways = Ways(planner, may_exceed_waits)
+        has_chains = any(len(block) > 1 for block in blocks.all)
+        self._efforts = _WITH_CHAINS if has_chains else _USUAL
         self._examined: set[Block] = set()
         self._left_for_examining = 3 * _EFFORT_FOR_ONE_BLOCK
         self._is_hopeless = False
@@ -38,9 +47,9 @@ class Search:
     def run(self) -> list[Choice] | None:
         runs, is_small = self._by_priorities(), len(self.blocks.all) <= _MOST_BLOCKS_FOR_FULL_SEARCH
         if runs is None and is_small and self.first_stuck and not self._is_hopeless:
-            has_chains = any(len(block) > 1 for block in self.blocks.all)
-            budget = _EFFORT_FOR_FULL_SEARCH_WITH_CHAINS if has_chains else _EFFORT_FOR_FULL_SEARCH
-            runs = FullSearch(self._ways, self.blocks, budget).run(self.blocks.all)
+            runs = FullSearch(self._ways, self.blocks, self._efforts.full_search).run(
+                self.blocks.all
+            )
         if runs is None:
             return None
         settled = self.blocks.settled_pins
@@ -51,7 +60,7 @@ class Search:
         steps = (step for block in self.blocks.all for step in block)
         options = sum(len(self.planner.operation(step).options) for step in steps)
         budget = min(
-            _EFFORT_FOR_RESTARTS + _EFFORT_FOR_RULES_PER_OPTION * options, _EFFORT_FOR_RULES
+            self._efforts.restarts + _EFFORT_FOR_RULES_PER_OPTION * options, self._efforts.rules
         )
         for priority in (self._least_slack, self._first_come, self._by_family, self._longest):
             for choose in (_ends_first, _shortest):
@@ -59,7 +68,7 @@ class Search:
                     return runs
         rng = random.Random(0)
         for _ in range(_RESTARTS_PER_BLOCK * len(self.blocks.all)):
-            if not self._may_go_on(_EFFORT_FOR_RESTARTS):
+            if not self._may_go_on(self._efforts.restarts):
                 break
             if runs := self._greedy(lambda _: (rng.random(),), _mostly_ends_first(rng)):
                 return runs
