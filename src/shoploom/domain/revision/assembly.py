@@ -5,6 +5,7 @@ from shoploom.domain.revision.events.orders import added_jobs
 from shoploom.domain.revision.future.on_course import has_followed, is_same_work
 from shoploom.domain.revision.future.pins import is_suspended
 from shoploom.domain.revision.future.planning import Planning
+from shoploom.domain.revision.future.unscheduled import held_work, with_dependents
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.model import ReleasedPin, Revision, Unscheduled
 from shoploom.domain.revision.retention import retire
@@ -91,11 +92,14 @@ def _without_released_pins(problem: Problem, draft: Draft, planning: Planning) -
 
 def _still_news(planning: Planning) -> list[ReleasedPin]:
     """A caller may skip revisions, so a released pin is listed until its operation is done."""
-    history = planning.draft.history
+    history, held = planning.draft.history, planning.draft.facts.held
+    # A hold is the caller's own wish, so a pin that only waits for its end is not broken.
+    on_hold = with_dependents(planning.floor, held_work(planning.floor, held))
     return [
         pin
         for pin in planning.released_pins
         if not (pin.key in history and history[pin.key].state == "done")
+        if not (pin.key in on_hold and pin.start >= planning.now)
     ]
 
 

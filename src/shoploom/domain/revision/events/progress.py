@@ -56,7 +56,7 @@ class _Reader:
             self._planned_machine(key),
             "undated" if made is None else "dated",
         )
-        if self._repeats_a_setup(report):
+        if self._repeats_a_setup(report) or self._repeats_a_restart(event):
             return None
         report = self._without_our_own_plan(report)
         if trouble := self._trouble(report):
@@ -138,6 +138,18 @@ class _Reader:
             and report.start in (None, row.start)
             and report.end in (None, row.end)
             and (report.start is not None or now == self.draft.parent.now)
+        )
+
+    def _repeats_a_restart(self, event: OperationProgress) -> bool:
+        """Our rows say `planned` of work that was given up, and that does not deny its loss."""
+        draft, key = self.draft, (event.job, event.operation)
+        is_shown = key in self.lost_at and key in draft.plan and key not in draft.history
+        return (
+            event.state == "planned"
+            and is_shown
+            and key not in draft.parent.setting_up
+            and key not in draft.reported_at
+            and (self.call.now == draft.parent.now or not self.is_assumed)
         )
 
     def _without_our_own_plan(self, report: Report) -> Report:

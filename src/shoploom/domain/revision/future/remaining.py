@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from shoploom.domain.model import Instance, Job, Link, Material, Operation, Outage, Past
+from shoploom.domain.revision.future.reloading import keep_from_fresh_work
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.model import Revision
 from shoploom.domain.revision.past.setups import SetupUnderWay
@@ -56,6 +57,8 @@ def remaining(floor: FloorState, unscheduled: Collection[Key], also: Collection[
     for key in left.steps:
         if (work := floor.works.get(key)) and work.state != "paused":
             left.operation(key).fixed = left.placement(work.row)
+        elif work:
+            keep_from_fresh_work(left, key)
     for key in unscheduled:
         if (work := floor.works.get(key)) and work.state == "running":
             _wait_for_repair(left, work)
