@@ -33,3 +33,11 @@ def test_a_hold_breaks_a_pin_only_once_its_time_has_passed():
     assert (held.listed("unscheduled"), held.listed("released_pins")) == (["J.1"], [])
     assert held.then(20, event("job_released", "J")).at("J.1") == ("A", 50, 60, "planned")
     assert held.then(60).listed("released_pins") == ["J.1"]
+
+
+def test_an_open_job_finishes_its_paused_work_before_it_begins_other_work():
+    problem = shop(job("J", step(A=10), step(B=30), routing="open"))
+    rows = {"J.1": ("A", 0, 10), "J.2": ("B", 10, 40)}
+    parent = Link.planned(problem, rows, tracking="reported")
+    paused = parent.then(5, progress("J.2", "paused", start=0), down("B", start=5, end=20))
+    assert (paused.at("J.2"), paused.at("J.1")[1]) == (("B", 0, 45, "paused"), 45)

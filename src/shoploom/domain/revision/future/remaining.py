@@ -138,11 +138,24 @@ def _job(
             elif (job.id, job.operations[step + 1].id) in floor.works:
                 operation.max_wait_after = FOREVER
         operations.append(operation)
+    if job.is_open:
+        _resume_first(floor, job.id, positions[index], operations)
     after = tuple(positions[other] for other in job.after if other in positions)
     kept = replace(job, operations=operations, after=after)
     if len(own) < len(job.operations):
         kept.due = kept.deadline = None
     return kept
+
+
+def _resume_first(floor: FloorState, job: str, position: int, operations: list[Operation]) -> None:
+    """An open job is at one machine at a time, and stays where its work is paused."""
+    works = [floor.works.get((job, operation.id)) for operation in operations]
+    paused = [step for step, work in enumerate(works) if work and work.state == "paused"]
+    for step, operation in enumerate(operations):
+        if step in paused:
+            operation.after = ()  # It has begun, and a link to the rest would close a cycle.
+        elif works[step] is None:
+            operation.after += tuple(Link(position, other, 0) for other in paused)
 
 
 def _operation(floor: FloorState, job: str, stated: Operation) -> Operation:
