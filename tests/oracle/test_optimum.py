@@ -44,7 +44,13 @@ def test_the_checker_accepts_the_oracles_schedules(trials, left_out):
 
 def test_the_front_of_a_tiny_shop_is_the_exact_one():
     problem, exact = tiny_shop(random.Random(5), {"choice", "setups", "setup_costs"}), []
-    for horizon in range(4, 30):
+    # The faster an option, the more it costs, so that there is something to trade.
+    for option in (
+        o for job in problem["jobs"] for step in job["operations"] for o in step["options"]
+    ):
+        option["duration"] *= 1 + (option["machine"] == problem["machines"][0]["id"])
+        option["cost"] = 40 * (option["machine"] != problem["machines"][0]["id"])
+    for horizon in range(4, 45):
         best = optimum(problem, [{"total_cost": 1}], horizon)
         if best and (not exact or best.metrics["total_cost"] < exact[-1][1]):
             exact.append((horizon, best.metrics["total_cost"]))

@@ -6,11 +6,11 @@ SCRIPT = """
 from numba.core.event import install_recorder
 from shoploom.workers.warming import warm
 warm()
-from tests.solver.papers.test_auto import SEARCHES, problem_for, run
+from tests.solver.search.test_auto import SHOPS, problem_for, run
 with install_recorder("numba:compiler_lock") as recorder:
-    for search in SEARCHES:
+    for kind in SHOPS:
         for seed in range(4):
-            problem, objective = problem_for(search, seed)
+            problem, objective = problem_for(kind, seed)
             run(problem, "auto", objective=objective, iterations=200)
             run(problem, "dispatch", objective=objective)
 print(len(recorder.buffer))

@@ -63,12 +63,16 @@ class _Solve:
         """The last answer: most points of a front stay from one snapshot to the next."""
 
     def run(self) -> Result:
+        given = [each.retimed for each in self.given]
+        if self.due_buffer is not None:
+            # Of equal plans the first stays, and work can be put off only as its order allows.
+            given.append(self.builder.plan_by_due())
         outcome = Engine(
             self.builder,
             self.request.solver,
             self.monitor,
             publish=self._publish,
-            given=[given.retimed for given in self.given],
+            given=given,
             front_metrics=self.request.front_metrics(),
             uncertainty=self.request.uncertainty,
             began=self.began,
@@ -96,11 +100,24 @@ class _Solve:
 
     def _schedules(self, standing: Standing) -> list[ScheduleDocument]:
         known = {id(candidate): schedule for candidate, schedule in [*self.kept, *self.built]}
-        self.built = [
-            (candidate, known.get(id(candidate)) or self._build(candidate))
-            for candidate in self._answer(standing)
+        built = [
+            (each, known.get(id(each)) or self._build(each)) for each in self._answer(standing)
         ]
-        return [self._judged(*built, standing) for built in self.built]
+        self.built = built if self.due_buffer is None else self._as_postponed(built)
+        return [self._judged(*each, standing) for each in self.built]
+
+    def _as_postponed(self, built: list[Built]) -> list[Built]:
+        """Putting work off changes its metrics, so one point of a front may then beat another."""
+        data = self.builder.data
+        built = [(as_it_stands(data, each.plan, schedule), schedule) for each, schedule in built]
+        if not self.axes:
+            return built
+        archive, schedules = (
+            Archive(self.axes, len(built)),
+            {id(each): schedule for each, schedule in built},
+        )
+        archive.extend(each for each, _ in built)
+        return [(each, schedules[id(each)]) for each in archive.members]
 
     @collector_paused()
     def _build(self, candidate: Candidate) -> ScheduleDocument:

@@ -1,6 +1,7 @@
 """Compiling the kernels of `auto` and `dispatch` ahead of the first solve."""
 
 import os
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -12,7 +13,15 @@ from shoploom.solver.search.auto import start  # noqa: F401
 from shoploom.solver.solve import solve
 
 _STAMP = "compiled"
-_SHOPS = (("makespan", "fixed"), ("makespan", "open"), ("mean_tardiness", "fixed"))
+_WORKS = (
+    (37, 5, 29),
+    (3, 41, 17),
+    (23, 31, 2),
+    (11, 7, 43),
+    (47, 19, 13),
+    (5, 53, 27),
+    (33, 3, 25),
+)
 
 
 def is_compiled() -> bool:
@@ -23,8 +32,8 @@ def is_compiled() -> bool:
 def warm_up() -> None:
     """Solve a tiny shop with each search that `auto` can pick."""
     solver = {"iterations": 1000, "threads": 1, "seed": 0}
-    for objective, routing in _SHOPS:
-        request = {"problem": _tiny_shop(routing), "objective": objective, "solver": solver}
+    for objective, problem in _tiny_shops():
+        request = {"problem": problem, "objective": objective, "solver": solver}
         solve(SolveRequest.model_validate(request))
     folder = cache_folder(__name__)
     with suppress(OSError):
@@ -32,15 +41,49 @@ def warm_up() -> None:
         (folder / _STAMP).touch()
 
 
-def _tiny_shop(routing: str) -> dict[str, Any]:
-    """No schedule meets its bound of 6, so the search always runs."""
+def _tiny_shops() -> Iterator[tuple[str, dict[str, Any]]]:
+    """The first plan of each misses its bound, so that the searches run."""
+    yield "makespan", _flow_shop("abc")
+    yield "makespan", _flow_shop("abc", machines_each=2)
+    yield "mean_tardiness", _flow_shop("abc")
+    yield "mean_tardiness", _flow_shop("a")
+    yield "makespan", _open_shop()
+    yield "makespan", _with_real_constraints(_flow_shop("abc"))
 
-    def steps(machines: str, duration: int) -> list[dict[str, Any]]:
-        return [{"options": [{"machine": name, "duration": duration}]} for name in machines]
 
-    routes = [steps("abc", 2), *(steps(name, 4) for name in "abc")]
-    jobs = [
-        {"id": f"{number}", "due": 4, "routing": routing, "operations": route}
+def _flow_shop(stages: str, machines_each: int = 1) -> dict[str, Any]:
+    machines = [
+        {"id": f"{stage}{n}", "work_center": stage}
+        for stage in stages
+        for n in range(machines_each)
+    ]
+    routes = (zip(stages, works, strict=False) for works in _WORKS)
+    return {"machines": machines, "jobs": _jobs(routes, "fixed")}
+
+
+def _open_shop() -> dict[str, Any]:
+    routes = [[(stage, 2) for stage in "abc"], *([(stage, 4)] for stage in "abc")]
+    return _flow_shop("abc") | {"jobs": _jobs(routes, "open")}
+
+
+def _with_real_constraints(shop: dict[str, Any]) -> dict[str, Any]:
+    machines = [
+        each | {"needs": ["crew"], "downtime": [{"start": 50, "end": 60}]}
+        for each in shop["machines"]
+    ]
+    shop["jobs"][0]["operations"][0]["pin"] = {"machine": machines[0]["id"], "start": 70}
+    return shop | {"machines": machines, "resources": [{"id": "crew", "capacity": 2}]}
+
+
+def _jobs(routes: Iterable[Iterable[tuple[str, int]]], routing: str) -> list[dict[str, Any]]:
+    return [
+        {
+            "id": f"{number}",
+            "due": 4,
+            "routing": routing,
+            "operations": [
+                {"options": [{"work_center": stage, "duration": work}]} for stage, work in route
+            ],
+        }
         for number, route in enumerate(routes)
     ]
-    return {"machines": [{"id": name} for name in "abc"], "jobs": jobs}

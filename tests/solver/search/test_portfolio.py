@@ -6,7 +6,15 @@ from contextlib import closing
 import pytest
 
 from shoploom.solver.runtime.threads import ThreadTeam
-from shoploom.solver.search import annealing, open_shop, portfolio, rejection, rule_tuning, tabu
+from shoploom.solver.search import (
+    annealing,
+    open_shop,
+    portfolio,
+    rejection,
+    rule_tuning,
+    sliding_window,
+    tabu,
+)
 from shoploom.solver.search.interface import Context, Search, Slice
 from shoploom.solver.search.portfolio import METHODS, Method, Portfolio, methods_for
 from shoploom.solver.timing.plan import assess
@@ -41,6 +49,11 @@ def suitable(method):
         return lines("open"), "makespan"
     if method.package is rejection:
         return lines(steps=1), "tardy_jobs"
+    if method.package is sliding_window:
+        problem = lines(count=20)
+        for number, each in enumerate(problem["jobs"]):
+            each |= {"release": 12 * number, "due": each["due"] + 12 * number}
+        return problem, "weighted_tardiness"
     return lines(), "makespan" if method.package is tabu else "weighted_tardiness"
 
 

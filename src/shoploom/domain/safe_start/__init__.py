@@ -40,7 +40,7 @@ def safe_start(instance: Instance, *, may_exceed_waits: bool = False) -> list[Ch
     blocks = Blocks(planner, bound)
     search = Search(planner, blocks, may_exceed_waits)
     order = search.run()
-    if order is None and blocks.awaiting_pins:
+    if blocks.awaiting_pins and not _can_be_followed(instance, order, may_exceed_waits):
         order = _with_late_pins(instance, blocks, may_exceed_waits)
     if order is None and any(has_setups(machine.setup) for machine in instance.machines):
         order = _with_all_work(instance, len(bound), may_exceed_waits)
@@ -63,7 +63,14 @@ def _with_late_pins(
 ) -> list[Choice] | None:
     """A pin whose predecessors are crowded out starts late, and the rest may still fit."""
     order = Search(Planner(instance, blocks.awaiting_pins), blocks, may_exceed_waits).run()
+    return order if _can_be_followed(instance, order, may_exceed_waits) else None
+
+
+def _can_be_followed(
+    instance: Instance, order: list[Choice] | None, may_exceed_waits: bool
+) -> bool:
+    """The search may have put work behind a pin that waits for it, which then has to give way."""
     if order is None:
-        return None
+        return False
     outcome = place_in_order(instance, [Turn((choice,)) for choice in order])
-    return None if outcome.stuck or (outcome.exceeded and not may_exceed_waits) else order
+    return not (outcome.stuck or (outcome.exceeded and not may_exceed_waits))

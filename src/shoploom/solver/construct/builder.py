@@ -7,6 +7,7 @@ import numpy as np
 
 from shoploom.domain.model import Instance, Placement
 from shoploom.domain.ticks import TICKS_PER_UNIT
+from shoploom.domain.working_time import working_times
 from shoploom.solver.compiled.compiler import compile_instance
 from shoploom.solver.compiled.goal import FREE_CHANGES, ChangePrices, Levels
 from shoploom.solver.compiled.metrics import EXCEEDED, MAKESPAN, WEIGHTED_EARLINESS
@@ -26,6 +27,7 @@ Entry = tuple[int, int, int | None]
 _HEADROOM = 4
 """Working time, and room for holds, are so many times what the first plan needs."""
 _MOST_STRETCHES = 2_000_000
+_DAYS_AHEAD, _MOST_FOR_SLOWEST = 21, 3000
 _MOST_HOLDS = 20_000_000
 _ENOUGH_FOR_DUES = 250_000
 _ENOUGH_FOR_LAGS = 400
@@ -100,6 +102,14 @@ class PlanBuilder:
         return min(
             (assess(data, plan, self._timing) for plan in readings), key=lambda each: each.rank
         )
+
+    def plan_by_due(self) -> Candidate:
+        """Jobs in the order of their due dates."""
+        data, plan = self.data, new_plan(self.data)
+        plan.choice[:] = NONE
+        rank = np.minimum(data.jobs["due"], NEVER // 2)[data.ops["job"]].astype(np.float64)
+        follow(data, self._timing, new_frontier(data), rank, plan)
+        return assess(data, plan, self._timing)
 
     def placements(self, plan: Plan, due_buffer: int | None = None) -> list[Placement]:
         """Every operation but the fixed ones, by job and position; just in time with a buffer."""
@@ -176,10 +186,21 @@ class PlanBuilder:
 
 
 def _first_horizon(instance: Instance) -> int:
-    """A guess, which is doubled until it is enough."""
+    """A guess, which is doubled until the first plan fits. Better plans may well be longer."""
     operations = [operation for job in instance.jobs for operation in job.operations]
-    work = sum(operation.options[0].work for operation in operations if not operation.fixed)
     settled = [each.pin.start for each in operations if each.pin]
     settled += [each.fixed.end for each in operations if each.fixed and each.fixed.end < NEVER]
     latest = max([instance.now, *settled, *(job.release for job in instance.jobs)])
-    return latest + _HEADROOM * work // max(1, len(instance.machines)) + TICKS_PER_UNIT
+    times = working_times(instance)
+    choices = [operation.options for operation in operations if not operation.fixed]
+    if len(choices) > _MOST_FOR_SLOWEST:
+        work = sum(options[0].work for options in choices) // max(1, len(instance.machines))
+        return latest + _HEADROOM * work + TICKS_PER_UNIT
+    # The cheapest plan may wait for another shift or a repair, and do all on one slow machine.
+    work = sum(max(option.work for option in options) for options in choices)
+    days = max([0, *(time.plan.ticks_per_day for time in times if time.plan)]) * _DAYS_AHEAD
+    horizon = latest + _HEADROOM * work + days + TICKS_PER_UNIT
+    repairs = [
+        end for time in times for start, end in time.downtime if start < horizon and end < NEVER
+    ]
+    return min(NEVER // 8, horizon + max([latest, *repairs]) - latest)

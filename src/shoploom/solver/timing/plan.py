@@ -11,7 +11,7 @@ from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.jit import inline, kernel, step
 from shoploom.solver.timing.decoding import place_entry
 from shoploom.solver.timing.lanes import clear
-from shoploom.solver.timing.objective import INVALID, evaluate, pin_lateness
+from shoploom.solver.timing.objective import INVALID, evaluate, exceeded_wait, pin_lateness
 from shoploom.solver.timing.reservations import keeps_its_pin
 from shoploom.solver.timing.state import Timing, new_timing
 
@@ -114,6 +114,9 @@ def adopt(data: ProblemData, timing: Timing, plan: Plan) -> None:
 def _release_missed_pin(data: ProblemData, timing: Timing) -> bool:
     has_released = False
     for op in range(len(data.ops)):
-        if keeps_its_pin(data, timing, op) and pin_lateness(data, op, timing.slots[op]):
+        # One that is given up may still start on time, with another setup than it had reserved.
+        if keeps_its_pin(data, timing, op) and (
+            pin_lateness(data, op, timing.slots[op]) or exceeded_wait(data, timing, op)
+        ):
             timing.released[data.ops[op].reservation] = has_released = True
     return has_released

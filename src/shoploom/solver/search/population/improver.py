@@ -83,6 +83,6 @@ class Pace:
         return turn.iterations_left
 
     def measure(self, steps: int, seconds: float) -> None:
-        # Old measurements fade, since steps get cheaper or dearer as a search goes on.
+        # Old measurements fade, since steps get cheaper or more expensive as a search goes on.
         self._steps, self._seconds = 0.98 * self._steps + steps, 0.98 * self._seconds + seconds
         self.rate = max(self._steps, 1.0) / max(self._seconds, 1e-6)
