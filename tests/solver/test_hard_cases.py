@@ -3,6 +3,7 @@
 import pytest
 
 from shoploom.domain.validation import validate_request
+from shoploom.schemas.errors import InvalidInput
 from shoploom.solver.solve import solve
 from tests.small_shops import job, op, shop
 from tests.solving import run
@@ -44,6 +45,14 @@ def test_the_cheapest_machine_is_waited_for_however_short_the_first_plan_is(mill
         job("a", costly_or_cheap()), mill=mill, start="2027-03-01T00:00", calendars=[late]
     )
     assert solved(problem, objective="total_cost").schedule["objective"] == 1
+
+
+def test_a_wait_is_refused_that_only_running_behind_its_own_pin_could_keep():
+    steps = op("mill", 170, max_wait_after=25), op("saw", 160), op("saw", 40, pin=1700)
+    setup = {"default": 22, "anticipatory": False}
+    problem = shop(job("a", *steps, family="red"), saw={"setup": setup}, transport={"default": 5})
+    with pytest.raises(InvalidInput, match="Job 'a'"):
+        validate_request({"problem": problem})
 
 
 def test_just_in_time_puts_off_the_later_order_whichever_is_listed_first():

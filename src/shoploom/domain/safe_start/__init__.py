@@ -55,7 +55,9 @@ def _with_all_work(instance: Instance, bound: int, may_exceed_waits: bool) -> li
     steps = [step for step in all_steps(instance) if not planner.operation(step).fixed]
     if not bound < len(steps) <= _MOST_STEPS_OF_A_SMALL_SHOP:
         return None
-    return Search(planner, Blocks(planner, steps), may_exceed_waits).run()
+    order = Search(planner, Blocks(planner, steps), may_exceed_waits).run()
+    is_sound = not planner.awaiting_pins or _can_be_followed(instance, order, may_exceed_waits)
+    return order if is_sound else None
 
 
 def _with_late_pins(

@@ -17,6 +17,7 @@ from shoploom.solver.timing.prices import prices_of, typical_change, typical_wor
 from shoploom.solver.timing.state import new_timing
 
 _FEWEST_EPISODES = 4
+_FEW_JOBS, _STEEPNESS, _SHORTEST = 15, 5, 0.5
 _THOROUGH = 0.25
 """Moves, over the square of the operations."""
 _MOST_MEMBERS, _MOST_ITEMS = 200, 30_000
@@ -62,12 +63,14 @@ class JustifyingImprover(Cooling):
         self.manner = _FOR_MAKESPAN if peak > _LEAST_PEAK_SHARE * self.scale else _FOR_SUMS
 
     def regimen(self, steps: float, threads: int) -> Regimen:
-        return self.divide(
-            steps,
-            threads,
-            max(20.0, self.manner.episode * len(self.data.ops) ** 2),
-            _FEWEST_EPISODES,
-        )
+        episode = self.manner.episode
+        if self.manner is _FOR_SUMS:
+            # Few jobs are soon put in a good order, and then many short coolings find more.
+            episode = min(
+                episode, max(1.0, len(self.data.jobs) / _FEW_JOBS) ** _STEEPNESS * _SHORTEST
+            )
+        length = max(20.0, episode * len(self.data.ops) ** 2)
+        return self.divide(steps, threads, length, _FEWEST_EPISODES)
 
     def begin(self, plan: Plan, effort: int, style: Style, is_child: bool) -> None:
         time_plan(self.data, self.timing, plan)
