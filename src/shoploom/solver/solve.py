@@ -64,8 +64,9 @@ class _Solve:
 
     def run(self) -> Result:
         given = [each.retimed for each in self.given]
-        if self.due_buffer is not None:
+        if self.due_buffer is not None and self.request.solver.algorithm == "auto":
             # Of equal plans the first stays, and work can be put off only as its order allows.
+            # A published method keeps its own order.
             given.append(self.builder.plan_by_due())
         outcome = Engine(
             self.builder,

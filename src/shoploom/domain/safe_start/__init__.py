@@ -40,12 +40,15 @@ def safe_start(instance: Instance, *, may_exceed_waits: bool = False) -> list[Ch
     blocks = Blocks(planner, bound)
     search = Search(planner, blocks, may_exceed_waits)
     order = search.run()
-    if blocks.awaiting_pins and not _can_be_followed(instance, order, may_exceed_waits):
+    stuck = search.first_stuck
+    if order and blocks.precede_a_pin and (spoilt := _spoilt(instance, order, may_exceed_waits)):
+        order, stuck = None, blocks.block_of.get(spoilt[0], blocks.all[0])
+    if order is None and blocks.awaiting_pins:
         order = _with_late_pins(instance, blocks, may_exceed_waits)
     if order is None and any(has_setups(machine.setup) for machine in instance.machines):
         order = _with_all_work(instance, len(bound), may_exceed_waits)
     if order is None:
-        raise NoRoom(instance, *why_no_room(instance, blocks, search.first_stuck))
+        raise NoRoom(instance, *why_no_room(instance, blocks, stuck))
     return order
 
 
@@ -56,8 +59,8 @@ def _with_all_work(instance: Instance, bound: int, may_exceed_waits: bool) -> li
     if not bound < len(steps) <= _MOST_STEPS_OF_A_SMALL_SHOP:
         return None
     order = Search(planner, Blocks(planner, steps), may_exceed_waits).run()
-    is_sound = not planner.awaiting_pins or _can_be_followed(instance, order, may_exceed_waits)
-    return order if is_sound else None
+    is_spoilt = order and planner.awaiting_pins and _spoilt(instance, order, may_exceed_waits)
+    return None if is_spoilt else order
 
 
 def _with_late_pins(
@@ -65,14 +68,13 @@ def _with_late_pins(
 ) -> list[Choice] | None:
     """A pin whose predecessors are crowded out starts late, and the rest may still fit."""
     order = Search(Planner(instance, blocks.awaiting_pins), blocks, may_exceed_waits).run()
-    return order if _can_be_followed(instance, order, may_exceed_waits) else None
+    return None if order and _spoilt(instance, order, may_exceed_waits) else order
 
 
-def _can_be_followed(
-    instance: Instance, order: list[Choice] | None, may_exceed_waits: bool
-) -> bool:
-    """The search may have put work behind a pin that waits for it, which then has to give way."""
-    if order is None:
-        return False
+def _spoilt(instance: Instance, order: list[Choice], may_exceed_waits: bool) -> list[Step]:
+    """What finds no place, or waits too long, once the pins that are missed have given way.
+
+    The search may have put work behind a pin that waits for it.
+    """
     outcome = place_in_order(instance, [Turn((choice,)) for choice in order])
-    return not (outcome.stuck or (outcome.exceeded and not may_exceed_waits))
+    return [*outcome.stuck, *(() if may_exceed_waits else outcome.exceeded)]

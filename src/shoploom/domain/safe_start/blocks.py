@@ -17,12 +17,14 @@ class Blocks:
         self._planner, self._bound = planner, set(bound)
         times = planner.staffing.machine_times
         self._last_chance = cache(lambda machine, unbroken: times[machine].last_chance(unbroken))
-        self._block_of = self._gather(bound)
-        order = planner.precedence.with_ancestors(self._block_of)
-        self.awaiting_pins = planner.awaiting_pins & self._block_of.keys()
+        self.block_of = self._gather(bound)
+        order = planner.precedence.with_ancestors(self.block_of)
+        self.awaiting_pins = planner.awaiting_pins & self.block_of.keys()
+        awaited = planner.precedence.with_ancestors(planner.awaiting_pins)
+        self.precede_a_pin = not self.block_of.keys().isdisjoint(awaited)
         self.settled_pins = set(planner.pins) - planner.awaiting_pins
         """Those that wait for no unpinned work, and so are never released."""
-        self.all = sorted(set(self._block_of.values()))
+        self.all = sorted(set(self.block_of.values()))
         self.waits_for = {block: self._before(block) for block in self.all}
         self.followers: dict[Block, list[Block]] = defaultdict(list)
         for block, others in self.waits_for.items():
@@ -54,7 +56,7 @@ class Blocks:
 
     def _before(self, block: Block) -> set[Block]:
         sources = (source for step in block for source in self._planner.precedence.sources(step))
-        return {self._block_of[each] for each in sources if each in self._block_of} - {block}
+        return {self.block_of[each] for each in sources if each in self.block_of} - {block}
 
     def _latest_starts(self, order: list[Step]) -> dict[Step, int]:
         planner, latest = self._planner, {}
