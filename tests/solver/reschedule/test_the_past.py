@@ -181,6 +181,27 @@ def test_a_cancelled_job_keeps_its_started_work_and_is_not_late():
     assert (row["cancelled"], row["tardiness"]) == (True, 0)
 
 
+def cancelled_during_a_breakdown(pausable):
+    problem = shop(job("J", step(A=10, pausable=pausable)), job("K", step(B=500)))
+    began = Link.at_work(problem, 2, progress("J.1", "running", start=1), tracking="reported")
+    return began.then(6, down("A", start=5), cancelled("J"))
+
+
+def test_cancelled_work_that_went_on_after_a_breakdown_keeps_its_start():
+    stopped = cancelled_during_a_breakdown(pausable=True)
+    assert "J.1" not in stopped.rows
+    after = stopped.then(30, up("A", at=20), progress("J.1", "done", end=28))
+    assert after.at("J.1") == ("A", 1, 28, "done")
+    assert not after.schedule.get("lost_work")
+
+
+def test_cancelled_work_that_a_breakdown_scrapped_is_listed_once():
+    stopped = cancelled_during_a_breakdown(pausable=False).then(25, up("A", at=20)).then(26)
+    assert "J.1" not in stopped.rows
+    redone = stopped.then(40, progress("J.1", "done", end=38))
+    assert stopped.listed("lost_work") == redone.listed("lost_work") == ["J.1"]
+
+
 def test_every_job_may_be_cancelled_and_others_added_later():
     empty = LINE.then(0, cancelled("J"), cancelled("K"))
     assert empty.schedule["operations"] == []

@@ -92,6 +92,8 @@ def _note_families(
         if machine not in facts.set_up_for or end > facts.set_up_for[machine].end:
             facts.set_up_for[machine] = SetUpFor(end, family)
     past.lost = [loss for loss in past.lost if loss not in old]
+    scrapped = {loss.key for loss in old}
+    facts.reports = [report for report in facts.reports if report.key not in scrapped]
     facts.abandoned = [at for at in facts.abandoned if at not in old and at.job not in leaving]
 
 

@@ -1,4 +1,4 @@
-"""Work that is given up for good. Its facts go, and what it had done stays as lost work."""
+"""Work that is given up. What it had done stays as lost work."""
 
 from collections.abc import Collection, Mapping
 
@@ -59,7 +59,10 @@ def give_up(
     ]
     facts.abandoned += [loss for loss in losses if loss.end > loss.setup_start]
     facts.followed = [row for row in facts.followed if row.key not in keys]
-    facts.reports = [report for report in facts.reports if report.key not in keys]
+    # A later message may show that cancelled work was not scrapped after all, but went on.
+    cancelled = {name for name, amended in facts.amendments.items() if amended.after is None}
+    forgotten = keys - {loss.key for loss in past.lost if loss.job in cancelled}.difference(running)
+    facts.reports = [report for report in facts.reports if report.key not in forgotten]
 
 
 def lost_setup(setup: SetupUnderWay, index: Index, reason: str) -> Loss:

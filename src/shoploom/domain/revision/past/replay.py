@@ -82,7 +82,11 @@ def replay(
     kept = [
         row for row in facts.followed if row in used or (row not in offered and row.key in works)
     ]
-    lost = [loss for loss in facts.abandoned if not _was_not_lost(loss, works)] + floor.lost
+    lost = [
+        loss
+        for loss in facts.abandoned
+        if not _was_not_lost(loss, works) and loss not in floor.lost
+    ] + floor.lost
     return History(works, setups, lost, list(dict.fromkeys([*kept, *assumed.used])), floor.notes)
 
 
