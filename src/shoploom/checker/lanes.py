@@ -73,7 +73,9 @@ def _find_setups(sheet: Sheet, machine: Machine, rows: Column, begun: list[Entry
 def _begun_pieces(sheet: Sheet) -> dict[Machine, list[Entry]]:
     """Of what ended by `now`, only the last on each machine matters."""
     rows = np.flatnonzero(sheet.has_begun & (sheet.end > sheet.start))
-    is_over = sheet.end[rows] <= (sheet.terms.now or 0)
+    # Paused work with nothing left ends `now` on paper, though others have had its machine since.
+    is_paused = np.array([sheet.rows[row]["state"] == "paused" for row in rows.tolist()], bool)
+    is_over = (sheet.end[rows] <= (sheet.terms.now or 0)) & ~is_paused
     over = rows[is_over][np.argsort(sheet.end[rows[is_over]], kind="stable")]
     last = dict(zip(sheet.machine[over].tolist(), over.tolist(), strict=True))
     pieces: dict[Machine, list[Entry]] = defaultdict(list)
@@ -89,7 +91,7 @@ def _pieces(paused: Entry, sheet: Sheet) -> list[Entry]:
     parts = sheet.segments(paused) or [(paused.start, paused.end)]
     if resumes := paused.row.get("resumes"):
         parts.append((sheet.time(resumes["setup_start"]), sheet.time(resumes["start"])))
-    return [replace(paused, setup_start=a, start=a, end=b) for a, b in union(parts)]
+    return [replace(paused, setup_start=a, start=a, end=b) for a, b in union(parts) if a < b]
 
 
 def _leader(load: list[Entry]) -> Entry:

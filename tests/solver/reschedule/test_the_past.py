@@ -181,6 +181,15 @@ def test_a_cancelled_job_keeps_its_started_work_and_is_not_late():
     assert (row["cancelled"], row["tardiness"]) == (True, 0)
 
 
+def test_paused_work_with_nothing_left_does_not_change_what_its_machine_is_set_up_for():
+    red, blue = {"family": "red"}, {"family": "blue"}
+    jobs = job("J", step(A=10), **red), job("K", step(A=10), **blue), job("L", step(A=5), **blue)
+    events = progress("J.1", "running", start=0, at=0), progress("K.1", "done", start=20, end=30)
+    after = Link.at_work(shop(*jobs, setup=SETUP), 40, *events, tracking="reported")
+    assert after.at("J.1")[3] == "paused"
+    assert after.at("L.1") == ("A", 40, 45, "planned")
+
+
 def cancelled_during_a_breakdown(pausable):
     problem = shop(job("J", step(A=10, pausable=pausable)), job("K", step(B=500)))
     began = Link.at_work(problem, 2, progress("J.1", "running", start=1), tracking="reported")
