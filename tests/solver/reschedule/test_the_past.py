@@ -190,6 +190,17 @@ def test_paused_work_with_nothing_left_does_not_change_what_its_machine_is_set_u
     assert after.at("L.1") == ("A", 40, 45, "planned")
 
 
+def test_a_cancelled_setup_is_lost_once_and_counts_again_only_if_its_work_went_on():
+    jobs = job("J", step(A=10), family="red"), job("K", step(B=500))
+    setup = progress("J.1", "setup", start=1)
+    began = Link.at_work(shop(*jobs, setup=SETUP), 2, setup, tracking="reported")
+    stopped = began.then(4, cancelled("J")).then(5).then(6)
+    assert stopped.listed("lost_work") == ["J.1"]
+    done = stopped.then(30, progress("J.1", "done", end=25))
+    assert done.rows["J.1"]["setup_start"] == 1
+    assert stopped.then(30, added("J", step(A=10), family="red")).at("J.1")[3] == "planned"
+
+
 def cancelled_during_a_breakdown(pausable):
     problem = shop(job("J", step(A=10, pausable=pausable)), job("K", step(B=500)))
     began = Link.at_work(problem, 2, progress("J.1", "running", start=1), tracking="reported")

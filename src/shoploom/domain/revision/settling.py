@@ -26,7 +26,7 @@ from shoploom.domain.revision.events.progress import record_reports
 from shoploom.domain.revision.events.snapshot import apply_snapshot
 from shoploom.domain.revision.events.supply import apply_supply_events
 from shoploom.domain.revision.index import Index
-from shoploom.domain.revision.past.giving_up import give_up, unfinishable
+from shoploom.domain.revision.past.giving_up import begin_afresh, give_up, unfinishable
 from shoploom.domain.revision.past.hours import WorkingHours, presence
 from shoploom.domain.revision.past.remarks import warn_of_missing_jobs, warn_of_settlements
 from shoploom.domain.revision.past.replay import Hindsight, History, replay
@@ -58,6 +58,7 @@ def settle(draft: Draft, snapshot: Problem | None, *, is_assumed: bool) -> Settl
     record_notices(draft)
     apply_supply_events(draft)
     apply_order_events(draft)
+    begin_afresh(draft)
     record_reports(draft, is_assumed=is_assumed)
     breakdowns = write_downtime(draft)
 

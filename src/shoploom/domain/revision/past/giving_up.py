@@ -54,15 +54,32 @@ def give_up(
         row = past.works[key].row._replace(end=draft.call.now)
         end = max([row.start, *(end for _, end in index.segments(row))])
         losses.append(Loss(*row[:5], end, family_of(past.works[key], index), True, reason))
+    known = {(loss.key, loss.setup_start) for loss in facts.abandoned}
+    setups = (past.setups[key] for key in unbegun if key in past.setups)
     losses += [
-        lost_setup(past.setups[key], index, _CANCELLED) for key in unbegun if key in past.setups
+        lost_setup(setup, index, _CANCELLED)
+        for setup in setups
+        if (setup.row.key, setup.row.setup_start) not in known
     ]
     facts.abandoned += [loss for loss in losses if loss.end > loss.setup_start]
     facts.followed = [row for row in facts.followed if row.key not in keys]
-    # A later message may show that cancelled work was not scrapped after all, but went on.
-    cancelled = {name for name, amended in facts.amendments.items() if amended.after is None}
-    forgotten = keys - {loss.key for loss in past.lost if loss.job in cancelled}.difference(running)
+    # A later message may show that cancelled work went on after all, so its reports stay.
+    cancelled = _cancelled(facts)
+    stopped = {loss.key for loss in facts.abandoned if loss.job in cancelled} - running.keys()
+    forgotten = keys - stopped
     facts.reports = [report for report in facts.reports if report.key not in forgotten]
+
+
+def begin_afresh(draft: Draft) -> None:
+    """A cancelled job that is ordered again does not take up the work that was given up."""
+    facts, old = draft.facts, draft.parent.facts
+    if revived := _cancelled(old) - _cancelled(facts):
+        stale = {at for at in old.reports if at.job in revived and at.key not in draft.history}
+        facts.reports = [report for report in facts.reports if report not in stale]
+
+
+def _cancelled(facts: Facts) -> set[str]:
+    return {name for name, amended in facts.amendments.items() if amended.after is None}
 
 
 def lost_setup(setup: SetupUnderWay, index: Index, reason: str) -> Loss:
