@@ -12,6 +12,7 @@ import pytest
 from typer.testing import CliRunner
 
 from shoploom.app.cli import build_cli
+from shoploom.app.generating import PLANTS, OrderBook
 from shoploom.domain.validation import validate_problem
 
 GA = "rule_ga:evolve=jobs,population=10"
@@ -47,6 +48,17 @@ def test_a_seed_gives_one_valid_shop_of_the_size_asked_for(kind):
     assert (len(problem.jobs), len(problem.machines)) == (7, 6)
     assert first == again
     assert first["jobs"] != other["jobs"]
+
+
+@pytest.mark.parametrize("kind", PLANTS)
+def test_a_plant_is_made_as_the_flags_say(kind):
+    made = json.loads(run(f"generate {kind} --jobs 9 --tightness 4 5 --load 0.1 --seed 3").stdout)
+    assert made == {"name": f"{kind}-9-3"} | PLANTS[kind](3, OrderBook(9, (4, 5), 0.1))
+
+
+@pytest.mark.parametrize("flag", ["--machines 4", "--stages 2", "--condition low", "--load 0"])
+def test_a_plant_refuses_flags_that_do_not_apply(flag):
+    assert flag.split()[0] in run(f"generate moulder {flag}", code=2).stderr
 
 
 def test_a_comparison_gives_tables_a_csv_and_a_plot():

@@ -11,7 +11,9 @@ import typer
 from shoploom.app import generating
 from shoploom.app.commands import _files as files
 
-Kind = Literal["flow", "work-center", "random", "small", "unbalanced"]
+Kind = Literal[
+    "flow", "work-center", "random", "small", "unbalanced", "builder", "moulder", "factory"
+]
 Condition = Literal["moderate", "low", "tight"]
 Range = tuple[float, float]
 
@@ -22,7 +24,7 @@ def generate(
         Condition | None,
         typer.Option(help="Moderate load (the default), low load, or tight due dates."),
     ] = None,
-    jobs: Annotated[int, typer.Option(min=1, max=1_000_000)] = 100,
+    jobs: Annotated[int, typer.Option(min=1, max=1_000_000, help="Of a plant, its orders.")] = 100,
     machines: Annotated[
         int | None, typer.Option(min=1, max=100_000, help="In all; 16, 4 if small, 2 a stage.")
     ] = None,
@@ -34,7 +36,8 @@ def generate(
         typer.Option(metavar="LOW HIGH", help="A job is due after so many times its work."),
     ] = None,
     load: Annotated[
-        float | None, typer.Option(help="Arriving work over capacity; 0.75, or 0.55 if low.")
+        float | None,
+        typer.Option(help="Arriving work over capacity; 0.75, low 0.55, plants 0.9."),
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same shop.")] = 1,
     count: Annotated[
@@ -44,11 +47,17 @@ def generate(
         Path, typer.Option("--output", "-o", help="A file or a folder; - is standard output.")
     ] = files.STANDARD_STREAM,
 ) -> None:
-    """Make the test shops of Kaweegitbundit's thesis, at any size."""
+    """Make whole plants, or the test shops of Kaweegitbundit's thesis, at any size."""
     with files.plain_errors():
         if tightness and not 0 <= tightness[0] <= tightness[1] <= 1000:
             raise _refusal("--tightness takes two factors from 0 to 1000, the lower first.")
-        if kind != "flow":
+        if kind in generating.PLANTS:
+            if machines or stages:
+                raise _refusal(f"A {kind} has no --machines or --stages: it grows with --jobs.")
+            if condition:
+                raise _refusal(f"A {kind} has no --condition: set --load and --tightness.")
+            make = _plants(kind, jobs, tightness, load)
+        elif kind != "flow":
             if stages:
                 raise _refusal("--stages is for flow shops; size this one with --machines.")
             make = _job_shops(kind, condition, jobs, machines, tightness, load)
@@ -66,6 +75,14 @@ def generate(
             if count > 1:
                 output.mkdir(parents=True, exist_ok=True)
             files.write(path, files.as_json({"name": name} | make(number)))
+
+
+def _plants(
+    kind: Kind, orders: int, tightness: Range | None, load: float | None
+) -> Callable[[int], generating.Document]:
+    book = generating.OrderBook(orders, **files.given({"tightness": tightness, "load": load}))
+    _check_load(book.load)
+    return lambda seed: generating.PLANTS[kind](seed, book)
 
 
 def _flow_shops(
@@ -94,9 +111,13 @@ def _job_shops(
         raise _refusal("--machines must be even and at least 4: a work centre has two.")
     if shop.machines < 2:
         raise _refusal("--machines must be at least 2: every operation has a choice of two.")
-    if not 0.01 <= shop.load <= 100:
-        raise _refusal("--load must be from 0.01 to 100, such as 0.75.")
+    _check_load(shop.load)
     return lambda seed: generating.job_shop(seed, shop)
+
+
+def _check_load(load: float) -> None:
+    if not 0.01 <= load <= 100:
+        raise _refusal("--load must be from 0.01 to 100, such as 0.75.")
 
 
 def _refusal(message: str) -> Exception:
