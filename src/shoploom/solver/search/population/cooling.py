@@ -51,7 +51,9 @@ class Cooling(ABC):
             remaining = steps_left
         stage = max(self.length / _LEVELS, min(self.length / _FEWEST_LEVELS, _WORTH_A_CALL))
         steps = int(max(1, min(steps, remaining, stage)))
-        self.walk_at(self.hottest * (self.coldest / self.hottest) ** self.progress, steps)
+        # An episode whose share of the budget rounds to no steps has no heat at all.
+        fall = self.coldest / self.hottest if self.hottest else 0.0
+        self.walk_at(self.hottest * fall**self.progress, steps)
         self.progress += (1 - self.progress) * steps / max(remaining, 1)
         return steps
 
