@@ -44,10 +44,13 @@ def test_every_supported_feature_is_taken(method):
     for _ in range(25):
         problem = supported_problem(rng, method)
         options = {"population": rng.choice([2, 7, 50]), "generations": 2}
-        rows = run(problem, method, options).best.schedule["operations"]
-        assert len(rows) == sum(len(each["operations"]) for each in problem["jobs"])
-        again = run(problem, method, options, start_from=rows).best.schedule
-        assert len(again["operations"]) == len(rows)
+        found = run(problem, method, options).best.schedule
+        assert len(found["operations"]) == sum(len(each["operations"]) for each in problem["jobs"])
+        again = run(problem, method, options, start_from=found["operations"], seed=2).best
+        # Deadlines come before the objective.
+        if not found["missed_deadlines"]:
+            best = min(each["objective"] for each in again.front or [again.schedule])
+            assert best <= found["objective"]
 
 
 @pytest.mark.parametrize("method", ["gt_ga", "ant_ga"])

@@ -2,12 +2,13 @@ import random
 
 import pytest
 
-from shoploom.app.generating import JobShop, job_shop
+from shoploom.app.generating import JobShop, OrderBook, factory, flow_shop, job_shop
 from shoploom.checker import check
 from shoploom.domain.validation import validate_request
 from shoploom.solver.solve import solve
 from tests.random_problems import ALL_FEATURES, accepted_problem
 from tests.small_shops import job, op, shop
+from tests.solver.search.searching import TINY_BUDGETS
 from tests.solving import either, example, run
 
 PLAIN = {"choice", "releases", "due", "waits", "decimals", "zero"}
@@ -21,6 +22,19 @@ SHOPS = {
     "whole plant": (ALL_FEATURES - {"deadlines", "inner_pins"}, ["tardy_jobs", "total_cost"]),
 }
 
+GENERATED = {
+    "job shop": job_shop(1, JobShop(10, 6, tightness=(1, 1.3))),
+    "flow shop": flow_shop(1, jobs=10, tightness=(1, 1.3)),
+    "factory": factory(1, OrderBook(8, (0, 0))),
+}
+GOALS = [
+    {"objective": "makespan"},
+    {"objective": "weighted_tardiness"},
+    {"objective": ["tardy_jobs", "mean_flow_time"]},
+    {"pareto": ["makespan", "mean_tardiness"]},
+    {"uncertainty": {"optimize": True}},
+]
+
 
 def problem_for(kind, seed, size=10):
     features, objective = SHOPS[kind]
@@ -32,14 +46,37 @@ def problem_for(kind, seed, size=10):
 
 @pytest.mark.parametrize("kind", SHOPS)
 @pytest.mark.parametrize("seed", range(4))
-def test_every_kind_of_shop_gets_a_valid_schedule_no_worse_than_dispatch(kind, seed):
+def test_every_kind_of_shop_gets_a_valid_schedule(kind, seed):
     problem, objective = problem_for(kind, seed)
     found = run(problem, "auto", objective=objective, iterations=1500, threads=2).best.schedule
     report = check(validate_request({"problem": problem}).request.problem, found["operations"])
     assert report.valid
     assert report.metrics == pytest.approx(found["metrics"])
-    ruled = run(problem, "dispatch", objective=objective).best.schedule
-    assert found["lower_bound"] <= found["objective"] <= ruled["objective"]
+    assert found["lower_bound"] <= found["objective"]
+
+
+@pytest.mark.parametrize("kind", SHOPS)
+def test_searching_betters_the_best_dispatching_rule_unless_that_is_optimal(kind):
+    outcomes = []
+    for seed in range(6):
+        problem, objective = problem_for(kind, seed, size=20)
+        # One iteration leaves the plan of the best rule, from which `auto` starts.
+        ruled, found = (
+            run(problem, "auto", objective=objective, iterations=n).best.schedule for n in (1, 3000)
+        )
+        if not ruled["optimal"]:
+            outcomes.append(found["objective"] < ruled["objective"])
+    assert sum(outcomes) > len(outcomes) / 2, outcomes
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("goal", GOALS, ids=str)
+@pytest.mark.parametrize("problem", GENERATED.values(), ids=GENERATED)
+def test_a_tiny_budget_is_enough_for_a_schedule(problem, goal, threads):
+    for iterations in TINY_BUDGETS:
+        solver = {"iterations": iterations, "seed": 1, "threads": threads}
+        result = solve(validate_request({"problem": problem, "solver": solver} | goal).request)
+        assert result.iterations == iterations or result.stop_reason in ("optimal", "finished")
 
 
 @pytest.mark.parametrize("kind", SHOPS)

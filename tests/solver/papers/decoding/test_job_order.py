@@ -3,12 +3,12 @@
 import random
 
 import numpy as np
+import pytest
 
 from shoploom.app.generating import flow_shop
-from shoploom.solver.papers.decoding.job_order import new_decoder
+from shoploom.solver.papers.decoding.job_order import decode_ranks, new_decoder
 from shoploom.solver.papers.random_key_ga import rank_by_keys
 from shoploom.solver.papers.sequence_ga import rank_by_order
-from shoploom.solver.timing.plan import assess
 from tests.random_problems import FEATURES, accepted_problem
 from tests.solving import builder_of
 
@@ -60,4 +60,4 @@ def test_any_order_gives_a_whole_plan_with_every_feature():
         decoder.rank[:] = rng.sample(range(len(shop.jobs)), len(shop.jobs))
         found = decoder.candidate(shop)
         assert sorted(found.plan.order) == list(range(len(shop.ops)))
-        assert assess(shop, found.plan).score == found.score
+        assert decode_ranks(shop, decoder) == pytest.approx(found.score)

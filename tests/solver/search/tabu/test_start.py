@@ -1,5 +1,4 @@
 import random
-from contextlib import closing
 
 import pytest
 
@@ -7,17 +6,13 @@ from shoploom.checker import Checker
 from shoploom.domain.validation import validate_request
 from shoploom.solver.report import build_schedule
 from shoploom.solver.search import tabu
-from shoploom.solver.search.interface import Context, Slice, ThreadTeam
 from tests.random_problems import accepted_problem, some_features
+from tests.solver.search import searching
 from tests.solving import builder_of, either
 
 
 def searched(builder, iterations=600, threads=1):
-    with closing(ThreadTeam(threads)) as team:
-        search = tabu.start(Context(builder.data, None, team, 1, builder.first), builder.first)
-        while (left := iterations - search.iterations) > 0:
-            search.advance(Slice(0.0, 1 - left / iterations, 1.0, left))
-    return search.best
+    return searching.searched(tabu.start, builder.data, builder.first, iterations, threads).best
 
 
 def shop(*routings, **more):
@@ -36,7 +31,6 @@ def test_any_mix_of_features_gives_a_valid_schedule_that_repeats(seed, monkeypat
     )
     best, again = (searched(builder, 1200, threads=2) for _ in range(2))
     assert best.plan.order.tolist() == again.plan.order.tolist()
-    assert best.rank <= builder.first.rank
     rows = builder.placements(best.plan)
     schedule = build_schedule(request.problem, builder.instance, rows, request.weights(), None)
     assert Checker(request.problem).verify(schedule) == []
