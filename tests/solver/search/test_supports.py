@@ -22,18 +22,17 @@ from shoploom.solver.search import (
     sliding_window,
     tabu,
 )
-from shoploom.solver.search.annealing.improver import AnnealingImprover
+from shoploom.solver.search.annealing import AnnealingImprover
 from shoploom.solver.search.interface import Context
-from shoploom.solver.search.job_sequence.choosing import recipes_for
-from shoploom.solver.search.justification.improver import JustifyingImprover
+from shoploom.solver.search.job_sequence import recipes_for
+from shoploom.solver.search.justification import JustifyingImprover
 from shoploom.solver.search.justification.shop import new_shop
-from shoploom.solver.search.open_shop.rollouts import new_rollouts, roll_out
+from shoploom.solver.search.open_shop import new_rollouts, roll_out
 from shoploom.solver.search.portfolio import METHODS, methods_for
 from shoploom.solver.search.rule_tuning.rule import RuleFamily
-from shoploom.solver.search.rule_tuning.simulation import dispatch
-from shoploom.solver.search.rule_tuning.state import new_dispatcher
-from shoploom.solver.search.sliding_window.improver import SweepImprover
-from shoploom.solver.search.tabu.improver import TabuImprover
+from shoploom.solver.search.rule_tuning.simulation import dispatch, new_dispatcher
+from shoploom.solver.search.sliding_window import SweepImprover
+from shoploom.solver.search.tabu import TabuImprover
 from shoploom.solver.search.tabu.network import Network
 from shoploom.solver.timing.plan import Plan, assess
 from shoploom.solver.timing.state import new_timing

@@ -22,8 +22,7 @@ from shoploom.solver.search import (
     sliding_window,
     tabu,
 )
-from shoploom.solver.search.interface import Context, Search
-from shoploom.solver.search.stages import Stage, Staged, Stages
+from shoploom.solver.search.interface import Context, Search, Stage, Staged, Stages
 from shoploom.solver.timing.just_in_time import delayed
 from shoploom.solver.timing.plan import Candidate, assess
 from shoploom.solver.timing.prices import typical_change

@@ -12,11 +12,10 @@ from shoploom.solver.compiled.features import minimises_makespan
 from shoploom.solver.compiled.metrics import FIRST_TIE, metric_vector
 from shoploom.solver.runtime.arrays import Reals
 from shoploom.solver.runtime.rng import new_rng
-from shoploom.solver.search.annealing.improver import AnnealingImprover
-from shoploom.solver.search.interface import Context, Search, meets
-from shoploom.solver.search.population.search import Memetic
+from shoploom.solver.search.annealing import AnnealingImprover
+from shoploom.solver.search.interface import Context, Search, Stage, Staged, Stages, meets
+from shoploom.solver.search.population import Memetic
 from shoploom.solver.search.portfolio import Portfolio
-from shoploom.solver.search.stages import Stage, Staged, Stages
 from shoploom.solver.timing.plan import Candidate, assess
 from shoploom.solver.timing.prices import aiming_at, prices_of, typical_change
 

@@ -5,7 +5,7 @@ import pytest
 from shoploom.app.generating import JobShop, job_shop
 from shoploom.schemas.metrics import METRICS
 from shoploom.solver.runtime.rng import new_rng
-from shoploom.solver.search.annealing.improver import AnnealingImprover
+from shoploom.solver.search.annealing import AnnealingImprover
 from shoploom.solver.search.annealing.walk import walk_on
 from shoploom.solver.timing.plan import assess
 from shoploom.solver.timing.state import new_timing

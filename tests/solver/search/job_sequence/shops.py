@@ -4,7 +4,7 @@ import itertools
 import random
 
 from shoploom.solver.runtime.rng import new_rng
-from shoploom.solver.search.job_sequence.choosing import recipes_for
+from shoploom.solver.search.job_sequence import recipes_for
 from tests.small_shops import daily
 from tests.solving import builder_of
 

@@ -3,9 +3,10 @@ import itertools
 import numpy as np
 
 from shoploom.solver.runtime.rng import new_rng
-from shoploom.solver.search.job_sequence.flow.beam import expand, new_beam
-from shoploom.solver.search.job_sequence.flow.screening import improvable, new_screen
-from shoploom.solver.search.job_sequence.flow.softening import (
+from shoploom.solver.search.job_sequence.flow.iterated_greedy import improvable, new_screen
+from shoploom.solver.search.job_sequence.flow.openings import (
+    expand,
+    new_beam,
     new_soft_shop,
     reinsert_softly,
     soften,

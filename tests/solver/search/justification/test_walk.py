@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from shoploom.solver.runtime.rng import new_rng
-from shoploom.solver.search.justification.improver import JustifyingImprover
+from shoploom.solver.search.justification import JustifyingImprover
 from shoploom.solver.search.justification.shop import new_shop
 from shoploom.solver.timing.plan import assess
 from tests.random_problems import ALL_FEATURES, accepted_problem

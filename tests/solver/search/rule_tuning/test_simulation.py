@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from shoploom.solver.search.rule_tuning.rule import RuleFamily
-from shoploom.solver.search.rule_tuning.simulation import dispatch
-from shoploom.solver.search.rule_tuning.state import new_dispatcher
+from shoploom.solver.search.rule_tuning.simulation import dispatch, new_dispatcher
 from shoploom.solver.timing.plan import assess
 from tests.random_problems import accepted_problem, some_features
 from tests.small_shops import job, op, shop

@@ -6,10 +6,10 @@ import pytest
 from shoploom.solver.compiled.metrics import MAKESPAN, MAX_TARDINESS, OVERDUE
 from shoploom.solver.runtime.arrays import NONE
 from shoploom.solver.runtime.rng import new_rng
-from shoploom.solver.search.tabu.horizon import FAR
-from shoploom.solver.search.tabu.improver import TabuImprover
+from shoploom.solver.search.tabu import TabuImprover
 from shoploom.solver.search.tabu.loading import Sequence, plan_of
 from shoploom.solver.search.tabu.network import Network
+from shoploom.solver.search.tabu.paths import FAR
 from shoploom.solver.timing.plan import assess
 from tests.random_problems import ALL_FEATURES, FEATURES, accepted_problem, some_features
 from tests.solving import builder_of

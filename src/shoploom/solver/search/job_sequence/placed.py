@@ -16,8 +16,7 @@ from shoploom.solver.runtime.arrays import NONE, Indexes, Reals, Records
 from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.jit import kernel
 from shoploom.solver.runtime.rng import Rng
-from shoploom.solver.search.job_sequence.decoder import Decoder, by_time
-from shoploom.solver.search.job_sequence.walk import Walk, propose, settle
+from shoploom.solver.search.job_sequence.decoder import Decoder, Walk, by_time, propose, settle
 from shoploom.solver.timing.decoding import place_entry
 from shoploom.solver.timing.lanes import clear, undo_to
 from shoploom.solver.timing.objective import evaluate

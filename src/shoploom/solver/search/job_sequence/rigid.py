@@ -16,12 +16,14 @@ from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.search.job_sequence.decoder import (
     Decoder,
+    Walk,
     by_time,
     only_options,
     ops_in_order,
+    propose,
+    settle,
 )
 from shoploom.solver.search.job_sequence.routes import changeovers, ready_times, routing_lags
-from shoploom.solver.search.job_sequence.walk import Walk, propose, settle
 from shoploom.solver.timing.plan import Plan
 from shoploom.solver.timing.prices import Prices, job_price, peak_price
 

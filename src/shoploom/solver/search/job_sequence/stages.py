@@ -15,7 +15,7 @@ from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, recor
 from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.runtime.rng import Rng
-from shoploom.solver.search.job_sequence.decoder import Decoder, by_time
+from shoploom.solver.search.job_sequence.decoder import Decoder, Walk, by_time, propose, settle
 from shoploom.solver.search.job_sequence.idle_time import (
     Sequence,
     delays_for,
@@ -23,7 +23,6 @@ from shoploom.solver.search.job_sequence.idle_time import (
     postpone,
 )
 from shoploom.solver.search.job_sequence.routes import Routes, ready_times, routing_lags
-from shoploom.solver.search.job_sequence.walk import Walk, propose, settle
 from shoploom.solver.timing.plan import Plan
 from shoploom.solver.timing.prices import Prices, job_price, peak_price
 from shoploom.solver.timing.working_time import earliest_run

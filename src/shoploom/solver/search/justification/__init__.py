@@ -4,18 +4,24 @@ In a dense plan, moving one operation delays everything behind it, so jobs keep 
 good. Here the plan is built again with every hole open to filling, on cheap times of its own.
 """
 
+import math
+
+import numpy as np
+
 from shoploom.solver.compiled.features import Feature
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.runtime.rng import new_rng
+from shoploom.solver.construct.serial import new_frontier, sort_by_rank
+from shoploom.solver.runtime.rng import Rng, new_rng
 from shoploom.solver.search import sliding_window
 from shoploom.solver.search.interface import Context, Search
-from shoploom.solver.search.justification.improver import JustifyingImprover
-from shoploom.solver.search.justification.shop import new_shop
-from shoploom.solver.search.population.improver import Improver
-from shoploom.solver.search.population.search import Memetic
-from shoploom.solver.search.population.tandem import Tandem
-from shoploom.solver.search.sliding_window.improver import SweepImprover
-from shoploom.solver.timing.plan import Candidate
+from shoploom.solver.search.justification.shop import FORWARD, Shop, new_shop
+from shoploom.solver.search.justification.state import Manner, new_scheme
+from shoploom.solver.search.justification.walk import anneal
+from shoploom.solver.search.population import Cooling, Improver, Memetic, Regimen, Style, Tandem
+from shoploom.solver.search.sliding_window import SweepImprover
+from shoploom.solver.timing.plan import Candidate, Plan, new_plan, time_plan
+from shoploom.solver.timing.prices import prices_of, typical_change, typical_work
+from shoploom.solver.timing.state import new_timing
 
 SUPPORTS = (
     Feature.MACHINE_CHOICE
@@ -55,3 +61,91 @@ def start(context: Context, first: Candidate) -> Search:
         return Tandem(coarse, SweepImprover(data, rng)) if can_sweep else coarse
 
     return Memetic(context, first, improver_for)
+
+
+_FEWEST_EPISODES = 4
+_FEW_JOBS, _STEEPNESS, _SHORTEST = 15, 5, 0.5
+_THOROUGH = 0.25
+"""Moves, over the square of the operations."""
+_MOST_MEMBERS, _MOST_ITEMS = 200, 30_000
+_FOR_SUMS = Manner(
+    hot=4.5,
+    warm=2.0,
+    cold=0.5,
+    episode=100.0,
+    promising=8.0,
+    job_chance=0.9,
+    reach=2.3,
+    blur=1.0,
+    most_moves=1,
+    member_effort=0.4,
+    cross_chance=0.04,
+)
+_FOR_MAKESPAN = Manner(
+    hot=0.1,
+    warm=0.05,
+    cold=0.02,
+    episode=10.0,
+    promising=10.0,
+    job_chance=0.2,
+    reach=8.0,
+    blur=0.0,
+    most_moves=2,
+    member_effort=0.1,
+    cross_chance=0.5,
+)
+_LEAST_PEAK_SHARE = 0.5
+"""Of the objective, from which the makespan or the greatest tardiness decides the manner."""
+
+
+class JustifyingImprover(Cooling):
+    """Annealing with justification as an episode of the memetic search."""
+
+    def __init__(self, data: ProblemData, shop: Shop, rng: Rng) -> None:
+        self.data, self.shop, self.prices = data, shop, prices_of(data)
+        members = min(_MOST_MEMBERS, _MOST_ITEMS // len(data.ops))
+        self.scheme, self.timing = new_scheme(data, shop, members, rng), new_timing(data)
+        self.frontier, self.status = new_frontier(data), self.scheme.status[0]
+        self.scale = typical_change(data) or 1.0
+        self.steps_per_second = 4e7 / (len(data.ops) + 50) / (4 - 3 * shop.modes["is_plain"].mean())
+        peak = (self.prices.makespan + self.prices.max_tardiness) * typical_work(data)
+        self.manner = _FOR_MAKESPAN if peak > _LEAST_PEAK_SHARE * self.scale else _FOR_SUMS
+
+    def regimen(self, steps: float, threads: int) -> Regimen:
+        episode = self.manner.episode
+        if self.manner is _FOR_SUMS:
+            # Few jobs are soon put in a good order, and then many short coolings find more.
+            episode = min(
+                episode, max(1.0, len(self.data.jobs) / _FEW_JOBS) ** _STEEPNESS * _SHORTEST
+            )
+        length = max(20.0, episode * len(self.data.ops) ** 2)
+        return self.divide(steps, threads, length, _FEWEST_EPISODES)
+
+    def begin(self, plan: Plan, effort: int, style: Style, is_child: bool) -> None:
+        time_plan(self.data, self.timing, plan)
+        slots = self.timing.slots[self.shop.tasks["op"]]
+        worthwhile = effort / (self.manner.member_effort * len(slots) ** 2)
+        count = int(max(1, min(len(self.scheme.members), worthwhile)))
+        items = self.scheme.kept.reshape(len(self.scheme.members), -1)[:count, : len(slots)]
+        items["mode"] = slots["option"]
+        for name in ("start", "end"):
+            items[name] = slots[name] / self.data.grain
+        self.scheme.members["score"], self.scheme.members["side"] = math.inf, FORWARD
+        status = self.status
+        status["member_count"], status["turn"], status["best_score"] = count, 0, math.inf
+        self.walk_at(0.0, 1)
+        # In a short episode, heat would destroy more than there is time to rebuild.
+        thoroughness = min(1.0, effort / (_THOROUGH * len(slots) ** 2)) ** 0.5
+        hottest = self.manner.warm if is_child else self.manner.hot
+        self.heat(effort, hottest * thoroughness, self.manner.cold * thoroughness**0.5)
+
+    def walk_at(self, heat: float, steps: int) -> None:
+        self.status["temperature"] = self.scale * heat
+        anneal(self.data, self.shop, self.scheme, self.prices, self.manner, steps)
+
+    def best(self) -> Plan:
+        items, plan = self.scheme.best[self.shop.item_of], new_plan(self.data)
+        starts = items["start"] if self.status["best_side"] == FORWARD else -items["end"]
+        plan.choice[:] = items["mode"]
+        sort_by_rank(self.data, self.frontier, starts.astype(np.float64), plan.order)
+        return plan

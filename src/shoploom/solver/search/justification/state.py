@@ -10,8 +10,7 @@ from shoploom.solver.runtime.arrays import Indexes, Records, Ticks, ranges, reco
 from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.runtime.vectors import WIDTH, Floats, aligned
-from shoploom.solver.search.justification.hours import FAR
-from shoploom.solver.search.justification.shop import Shop
+from shoploom.solver.search.justification.shop import FAR, Shop
 from shoploom.solver.timing.prices import prices_of, typical_change, typical_work
 
 ITEM = record(floats="moment start end leaves_at", indexes="mode bucket")

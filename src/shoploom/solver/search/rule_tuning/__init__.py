@@ -13,8 +13,7 @@ from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import Reals
 from shoploom.solver.search.interface import Context, Search, Slice
 from shoploom.solver.search.rule_tuning.rule import RuleFamily
-from shoploom.solver.search.rule_tuning.simulation import dispatch
-from shoploom.solver.search.rule_tuning.state import new_dispatcher
+from shoploom.solver.search.rule_tuning.simulation import dispatch, new_dispatcher
 from shoploom.solver.timing.plan import Candidate, assess
 
 SUPPORTS = EVERY_FEATURE

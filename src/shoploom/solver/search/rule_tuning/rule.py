@@ -10,7 +10,7 @@ import numpy as np
 from shoploom.solver.compiled.model import NEVER, NO_DUE, ProblemData
 from shoploom.solver.runtime.arrays import NONE, Indexes, Reals, Records, record
 from shoploom.solver.runtime.jit import kernel
-from shoploom.solver.search.rule_tuning.state import Dispatcher
+from shoploom.solver.search.rule_tuning.simulation import Dispatcher
 from shoploom.solver.timing.prices import lateness_slopes, prices_of, typical_change, typical_work
 
 _SHAPES = (

@@ -1,23 +1,80 @@
 """One pass of the rule: a machine that comes free takes the best of all that it could do."""
 
 import math
+from typing import NamedTuple
 
+import numpy as np
+
+from shoploom.solver.compiled.metrics import METRIC_COUNT
 from shoploom.solver.compiled.model import NEVER, ProblemData
-from shoploom.solver.construct.serial import reset_frontier
-from shoploom.solver.runtime.arrays import NONE, Records
-from shoploom.solver.runtime.heap import pop, push
+from shoploom.solver.compiled.pairs import setup_cost, setup_time
+from shoploom.solver.construct.serial import Frontier, new_frontier, reset_frontier
+from shoploom.solver.runtime.arrays import NONE, Reals, Record, Records, ranges, record, table
+from shoploom.solver.runtime.bundles import bundle
+from shoploom.solver.runtime.heap import new_heap, pop, push
 from shoploom.solver.runtime.jit import inline, kernel, step
-from shoploom.solver.search.rule_tuning.queues import take_best, weigh
-from shoploom.solver.search.rule_tuning.state import Dispatcher
 from shoploom.solver.timing.decoding import place_entry
-from shoploom.solver.timing.lanes import clear, give_back
+from shoploom.solver.timing.lanes import clear, give_back, probe
 from shoploom.solver.timing.objective import evaluate
 from shoploom.solver.timing.ovens import join_load
-from shoploom.solver.timing.plan import adopt
+from shoploom.solver.timing.plan import Plan, adopt, new_plan
 from shoploom.solver.timing.readiness import ready_at
 from shoploom.solver.timing.rule import choose
-from shoploom.solver.timing.state import job_lane
+from shoploom.solver.timing.state import Timing, job_lane, new_timing
 from shoploom.solver.timing.working_time import working_from
+
+TASK = record(ticks="latest_start", reals="merit")
+"""What the rule knows of an operation: its worth, as a logarithm, and when it becomes urgent."""
+
+OFFER = record(ticks="ready_at", reals="handicap", indexes="op")
+"""An option in its machine's queue. The handicap is for being slower or costlier than others."""
+
+QUEUE = record(ticks="wakes_at", indexes="first_cell end_cell size")
+
+MOST_WEIGHED = 48
+"""Of a longer queue only the top of the heap is weighed, which keeps a pass linear."""
+
+RULE = record(
+    ticks="look_ahead", reals="per_slack per_setup per_setup_cost per_wait per_idle per_lateness"
+)
+"""What each tick, or unit of cost, takes off an option's merit. An operation is offered to its
+machines `look_ahead` before it is ready."""
+
+
+@bundle
+class Dispatcher(NamedTuple):
+    timing: Timing
+    plan: Plan
+    frontier: Frontier
+    rule: Records
+    tasks: Records
+    offers: Records
+    queues: Records
+    cells: Records
+    """Each machine's queue, a heap of options by their merit when they came."""
+    events: Records
+    """A heap of operations that arrive and, numbered after them, machines that wake."""
+    weighed: Reals
+    """The values of the options at the top of a queue."""
+    metrics: Reals
+
+
+def new_dispatcher(data: ProblemData) -> Dispatcher:
+    counts = data.ops["end_option"] - data.ops["first_option"]
+    room = np.bincount(data.options["machine"], minlength=len(data.machines)) + 1
+    return Dispatcher(
+        timing=new_timing(data),
+        plan=new_plan(data),
+        frontier=new_frontier(data),
+        rule=np.zeros(2, RULE),
+        tasks=np.zeros(len(data.ops), TASK),
+        offers=table(OFFER, len(data.options), op=np.repeat(np.arange(len(counts)), counts)),
+        queues=table(QUEUE, len(room), **ranges(room, "cell")),
+        cells=new_heap(int(room.sum())),
+        events=new_heap(len(data.ops) + len(data.options) + len(data.machines)),
+        weighed=np.zeros(MOST_WEIGHED),
+        metrics=np.zeros(METRIC_COUNT),
+    )
 
 
 @kernel
@@ -134,4 +191,109 @@ def _fill_load(
             if join_load(data, timing, op):
                 give_back(data, timing, op)
                 size = _place(data, state, size, option)
+    return size
+
+
+_MOST_PROBED = 4
+
+
+@step
+def take_best(data: ProblemData, state: Dispatcher, machine: int, cells: Records, now: int) -> int:
+    """An option loses merit if it would start late, for want of people or of a long stretch."""
+    timing, queue, rule, weighed = state.timing, state.queues[machine], state.rule[0], state.weighed
+    count = weigh(data, state, machine, cells, now)
+    best, best_value = NONE, -math.inf
+    for _ in range(min(count, _MOST_PROBED)):
+        cell = 0
+        for other in range(1, count):
+            cell = other if weighed[other] > weighed[cell] else cell
+        value, option = weighed[cell], cells[cell].item
+        if value <= best_value:
+            break
+        op, weighed[cell] = state.offers[option].op, -math.inf
+        if not (data.ops[op].is_plain and data.ops[op].pausable):
+            timing.slots[op].next_member, timing.slots[op].pushed_to = NONE, 0
+            probe(data, timing, op, option)
+            slot = timing.slots[op]
+            value -= rule.per_idle * max(
+                0, slot.setup_start - max(now, state.offers[option].ready_at)
+            )
+            if slot.end >= NEVER and _is_offered_elsewhere(data, state, op, option):
+                state.offers[option].ready_at = NEVER
+                queue.size = _remove(cells, queue.size, cell)
+                return NONE
+        if value > best_value or best == NONE:
+            best, best_value = cell, value
+    if best == NONE:
+        return NONE
+    option = int(cells[best].item)
+    queue.size = _remove(cells, queue.size, best)
+    return option
+
+
+@inline
+def _is_offered_elsewhere(data: ProblemData, state: Dispatcher, op: int, option: int) -> bool:
+    for other in range(data.ops[op].first_option, data.ops[op].end_option):
+        if other != option and state.offers[other].ready_at < NEVER:
+            return True
+    return False
+
+
+@inline
+def weigh(data: ProblemData, state: Dispatcher, machine: int, cells: Records, now: int) -> int:
+    """Drop what is placed from the top of a queue, and give the rest their values."""
+    timing, queue, rule = state.timing, state.queues[machine], state.rule[0]
+    cell, kind = 0, timing.slots[timing.last[machine]].kind
+    while cell < min(queue.size, MOST_WEIGHED):
+        offer = state.offers[cells[cell].item]
+        if timing.slots[offer.op].is_placed:
+            queue.size = _remove(cells, queue.size, cell)
+            continue
+        cell += 1
+    count = min(queue.size, MOST_WEIGHED)
+    for cell in range(count):
+        option = data.options[cells[cell].item]
+        state.weighed[cell] = _value(
+            data, state, rule, state.offers[cells[cell].item], option, kind, now
+        )
+    return count
+
+
+@inline
+def _value(
+    data: ProblemData,
+    state: Dispatcher,
+    rule: Record,
+    offer: Record,
+    option: Record,
+    kind: int,
+    now: int,
+) -> float:
+    task, operation, timing = state.tasks[offer.op], data.ops[offer.op], state.timing
+    ready, slack = offer.ready_at, task.latest_start - now
+    if operation.is_open:
+        ready = max(ready, timing.slots[timing.last[job_lane(data, operation.job)]].end)
+    value = (
+        task.merit
+        - offer.handicap
+        - rule.per_slack * max(0, slack)
+        - rule.per_lateness * (slack < 0)
+    )
+    value -= rule.per_setup * setup_time(data, kind, option.kind)
+    value -= rule.per_setup_cost * setup_cost(data, kind, option.kind)
+    return float(value - rule.per_wait * max(0, ready - now))
+
+
+@inline
+def _remove(cells: Records, size: int, cell: int) -> int:
+    """The last entry only sinks from the hole, so the heap may lose a little of its order."""
+    size -= 1
+    child = 2 * cell + 1
+    while child < size:
+        child += child + 1 < size and cells[child + 1].key < cells[child].key
+        if cells[size].key <= cells[child].key:
+            break
+        cells[cell] = cells[child]
+        cell, child = child, 2 * child + 1
+    cells[cell] = cells[size]
     return size

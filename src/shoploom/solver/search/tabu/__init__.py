@@ -1,19 +1,24 @@
 """Tabu search on the graph of arcs and lanes, for the makespan or the greatest tardiness."""
 
+import math
+
 import numpy as np
 
 from shoploom.solver.compiled.features import Feature
 from shoploom.solver.compiled.metrics import MAKESPAN, MAX_TARDINESS
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.runtime.rng import new_rng
-from shoploom.solver.search.interface import Context, Search
-from shoploom.solver.search.population.search import Memetic
-from shoploom.solver.search.tabu.improver import TabuImprover
+from shoploom.solver.runtime.rng import Rng, new_rng
+from shoploom.solver.search.interface import Context, Search, Slice
+from shoploom.solver.search.population import Memetic, Pace, Regimen, Style
+from shoploom.solver.search.tabu.descent import UNSEEN, descend, list_exits
+from shoploom.solver.search.tabu.loading import Sequence, load, plan_of, sequence_of
 from shoploom.solver.search.tabu.network import Network
-from shoploom.solver.search.tabu.unit_lanes import UnitLanes
-from shoploom.solver.search.tabu.windows import LARGE, WindowSearch
-from shoploom.solver.timing.plan import Candidate
+from shoploom.solver.search.tabu.paths import FAR
+from shoploom.solver.search.tabu.resources import UnitLanes
+from shoploom.solver.search.tabu.state import new_tabu
+from shoploom.solver.timing.plan import Candidate, Plan, assess
 from shoploom.solver.timing.prices import typical_change
+from shoploom.solver.timing.state import new_timing
 
 SUPPORTS = (
     Feature.MACHINE_CHOICE
@@ -70,3 +75,165 @@ def _rough_share(data: ProblemData) -> float:
     is_rough |= data.machines["batch_capacity"][options["machine"]] > 0
     is_rough |= np.repeat(ops["waits_briefly"], ops["end_option"] - ops["first_option"])
     return float(is_rough.mean())
+
+
+_ARC_TENURES = (3, 5, 8)
+_MODE_TENURES = (2, 4, 8, 16)
+_WORK_BIASES = (0, 1, 3, 8)
+"""In eighths: how much of the work that a move adds counts against it, beyond its estimate."""
+_OUTCLASSED = 0.04
+"""A share of the first plan's makespan. Another search may hand over one that is out of reach."""
+
+
+class TabuImprover:
+    """Tabu search as an episode of the memetic search."""
+
+    def __init__(self, network: Network, rng: Rng) -> None:
+        self.network, self.tabu = network, new_tabu(network, rng)
+        self.timing, self.status = new_timing(network.data), self.tabu.status[0]
+        self.steps_per_second = 2e8 / (len(network.modes) + 100)
+        self.patience = self.reported = 0
+        self.style: Style = ()
+        self.wants_random_starts, self.is_child = True, False
+        self.worth_breeding = 0.0
+        """The length that an episode from a random start must reach, or no more of them follow."""
+
+    def regimen(self, steps: float, threads: int) -> Regimen:
+        # A longer budget goes into a larger pool and longer episodes alike.
+        richness = steps * threads / self.network.count
+        size = min(60, max(2, round(richness**0.5 / 12)))
+        return Regimen(size, int(max(200, min(steps * threads / (100 * size), 200_000))))
+
+    def random_style(self, random: np.random.Generator) -> Style:
+        choices = (_ARC_TENURES, _MODE_TENURES, _WORK_BIASES)
+        return tuple(values[random.integers(len(values))] for values in choices)
+
+    def begin(self, plan: Plan, effort: int, style: Style, is_child: bool) -> None:
+        overdue, length = self.load(sequence_of(self.network, plan, self.timing), forgives=False)
+        if not self.worth_breeding:
+            margin = _OUTCLASSED * self.tabu.graph.nodes["end"].max()
+            self.worth_breeding = math.inf if overdue else length + margin
+        self.is_child = is_child
+        self.restart(0, self.network.count, effort, style)
+
+    def load(self, sequence: Sequence, *, forgives: bool) -> tuple[int, int]:
+        """Gives the time past deadlines and the length, in steps. `restart` must follow."""
+        return load(self.network, self.tabu.graph, sequence, self.timing, forgives)
+
+    def restart(self, first: int, end: int, patience: int, style: Style) -> None:
+        """Forget all but the graph, and move only what is between two positions of its order."""
+        tabu, status, order = self.tabu, self.status, self.tabu.graph.order
+        self.patience, self.style, self.reported = patience, style, 0
+        tabu.best["task"], tabu.best["mode"] = order, tabu.graph.seats["mode"][order]
+        tabu.pair_banned_until[:] = tabu.mode_banned_until[:] = tabu.best["start"] = 0
+        status["arc_tenure"], status["mode_tenure"], status["work_bias"] = style
+        status["step"] = status["improved_at"] = 0
+        status["best"], status["first"], status["end"] = UNSEEN, first, end
+        list_exits(tabu)
+
+    def advance(self, steps: int, steps_left: float) -> int:
+        taken = descend(self.tabu, steps, self.patience)
+        if self.is_done() and self.tabu.graph.horizon[0] == FAR:
+            # Some deadline stays missed. The objective still counts among plans that are no later.
+            self.load(self.best_sequence(), forgives=True)
+            self.restart(0, self.network.count, self.patience, self.style)
+        if self.is_done() and not self.is_child and self.status["best"] > self.worth_breeding:
+            self.wants_random_starts = False
+        return taken
+
+    def is_done(self) -> bool:
+        return bool(self.status["step"] - self.status["improved_at"] >= self.patience)
+
+    def best(self) -> Plan:
+        return plan_of(self.network, self.best_sequence())
+
+    def best_sequence(self) -> Sequence:
+        kept, window = self.tabu.best, slice(self.status["first"], self.status["end"])
+        order, modes = kept["task"].copy(), np.empty(len(kept), np.int32)
+        modes[order] = kept["mode"]
+        # The placement rule hands out shared capacity and material in the order of the plan.
+        order[window] = order[window][np.argsort(kept["start"][window], kind="stable")]
+        return Sequence(order, modes)
+
+    def has_improved(self) -> bool:
+        reported, self.reported = self.reported, self.status["best"]
+        return bool(reported != self.reported)
+
+
+LARGE = 3000
+"""The number of operations from which windows do better than a population."""
+_WIDTH = 1500
+_SWEEPS = 200
+"""How often the budget should take the windows over the whole plan."""
+_FEWEST_STEPS, _MOST_STEPS = 500, 50_000
+
+
+class WindowSearch(Search):
+    """A large shop: tabu search on one window of time after another.
+
+    Outside its window a search treats the plan as fixed, so a step costs the window's size rather
+    than the shop's. Threads take windows far apart, and their results are joined if that pays.
+    """
+
+    def __init__(self, context: Context, network: Network, start: Candidate) -> None:
+        self.team, self.network, self.best = context.team, network, start
+        self.random = np.random.default_rng(context.seed % 2**64)
+        threads = range(context.team.size)
+        self.improvers = [TabuImprover(network, new_rng(context.seed, n)) for n in threads]
+        self.timing = self.improvers[0].timing
+        self.pace = Pace(2e8 / _WIDTH / (len(network.modes) / network.count))
+        self.windows: list[tuple[int, int]] = []
+        self.steps_to_go = 0
+        self.current = sequence_of(network, start.plan, self.timing)
+        self.standing = self.offered = self._load(self.current)
+
+    def advance(self, turn: Slice) -> None:
+        taken = self.pace.run(turn, self._work)
+        self.iterations += taken
+        if self.windows and (turn.iterations_left == taken or turn.seconds_left < 0.1):
+            self._join_windows()
+        # Timing a plan costs as much as hundreds of steps, so it is done once a slice at most.
+        if self.standing < self.offered:
+            self.offered = self.standing
+            self.offer(assess(self.network.data, plan_of(self.network, self.current), self.timing))
+
+    def _work(self, wanted: int, steps_left: float) -> int:
+        if not self.windows:
+            self._open_windows(self.iterations + steps_left)
+        steps = min(self.steps_to_go, wanted)
+        self.team.run(lambda thread: self.improvers[thread].advance(steps, steps))
+        self.steps_to_go -= steps
+        if self.steps_to_go == 0:
+            self._join_windows()
+        return steps
+
+    def _open_windows(self, budget: float) -> None:
+        count, threads = self.network.count, self.team.size
+        width = min(int(_WIDTH * self.random.uniform(0.5, 1.5)), count // threads)
+        # Windows hang over both ends, or the first and last operations would seldom be in one.
+        spacing = (count + width) // threads
+        offset = int(self.random.integers(spacing)) - width
+        firsts = [offset + thread * spacing for thread in range(threads)]
+        self.windows = [(max(0, first), min(count, max(first + width, 1))) for first in firsts]
+        steps = budget * threads * _WIDTH / count / _SWEEPS
+        self.steps_to_go = int(min(max(steps, _FEWEST_STEPS), _MOST_STEPS))
+        for improver, window in zip(self.improvers, self.windows, strict=True):
+            improver.restart(*window, 2**40, improver.random_style(self.random))
+
+    def _join_windows(self) -> None:
+        found = [improver.best_sequence() for improver in self.improvers]
+        joined = Sequence(found[0].order.copy(), found[0].modes.copy())
+        for sequence, (first, end) in zip(found, self.windows, strict=True):
+            tasks = joined.order[first:end] = sequence.order[first:end]
+            joined.modes[tasks] = sequence.modes[tasks]
+        self.windows = []
+        # Two windows may have used up the same slack.
+        for sequence in (joined, found[self.random.integers(len(found))]):
+            standing = self._load(sequence)
+            if standing <= self.standing:
+                self.current, self.standing = sequence, standing
+                return
+        self.standing = self._load(self.current)
+
+    def _load(self, sequence: Sequence) -> tuple[int, int]:
+        return self.team.run(lambda thread: self.improvers[thread].load(sequence, forgives=True))[0]

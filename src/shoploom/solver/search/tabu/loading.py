@@ -8,12 +8,24 @@ from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.construct.serial import new_frontier, sort_by_rank
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Ticks
 from shoploom.solver.runtime.jit import inline, kernel, step
-from shoploom.solver.search.tabu.claims import claim, has_claimed
-from shoploom.solver.search.tabu.gaps import handover, holds_setup, set_gaps
-from shoploom.solver.search.tabu.graph import Graph, join, ring_of, set_mode
-from shoploom.solver.search.tabu.horizon import FAR, length_without_deadlines, set_horizon
+from shoploom.solver.search.tabu.graph import (
+    Graph,
+    claim,
+    handover,
+    has_claimed,
+    holds_setup,
+    join,
+    ring_of,
+    set_gaps,
+    set_mode,
+)
 from shoploom.solver.search.tabu.network import Network
-from shoploom.solver.search.tabu.paths import update_ends
+from shoploom.solver.search.tabu.paths import (
+    FAR,
+    length_without_deadlines,
+    set_horizon,
+    update_ends,
+)
 from shoploom.solver.timing.materials import take_material
 from shoploom.solver.timing.plan import Plan, in_time_order, time_plan
 from shoploom.solver.timing.state import Timing

@@ -1,16 +1,323 @@
 """The part of the graph that no move changes, which all threads share."""
 
+import math
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from shoploom.solver.compiled.model import RUN, ProblemData
-from shoploom.solver.runtime.arrays import Indexes, Records, ranges, record, table
-from shoploom.solver.search.tabu.arcs import arcs_of
-from shoploom.solver.search.tabu.modes import modes_of
-from shoploom.solver.search.tabu.scale import scale_of
-from shoploom.solver.search.tabu.setups import setup_table
-from shoploom.solver.search.tabu.working_hours import working_hours
+from shoploom.solver.compiled.metrics import MAKESPAN, MAX_TARDINESS
+from shoploom.solver.compiled.model import NEVER, NO_DUE, NO_KIND, RUN, ProblemData
+from shoploom.solver.compiled.pairs import setup_time
+from shoploom.solver.runtime.arrays import NONE, Indexes, Records, Ticks, ranges, record, table
+from shoploom.solver.runtime.jit import kernel
+from shoploom.solver.search.tabu.resources import Need, UnitLanes, WorkingHours, working_hours
+from shoploom.solver.timing.working_time import worked_by
+
+LONGEST = 2**27
+"""In steps: no plan is longer, unless it waits for what never comes."""
+
+_STEPS_PER_GRAIN_WITH_OVERLAP = 100
+
+
+class Scale(NamedTuple):
+    """The graph counts time in 32-bit steps, which are exact unless times span nine digits."""
+
+    ticks_per_step: int
+    span: int
+    """In ticks: the length of the worst plan. Any later time counts as this one."""
+
+    def steps(self, ticks: Any) -> Indexes:
+        return np.asarray(-(-np.minimum(ticks, self.span) // self.ticks_per_step), np.int32)
+
+    def steps_within(self, ticks: Any) -> Indexes:
+        return np.asarray(np.clip(ticks, 0, self.span) // self.ticks_per_step, np.int32)
+
+
+def scale_of(data: ProblemData) -> Scale:
+    span, grain = _span(data), _grain(data)
+    ticks_per_step = grain * max(1, math.ceil(span / grain / LONGEST))
+    return Scale(ticks_per_step, min(NEVER, math.ceil(span / ticks_per_step) * ticks_per_step))
+
+
+def _span(data: ProblemData) -> float:
+    gap = data.kinds["setup"].max() + 2 * data.pairs["duration"].max() + data.default_transport
+    work = np.maximum.reduceat(data.options["work"], data.ops["first_option"])
+    lengths = np.append(work + data.ops["wait_after"] + max(0, gap), data.arcs["lag"].clip(0))
+    moments = np.concatenate(
+        [
+            *(data.ops["ready_at"], data.ops["not_before"], data.jobs["leaves_at"]),
+            *(data.machines["free_at"], data.anchors["end"], data.reservations["end"]),
+            *(data.stretches["start"], data.levels["since"], data.supplies["since"]),
+        ]
+    )
+    return max(1.0, float(lengths.sum(dtype=np.float64) + moments[moments < NEVER].max(initial=0)))
+
+
+def _grain(data: ProblemData) -> int:
+    grain = data.grain
+    if data.goal.weights[MAX_TARDINESS]:
+        dues = data.jobs["due"]
+        grain = int(np.gcd.reduce(dues[dues < NEVER], initial=grain))
+    if data.ops["overlaps"].any():
+        grain //= math.gcd(grain, _STEPS_PER_GRAIN_WITH_OVERLAP)
+    return grain
+
+
+# The graph's tasks, and the ways in which each can be done. The tasks are the operations, then the
+# bookings: settled work and outages. A booking has one mode, and arcs that hold it to its time, so
+# other work can be moved past it as past any other.
+
+MODE = record(
+    ticks="ticks",
+    indexes="work task option machine site kind calendar first_need end_need next_machine",
+)
+"""An option. A task's modes are sorted by machine, kind and work, and `next_machine` is the first
+that differs in more than work and needs."""
+
+NEED = record(indexes="first_lane end_lane during")
+"""Any one lane out of a range of `alternatives`."""
+
+BOOKING = record(ticks="start end work", indexes="machine site kind lane")
+"""One that has a unit `lane` has a machine of its own; any other has the lane NONE."""
+
+
+class Modes(NamedTuple):
+    modes: Records
+    needs: Records
+    alternatives: Indexes
+    bookings: Records
+    machine_count: int
+    """The machines are the first lanes; the open jobs follow, and then the resources."""
+    job_lanes: int
+    lane_count: int
+
+
+def modes_of(hours: WorkingHours, scale: Scale) -> Modes:
+    data = hours.data
+    units = UnitLanes(data)
+    bookings = _bookings(data, units, scale)
+    machine_count = len(data.machines) + np.count_nonzero(bookings["lane"] != NONE)
+    options, firsts = data.options, data.ops["first_option"]
+    modes = table(MODE, len(options) + len(bookings), option=NONE)
+    for name in ("machine", "site", "kind"):
+        modes[name] = np.append(options[name], bookings[name])
+    modes["ticks"] = np.append(options["work"], bookings["work"])
+    modes["work"] = scale.steps(modes["ticks"])
+    counts = np.append(data.ops["end_option"] - firsts, np.ones(len(bookings), np.int32))
+    modes["task"] = np.repeat(np.arange(len(counts)), counts)
+    modes["option"][: len(options)] = np.arange(len(options))
+    modes["calendar"] = np.append(hours.of_option, bookings["machine"].clip(0, len(data.machines)))
+    needs = _add_needs(data, units, modes, bookings) if units.count else []
+    lanes = [machine_count + lane for need in needs for lane in need.lanes]
+    spans = ranges([len(need.lanes) for need in needs], "lane")
+    return Modes(
+        modes=_by_machine(modes),
+        needs=table(NEED, len(needs), during=[need.during for need in needs], **spans),
+        alternatives=np.array(lanes, np.int32),
+        bookings=bookings,
+        machine_count=int(machine_count),
+        job_lanes=len(units.of_job),
+        lane_count=int(machine_count + units.count),
+    )
+
+
+def _bookings(data: ProblemData, units: UnitLanes, scale: Scale) -> Records:
+    """In order of start."""
+    rows = []
+    for machine, owner in enumerate(data.machines[: data.site_count]):
+        for each in data.reservations[owner["first_reservation"] : owner["end_reservation"]]:
+            if each["op"] == NONE and each["start"] < scale.span:
+                start, end = int(each["start"]), min(int(each["end"]), scale.span)
+                work = _worked_between(data, machine, start, end)
+                rows.append((start, end, work, machine, machine, each["kind"], NONE))
+    ahead = (each for each in units.bookings() if each.start < min(scale.span, NEVER))
+    for own, (lane, start, end, site) in enumerate(ahead, start=len(data.machines)):
+        until = min(end, scale.span)
+        rows.append((start, until, until - start, own, site, NO_KIND, lane))
+    return np.array(sorted(rows), BOOKING)
+
+
+def _add_needs(
+    data: ProblemData, units: UnitLanes, modes: Records, bookings: Records
+) -> list[Need]:
+    """Point each mode at its needs, of which most share a few lists."""
+    options = data.options
+    ops = data.ops[modes["task"][: len(options)]]
+    keys = [
+        options["first_demand"],
+        options["end_demand"],
+        np.where(ops["is_open"], ops["job"], NONE),
+    ]
+    distinct, inverse = np.unique(keys, axis=1, return_inverse=True)
+    lists = [units.needs(*key) for key in distinct.T.tolist()]
+    lists += [[Need((lane,), RUN)] * (lane != NONE) for lane in bookings["lane"].tolist()]
+    listed = np.append(inverse.ravel(), distinct.shape[1] + np.arange(len(bookings)))
+    for name, values in ranges(list(map(len, lists)), "need").items():
+        modes[name] = values[listed]
+    return [need for needs in lists for need in needs]
+
+
+def _by_machine(modes: Records) -> Records:
+    modes = modes[np.lexsort([modes[name] for name in ("work", "kind", "machine", "task")])]
+    changes = [np.diff(modes[name]) != 0 for name in ("task", "machine", "kind")]
+    ends = np.append(np.flatnonzero(np.any(changes, axis=0)) + 1, len(modes))
+    modes["next_machine"] = np.repeat(ends, np.diff(ends, prepend=0))
+    return modes
+
+
+@kernel
+def _worked_between(data: ProblemData, machine: int, start: int, end: int) -> int:
+    owner = data.machines[machine]
+    return worked_by(data, owner, end) - worked_by(data, owner, start)
+
+
+# Everything that a task waits for whatever the order, and every date that it must meet, as arcs.
+# One more node, the outside, has time 0 as its end and nothing as its tail. An earliest start is an
+# arc from it, and a finish an arc to it. The longest path through the graph is then the makespan,
+# or the greatest lateness, plus a constant. A deadline's arc is as long as the time from the
+# deadline to the horizon, so a plan whose paths all end by the horizon meets every deadline.
+
+ARC = record(
+    reals="share",
+    indexes="source target lag site deadline tie_in tie_out",
+    flags="is_transported holds_setup",
+)
+"""`site` is where the job is, if the source is the outside. `deadline` is NONE unless the arc
+stands for one. A setup that waits for its job waits for each arc that `holds_setup`. `tie_in` and
+`tie_out` are where the target and the source keep the arc."""
+
+
+class Arcs(NamedTuple):
+    arcs: Records
+    """By target, so the finishes are last."""
+    floors: Indexes
+    """For each operation, the arc that holds its start back until its material is there."""
+    base: int
+    """The constant in every path's length. It keeps the arc of any deadline from being negative."""
+
+
+def arcs_of(data: ProblemData, bookings: Records, scale: Scale) -> Arcs:
+    ops = data.ops
+    outside = len(ops) + len(bookings)
+    booked = np.arange(len(ops), outside)
+    deadlines = _deadlines(data, bookings, scale, outside)
+    counts_lateness = data.goal.weights[MAX_TARDINESS] > data.goal.weights[MAKESPAN]
+    base = int(scale.steps(scale.span)) if counts_lateness or len(deadlines) else 0
+    held = np.flatnonzero((ops["not_before"] > 0) | (ops["end_use"] > ops["first_use"]))
+    parts = [
+        _arcs(outside, held, lag=scale.steps(ops["not_before"][held])),
+        _arcs(outside, booked, lag=scale.steps_within(bookings["start"])),
+        *_precedence(data, scale, outside),
+        _finishes(data, scale, outside, base, counts_lateness),
+        deadlines,
+    ]
+    arcs = np.concatenate(parts, dtype=ARC)
+    by_target = np.argsort(arcs["target"], kind="stable")
+    floors = np.full(len(ops), NONE, np.int32)
+    floors[held] = np.searchsorted(arcs["target"][by_target], held)
+    return Arcs(arcs[by_target], floors, base)
+
+
+def _arcs(source: Any, target: Any, **columns: Any) -> Records:
+    columns = {"share": 1.0, "site": NONE, "deadline": NONE, **columns}
+    return table(ARC, np.broadcast(source, target).size, source=source, target=target, **columns)
+
+
+def _precedence(data: ProblemData, scale: Scale, outside: int) -> list[Records]:
+    ops, jobs = data.ops, data.jobs[data.ops["job"]]
+    is_inner = data.arcs["source"] < len(ops)
+    inner, anchored = data.arcs[is_inner & (data.arcs["lag"] >= 0)], data.arcs[~is_inner]
+    anchors = data.anchors[anchored["source"] - len(ops)]
+    implied = np.zeros(len(ops), np.int64)
+    np.maximum.at(implied, inner["target"], ops["ready_at"][inner["source"]])
+    released = np.flatnonzero(ops["ready_at"] > implied)
+    visited = np.flatnonzero(ops["is_open"] & (jobs["site"] != NONE))
+    parts = [
+        _arcs(
+            inner["source"],
+            inner["target"],
+            lag=scale.steps(inner["lag"]),
+            share=inner["transfer_share"],
+            is_transported=inner["is_transported"],
+        ),
+        _arcs(
+            outside,
+            anchored["target"],
+            lag=scale.steps(anchors["end"] + anchored["lag"]),
+            site=anchors["site"],
+            is_transported=anchored["is_transported"],
+        ),
+        _arcs(
+            outside,
+            visited,
+            lag=scale.steps(jobs["leaves_at"][visited]),
+            site=jobs["site"][visited],
+            is_transported=True,
+        ),
+        _arcs(outside, released, lag=scale.steps(ops["ready_at"][released])),
+    ]
+    for part in parts:
+        part["holds_setup"] = True
+    return parts
+
+
+def _finishes(
+    data: ProblemData, scale: Scale, outside: int, base: int, counts_lateness: bool
+) -> Records:
+    ops = data.ops
+    due = data.jobs["due"][ops["job"]] if counts_lateness else np.zeros(len(ops), np.int64)
+    is_due = counts_lateness & ops["is_last"] & (due < NO_DUE)
+    lasts = np.flatnonzero(is_due | (ops["first_out"] == ops["end_out"]))
+    return _arcs(lasts, outside, lag=base - scale.steps_within(due[lasts]))
+
+
+def _deadlines(data: ProblemData, bookings: Records, scale: Scale, outside: int) -> Records:
+    ops = data.ops
+    end_by = np.where(ops["is_last"], data.jobs["deadline"][ops["job"]], NO_DUE)
+    pins = np.flatnonzero(ops["reservation"] != NONE)
+    end_by[pins] = data.reservations["end"][ops["reservation"][pins]]
+    bound = np.flatnonzero(end_by <= scale.span)
+    # A booking's start and length are both rounded, and it must be able to meet its own end.
+    booked_until = np.maximum(
+        scale.steps(bookings["end"]),
+        scale.steps_within(bookings["start"]) + scale.steps(bookings["work"]),
+    )
+    tasks = np.append(bound, np.arange(len(ops), outside))
+    return _arcs(
+        tasks, outside, deadline=np.append(scale.steps_within(end_by[bound]), booked_until)
+    )
+
+
+_MOST_CELLS = 500_000
+
+
+def setup_table(data: ProblemData, modes: Records, scale: Scale) -> tuple[Indexes, Indexes]:
+    """Cells and rows: a setup is `cells[rows[from_kind] + to_kind]`. Both are empty if too large.
+
+    A machine's kinds are consecutive, and a kind's row spans only those.
+    """
+    count, met = len(data.kinds), modes[modes["kind"] != NO_KIND]
+    lowest, end = np.full(len(data.machines), count), np.zeros(len(data.machines), np.int64)
+    np.minimum.at(lowest, met["machine"], met["kind"])
+    np.maximum.at(end, met["machine"], met["kind"] + 1)
+    machine_of = np.zeros(count, np.int64)
+    machine_of[data.machines["kind"]] = np.arange(len(data.machines))
+    machine_of[met["kind"]] = met["machine"]
+    firsts, widths = lowest[machine_of], (end - lowest).clip(0)[machine_of]
+    firsts[NO_KIND], widths[NO_KIND] = 0, count
+    if widths.sum() > _MOST_CELLS:
+        return np.zeros(0, np.int32), np.zeros(0, np.int32)
+    rows, ticks = np.cumsum(widths) - widths - firsts, np.zeros(widths.sum(), np.int64)
+    _fill_setups(data, np.repeat(np.arange(count), widths), rows, ticks)
+    return scale.steps(ticks), rows.astype(np.int32)
+
+
+@kernel
+def _fill_setups(data: ProblemData, from_kinds: Ticks, rows: Ticks, ticks: Ticks) -> None:
+    for cell in range(len(ticks)):
+        ticks[cell] = setup_time(data, from_kinds[cell], cell - rows[from_kinds[cell]])
+
 
 TASK = record(
     indexes="first_mode end_mode first_arc end_arc first_out end_out first_tie first_claim "

@@ -14,10 +14,8 @@ from shoploom.solver.search.job_sequence.decoder import (
     only_options,
     ops_in_order,
 )
-from shoploom.solver.search.job_sequence.flow.greedy import iterate
+from shoploom.solver.search.job_sequence.flow.iterated_greedy import flow_shop, iterate, new_screen
 from shoploom.solver.search.job_sequence.flow.openings import BeamOpening, Opening, SoftOpening
-from shoploom.solver.search.job_sequence.flow.screening import new_screen
-from shoploom.solver.search.job_sequence.flow.tables import flow_shop
 from shoploom.solver.search.job_sequence.routes import starts_level
 from shoploom.solver.timing.plan import Plan
 

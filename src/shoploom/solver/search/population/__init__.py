@@ -1,1 +1,0 @@
-"""What `auto` wraps around tabu search and annealing: starts, a population, and pacing."""
