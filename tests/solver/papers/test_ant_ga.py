@@ -3,12 +3,8 @@
 import numpy as np
 import pytest
 
-from shoploom.solver.papers.ant_ga.ants import walk
-from shoploom.solver.papers.ant_ga.colony import new_colony
-from shoploom.solver.papers.ant_ga.delays import breed, decode
-from shoploom.solver.papers.ant_ga.trail import deposit, new_trail, renew
-from shoploom.solver.papers.decoding.eligible import new_eligible_set
-from shoploom.solver.papers.decoding.workspace import new_workspace
+from shoploom.solver.papers.ant_ga import breed, decode, deposit, new_colony, new_trail, renew, walk
+from shoploom.solver.papers.decoding import new_eligible_set, new_workspace
 from shoploom.solver.runtime.rng import new_rng
 from tests.small_shops import job, op, shop
 from tests.solving import builder_of, genes, run

@@ -5,14 +5,16 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from shoploom.solver.papers.decoding.eligible import new_eligible_set
-from shoploom.solver.papers.decoding.workspace import new_workspace
-from shoploom.solver.papers.gt_ga.breeding import cross_bodies, cross_heads, mayerle, mutate
-from shoploom.solver.papers.gt_ga.decoder import (
+from shoploom.solver.papers.decoding import new_eligible_set, new_workspace
+from shoploom.solver.papers.gt_ga import (
     CHR,
     S_RPT,
     SPT,
+    cross_bodies,
+    cross_heads,
     decode,
+    mayerle,
+    mutate,
     remaining_work,
     rule_index,
 )

@@ -3,9 +3,16 @@
 import numpy as np
 import pytest
 
-from shoploom.solver.papers.nsga2_sa.breeding import change_a_gene, cross
-from shoploom.solver.papers.nsga2_sa.chromosomes import decode, encode, new_encoding
-from shoploom.solver.papers.nsga2_sa.sorting import crowding, dominance_ranks, survivors
+from shoploom.solver.papers.nsga2_sa import (
+    change_a_gene,
+    cross,
+    crowding,
+    decode,
+    dominance_ranks,
+    encode,
+    new_encoding,
+    survivors,
+)
 from shoploom.solver.runtime.rng import new_rng
 from tests.small_shops import job, op, shop
 from tests.solving import builder_of, either, example, genes, run

@@ -3,10 +3,9 @@
 import numpy as np
 import pytest
 
-from shoploom.solver.papers.decoding.eligible import new_eligible_set
-from shoploom.solver.papers.decoding.workspace import new_workspace
-from shoploom.solver.papers.genetic.restarting import distinct_first
-from shoploom.solver.papers.setup_ga.breeding import cross, decode, swap_jobs
+from shoploom.solver.papers.decoding import new_eligible_set, new_workspace
+from shoploom.solver.papers.genetic import distinct_first
+from shoploom.solver.papers.setup_ga import cross, decode, swap_jobs
 from shoploom.solver.runtime.rng import new_rng
 from tests.small_shops import job, op, refusal, shop
 from tests.solving import builder_of, example, genes

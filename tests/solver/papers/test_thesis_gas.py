@@ -10,7 +10,7 @@ import pytest
 from shoploom.app.generating import JobShop, flow_shop, job_shop
 from shoploom.schemas.algorithms import algorithms
 from shoploom.solver.contract import Monitor
-from shoploom.solver.papers.decoding.job_order import new_decoder
+from shoploom.solver.papers.decoding import new_decoder
 from shoploom.solver.papers.memetic import HillClimbingGa
 from shoploom.solver.papers.rule_ga import RuleGa
 from shoploom.solver.papers.sequence_ga import SequenceGa, rank_by_order

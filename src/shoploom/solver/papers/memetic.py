@@ -1,10 +1,9 @@
 """The job-order GA, with hill climbing on every new individual (Kaweegitbundit 2.3.4)."""
 
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.papers.decoding.job_order import JobOrderDecoder, decode_ranks
-from shoploom.solver.papers.genetic.elitist import ElitistGeneration
-from shoploom.solver.papers.genetic.operators import swap, two_of
-from shoploom.solver.papers.genetic.population import Fitness, is_fitter, note
+from shoploom.solver.papers.decoding import JobOrderDecoder, decode_ranks
+from shoploom.solver.papers.genetic import ElitistGeneration, Fitness, is_fitter, note
+from shoploom.solver.papers.genetic_operators import swap, two_of
 from shoploom.solver.papers.sequence_ga import SequenceGa, rank_by_order
 from shoploom.solver.runtime.jit import kernel
 from shoploom.solver.search.interface import Context, Search

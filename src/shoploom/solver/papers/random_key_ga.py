@@ -3,10 +3,9 @@
 import numpy as np
 
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.papers.decoding.job_order import JobOrderDecoder, decode_ranks, new_decoder
-from shoploom.solver.papers.genetic.elitist import Elitist, breed_keys
-from shoploom.solver.papers.genetic.operators import Keys
-from shoploom.solver.papers.genetic.population import Fitness, note
+from shoploom.solver.papers.decoding import JobOrderDecoder, decode_ranks, new_decoder
+from shoploom.solver.papers.genetic import Elitist, Fitness, breed_keys, note
+from shoploom.solver.papers.genetic_operators import Keys
 from shoploom.solver.runtime.jit import kernel
 from shoploom.solver.search.interface import Context, Search
 from shoploom.solver.timing.plan import Candidate

@@ -8,9 +8,8 @@ from shoploom.solver.construct.dispatching.rules import Rules, rules_named
 from shoploom.solver.construct.dispatching.simulation import simulate
 from shoploom.solver.construct.dispatching.state import NEUTRAL_GENE, Dispatcher, new_dispatcher
 from shoploom.solver.papers.dispatch import or_first
-from shoploom.solver.papers.genetic.elitist import Elitist, breed_keys
-from shoploom.solver.papers.genetic.operators import Keys
-from shoploom.solver.papers.genetic.population import Fitness, note
+from shoploom.solver.papers.genetic import Elitist, Fitness, breed_keys, note
+from shoploom.solver.papers.genetic_operators import Keys
 from shoploom.solver.runtime.jit import kernel
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.interface import Context, Search

@@ -3,9 +3,8 @@
 import numpy as np
 
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.papers.decoding.job_order import JobOrderDecoder, decode_ranks, new_decoder
-from shoploom.solver.papers.genetic.elitist import Elitist, breed_orders
-from shoploom.solver.papers.genetic.population import Fitness, note
+from shoploom.solver.papers.decoding import JobOrderDecoder, decode_ranks, new_decoder
+from shoploom.solver.papers.genetic import Elitist, Fitness, breed_orders, note
 from shoploom.solver.runtime.arrays import Indexes
 from shoploom.solver.runtime.jit import kernel
 from shoploom.solver.search.interface import Context, Search

@@ -1,18 +1,58 @@
-"""The operation-based chromosome of section 3: a job's nth gene stands for its nth operation."""
+"""Ali, Elswad and Jabuda's genetic algorithm for job shops with group setups."""
 
 from typing import NamedTuple
 
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.construct.serial import follow
-from shoploom.solver.papers.decoding.conflicts import least_ranked
-from shoploom.solver.papers.decoding.eligible import EligibleSet, begin, take
-from shoploom.solver.papers.decoding.workspace import Workspace
-from shoploom.solver.papers.genetic.operators import cut_points, swap, two_of
-from shoploom.solver.papers.genetic.restarting import Generation, note_fitness
+from shoploom.solver.papers.decoding import (
+    EligibleSet,
+    Workspace,
+    begin,
+    least_ranked,
+    new_eligible_set,
+    new_workspace,
+    take,
+)
+from shoploom.solver.papers.genetic import Generation, Restarting, note_fitness
+from shoploom.solver.papers.genetic_operators import cut_points, swap, two_of
 from shoploom.solver.runtime.arrays import NONE, Indexes
 from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.runtime.rng import Rng, below, shuffle, uniform
+from shoploom.solver.search.interface import Context, Search
 from shoploom.solver.timing.objective import evaluate
+from shoploom.solver.timing.plan import Candidate, Plan, assess
+
+
+def start(context: Context) -> Search:
+    return SetupGa(context)
+
+
+class SetupGa(Restarting):
+    def __init__(self, context: Context) -> None:
+        data, options = context.data, context.options
+        # The pool from which parents are drawn lives on, until children displace it.
+        super().__init__(context, len(data.ops), elite=options.competing)
+        self.rates = Rates(float(options.crossover_rate), float(options.mutation_rate))
+        self.workspaces = [
+            (new_workspace(data), new_eligible_set(data)) for _ in range(context.team.size)
+        ]
+
+    def make(self, generation: Generation, thread: int, first: int, end: int) -> None:
+        make_children(
+            self.context.data, *self.workspaces[thread], self.rates, generation, first, end
+        )
+
+    def encode(self, plan: Plan) -> Indexes:
+        jobs: Indexes = self.context.data.ops["job"][plan.order]
+        return jobs
+
+    def decode(self, genes: Indexes) -> Candidate:
+        data, (workspace, eligible) = self.context.data, self.workspaces[0]
+        decode(data, workspace, eligible, genes)
+        return assess(data, workspace.plan, workspace.timing)
+
+
+# The operation-based chromosome of section 3: a job's nth gene stands for its nth operation.
 
 _TRIES_TO_DIFFER = 8
 

@@ -1,14 +1,20 @@
 import numpy as np
 import pytest
 
-from shoploom.solver.papers.genetic.elitist import ElitistGeneration, breed_keys, breed_orders
-from shoploom.solver.papers.genetic.operators import (
+from shoploom.solver.papers.genetic import (
+    ElitistGeneration,
+    Fitness,
+    affordable_size,
+    breed_keys,
+    breed_orders,
+    new_rngs,
+)
+from shoploom.solver.papers.genetic_operators import (
     pmx,
     redraw_keys,
     swap_mutation,
     uniform_crossover,
 )
-from shoploom.solver.papers.genetic.population import Fitness, affordable_size, new_rngs
 from shoploom.solver.runtime.rng import new_rng
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from shoploom.app.generating import flow_shop
-from shoploom.solver.papers.decoding.job_order import decode_ranks, new_decoder
+from shoploom.solver.papers.decoding import decode_ranks, new_decoder
 from shoploom.solver.papers.random_key_ga import rank_by_keys
 from shoploom.solver.papers.sequence_ga import rank_by_order
 from tests.random_problems import FEATURES, accepted_problem

@@ -1,4 +1,4 @@
-"""Crossover, mutation and selection."""
+"""Crossover, mutation and selection, for the genetic algorithms."""
 
 import math
 from typing import Any

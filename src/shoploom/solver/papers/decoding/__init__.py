@@ -1,1 +1,0 @@
-"""Building a plan by choosing, again and again, among the operations that could go next."""

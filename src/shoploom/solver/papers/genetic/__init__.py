@@ -1,1 +1,0 @@
-"""What the papers' genetic algorithms share: the generational loop and the operators."""
