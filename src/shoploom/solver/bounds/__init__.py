@@ -3,17 +3,26 @@
 That means any schedule that the checker accepts, not only one that the placement rule can make.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
+from shoploom.domain.model import Operation, Placement
 from shoploom.domain.ticks import TICKS_PER_UNIT
-from shoploom.solver.bounds import energy, loads, supply, windows
-from shoploom.solver.bounds.pins import has_pins_with_a_choice, without_pins
-from shoploom.solver.bounds.setups import least_setups
+from shoploom.solver.bounds import windows
+from shoploom.solver.bounds.makespan import (
+    MACHINE_SUPPORTS,
+    SUPPLY_SUPPORTS,
+    least_setups,
+    makespan_bound,
+    supplied_at,
+)
 from shoploom.solver.bounds.support import FREEDOMS, MACHINE_TIME, RESTRICTIONS
 from shoploom.solver.compiled import metrics
-from shoploom.solver.compiled.compiler import Compiled
+from shoploom.solver.compiled.compiler import Compiled, compile_instance
 from shoploom.solver.compiled.features import Feature, features_of
-from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.compiled.goal import FREE_CHANGES
+from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.runtime.arrays import NONE, Reals
 
 _GRAIN_SUPPORTS = RESTRICTIONS | MACHINE_TIME | FREEDOMS
@@ -22,7 +31,7 @@ _IDLE_SUPPORTS = RESTRICTIONS | FREEDOMS | Feature.OVERLAP
 
 
 def metric_bounds(compiled: Compiled) -> Reals:
-    data = without_pins(compiled) if has_pins_with_a_choice(compiled) else compiled.data
+    data = _without_pins(compiled) if _has_pins_with_a_choice(compiled) else compiled.data
     bounds = data.goal.settled.copy()
     bounds[metrics.TOTAL_IDLE] = 0
     if len(data.ops):
@@ -42,16 +51,15 @@ def metric_bounds(compiled: Compiled) -> Reals:
 
 def _add_open_work(data: ProblemData, features: Feature, bounds: Reals) -> None:
     not_before = data.ops["not_before"]
-    if features in supply.SUPPORTS:
-        not_before = np.maximum(not_before, supply.supplied_at(data))
+    if features in SUPPLY_SUPPORTS:
+        not_before = np.maximum(not_before, supplied_at(data))
     found = windows.find_windows(data, not_before)
     _add_each_job_alone(data, found, bounds)
-    usable = (kind for kind in (loads, energy, supply) if features in kind.SUPPORTS)
-    makespan = max([found.job_end.max(), *(kind.makespan_bound(data, found) for kind in usable)])
+    makespan = makespan_bound(data, features, found)
     if features in _GRAIN_SUPPORTS:
         makespan = -(-makespan // data.grain) * data.grain
     bounds[metrics.MAKESPAN] = max(bounds[metrics.MAKESPAN], makespan)
-    if features in loads.SUPPORTS:
+    if features in MACHINE_SUPPORTS:
         bounds[metrics.TOTAL_SETUP] += least_setups(data).total.sum()
         bounds[metrics.TOTAL_COST] += _least_cost(data)
     if features in _IDLE_SUPPORTS:
@@ -89,3 +97,39 @@ def _least_idle(data: ProblemData, makespan: float) -> float:
     machines = np.count_nonzero(~data.machines["is_unlimited"][: data.site_count])
     settled_idle = settled[metrics.TOTAL_IDLE] - settled[metrics.TOTAL_SETUP]
     return max(0.0, float(machines * makespan - busiest + settled_idle))
+
+
+def _has_pins_with_a_choice(compiled: Compiled) -> bool:
+    """A pin names a machine and a start, and the compiler picks its option. A bound may not."""
+    settled = compiled.settled
+    return any(
+        sum(option.machine == row.machine for option in settled.operation(row).options) > 1
+        for row in settled.pinned.values()
+    )
+
+
+def _without_pins(compiled: Compiled) -> ProblemData:
+    """The problem in which a pin is only a machine and an earliest start."""
+    instance, pinned = compiled.instance, compiled.settled.pinned
+    jobs = [
+        replace(
+            job,
+            operations=[
+                _unpinned(operation, pinned.get((index, step)))
+                for step, operation in enumerate(job.operations)
+            ],
+        )
+        for index, job in enumerate(instance.jobs)
+    ]
+    starts = compiled.data.stretches["start"]
+    ends = [row.end for row in compiled.settled.rows.values() if row.end < NEVER]
+    horizon = max([int(starts[starts < NEVER].max(initial=0)), *ends]) + 1
+    relaxed = compile_instance(replace(instance, jobs=jobs), [{}], FREE_CHANGES)
+    return relaxed.reaching(horizon, 1).data
+
+
+def _unpinned(operation: Operation, row: Placement | None) -> Operation:
+    if row is None:
+        return replace(operation, pin=None) if operation.pin else operation
+    options = [option for option in operation.options if option.machine == row.machine]
+    return replace(operation, pin=None, options=options, not_before=row.start)

@@ -7,7 +7,7 @@ import numpy as np
 
 from shoploom.solver.compiled.metrics import METRIC_COUNT
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.construct.dispatching.progress import predecessors_done_at
+from shoploom.solver.construct.dispatching.routing import predecessors_done_at
 from shoploom.solver.construct.serial import Frontier, reset_frontier
 from shoploom.solver.runtime.arrays import NONE, Indexes, Reals, Records, record
 from shoploom.solver.runtime.bundles import bundle

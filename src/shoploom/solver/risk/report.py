@@ -17,8 +17,8 @@ from shoploom.solver.compiled.metrics import (
     UNITS_PER_TICK,
 )
 from shoploom.solver.construct.builder import PlanBuilder
-from shoploom.solver.risk.disturbance import REPORT_STREAM, Disturbance, disturb, sample_seeds
 from shoploom.solver.risk.replay import Replay, new_replay, play, record
+from shoploom.solver.risk.scenarios import REPORT_STREAM, Disturbance, disturb, sample_seeds
 from shoploom.solver.runtime.arrays import Reals, Ticks
 from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.runtime.rng import Rng, new_rng

@@ -1,15 +1,64 @@
-"""Common random numbers: every plan is scored on the same samples, so differences are real."""
+"""Drawing the times that a day really brings, and scoring plans on them.
+
+These are common random numbers: every plan is scored on the same samples, so differences are real.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
 
 from shoploom.solver.compiled.metrics import EXCEEDED, OVERDUE
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.risk.disturbance import SEARCH_STREAM, Disturbance, disturb, sample_seeds
 from shoploom.solver.risk.replay import Replay, play, record
-from shoploom.solver.runtime.arrays import Reals, Records, table
+from shoploom.solver.runtime.arrays import NONE, Reals, Records, table
 from shoploom.solver.runtime.jit import inline, kernel, step
-from shoploom.solver.runtime.rng import new_rng
+from shoploom.solver.runtime.rng import Rng, new_rng, normal
 from shoploom.solver.timing.objective import EXCESS_FACTOR, INVALID
 from shoploom.solver.timing.plan import Candidate, assess
 from shoploom.solver.timing.state import NOISE, Timing, new_timing
+
+REPORT_STREAM, SEARCH_STREAM = 1_000_001, 1_000_002
+"""A plan is reported on other samples than those on which it was chosen."""
+
+
+class Disturbance(NamedTuple):
+    variation: float
+    now: int
+    """A release varies by a share of how far it lies beyond this."""
+
+
+def sample_seeds(seed: int, stream: int, count: int) -> Rng:
+    """Each sample has its own seed, so that it is the same on whichever thread it is drawn."""
+    sequence = np.random.SeedSequence(seed % 2**64, spawn_key=(stream,))
+    return sequence.generate_state(count, np.uint64).astype(np.uint64)
+
+
+@kernel
+def disturb(data: ProblemData, disturbance: Disturbance, rng: Rng, noise: Records) -> float:
+    """Draw one sample into `noise`, and return how far the releases moved in all."""
+    variation = disturbance.variation
+    for op in range(len(data.ops)):
+        noise[op].work = _factor(rng, variation)
+        if len(data.kinds) > 1:
+            noise[op].setup = _factor(rng, variation)
+        if data.default_transport != NONE:
+            noise[op].transport = _factor(rng, variation)
+    moved = 0.0
+    for index in range(len(data.jobs)):
+        job = data.jobs[index]
+        if job.release > disturbance.now:
+            slip = int((job.release - disturbance.now) * (_factor(rng, variation) - 1.0))
+            earliest = job.ready_at if job.ready_at > job.release else disturbance.now
+            for op in range(job.first_op, job.end_op):
+                noise[op].release_slip = max(earliest, job.release + slip) - job.ready_at
+            moved += slip
+    return moved
+
+
+@inline
+def _factor(rng: Rng, variation: float) -> float:
+    return max(0.0, 1.0 + variation * normal(rng))
+
 
 Scenarios = Records
 """A row of noise for each sample."""

@@ -9,9 +9,14 @@ import pytest
 from shoploom.domain.ticks import TICKS_PER_UNIT as UNIT
 from shoploom.schemas.algorithms.dispatch import JobRuleName, MachineRuleName
 from shoploom.solver.compiled.model import NO_DUE
-from shoploom.solver.construct.dispatching.job_rules import job_key
-from shoploom.solver.construct.dispatching.machine_rules import due_date_key, load_key
-from shoploom.solver.construct.dispatching.rules import JobRule, MachineRule, rules_named
+from shoploom.solver.construct.dispatching.rules import (
+    JobRule,
+    MachineRule,
+    due_date_key,
+    job_key,
+    load_key,
+    rules_named,
+)
 from shoploom.solver.construct.dispatching.state import QUEUE, TRAVELLER
 from shoploom.solver.runtime.arrays import table
 from shoploom.solver.runtime.heap import ENTRY
