@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from shoploom.solver.papers.ant_ga import breed, decode, deposit, new_colony, new_trail, renew, walk
-from shoploom.solver.papers.decoding import new_eligible_set, new_workspace
+from shoploom.solver.papers.decoding import new_workspace
 from shoploom.solver.runtime.rng import new_rng
 from tests.small_shops import job, op, shop
 from tests.solving import builder_of, genes, run
@@ -30,7 +30,7 @@ def test_ants_choose_by_equation_1(alpha, beta):
     compiled = builder_of(ONE_MACHINE).data
     trail, colony = new_trail(compiled, alpha, beta), new_colony(compiled, 4000, 2, seed=1)
     deposit(compiled, trail, genes(0, 1), genes(0, 1), 2.0)
-    walk(compiled, new_workspace(compiled), new_eligible_set(compiled), trail, colony, 0, 4000)
+    walk(compiled, new_workspace(compiled), trail, colony, 0, 4000)
     appeal_of_a, appeal_of_b = 3**alpha * 1**beta, 1**alpha * 2**beta
     share = appeal_of_a / (appeal_of_a + appeal_of_b)
     assert np.mean(colony.orders[:, 0] == 0) == pytest.approx(share, abs=0.03)
@@ -52,7 +52,7 @@ def test_in_a_clash_the_marked_operation_waits_or_else_the_later_machine(delays,
     compiled = builder_of(shop(job("a", op("saw", 3), op("mill", 5), routing="open"))).data
     workspace = new_workspace(compiled)
     workspace.plan.choice[:] = 0, 1
-    decode(compiled, workspace, new_eligible_set(compiled), np.array(delays, bool))
+    decode(compiled, workspace, np.array(delays, bool))
     assert (workspace.timing.slots["start"][:2] / 1e6).tolist() == starts
 
 

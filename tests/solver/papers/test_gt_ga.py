@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from shoploom.solver.papers.decoding import new_eligible_set, new_workspace
+from shoploom.solver.papers.decoding import new_workspace
 from shoploom.solver.papers.gt_ga import (
     CHR,
     S_RPT,
@@ -42,14 +42,7 @@ def three_by_three(setup):
 def test_a_setup_changes_the_third_choice_and_saves_one_unit(setup, third, makespan):
     compiled = three_by_three(setup)
     workspace, body = new_workspace(compiled), genes(*(3 * j + o - 4 for j, o in BODY))
-    decode(
-        compiled,
-        workspace,
-        new_eligible_set(compiled),
-        genes(*range(9)),
-        body,
-        remaining_work(compiled),
-    )
+    decode(compiled, workspace, genes(*range(9)), body, remaining_work(compiled))
     assert divmod(workspace.plan.order[2], 3) == (third[0] - 1, third[1] - 1)
     assert assess(compiled, workspace.plan).score == makespan
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from shoploom.solver.papers.decoding import new_eligible_set, new_workspace
+from shoploom.solver.papers.decoding import new_workspace
 from shoploom.solver.papers.genetic import distinct_first
 from shoploom.solver.papers.setup_ga import cross, decode, swap_jobs
 from shoploom.solver.runtime.rng import new_rng
@@ -19,7 +19,7 @@ def test_only_a_change_of_group_is_set_up_and_setups_run_ahead_of_the_job():
         del each["operations"][count:]
     compiled = builder_of(problem | {"jobs": [three, ten, seven | {"release": 180}]}).data
     workspace = new_workspace(compiled)
-    decode(compiled, workspace, new_eligible_set(compiled), genes(0, 1, 1, 2))
+    decode(compiled, workspace, genes(0, 1, 1, 2))
     slots = workspace.timing.slots[[0, 2, 3]]
     assert (slots["setup"] / 1e6).tolist() == [11, 0, 9]
     assert (slots["start"] / 1e6).tolist() == [11, 14 + 77, 180]
@@ -32,7 +32,7 @@ def test_a_jobs_nth_gene_stands_for_its_nth_operation(order, starts):
     problem = shop(job("a", op("saw", 1), op("mill", 3)), job("b", op("mill", 2)))
     compiled = builder_of(problem).data
     workspace = new_workspace(compiled)
-    decode(compiled, workspace, new_eligible_set(compiled), genes(*order))
+    decode(compiled, workspace, genes(*order))
     assert (workspace.timing.slots["start"][:3] / 1e6).tolist() == starts
 
 

@@ -6,15 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.papers.decoding import (
-    EligibleSet,
-    Workspace,
-    begin,
-    new_eligible_set,
-    new_workspace,
-    size_of,
-    take,
-)
+from shoploom.solver.papers.decoding import Workspace, begin, eligible_count, new_workspace, take
 from shoploom.solver.papers.genetic import (
     Fitness,
     Generational,
@@ -51,9 +43,7 @@ class AntGa(Generational):
         )
         self.colony = new_colony(data, self.size, options.delay_population, context.seed)
         self.trail = new_trail(data, options.alpha, options.beta)
-        self.workspaces = [
-            (new_workspace(data), new_eligible_set(data)) for _ in range(context.team.size)
-        ]
+        self.workspaces = [new_workspace(data) for _ in range(context.team.size)]
         # A fixed routing settles by itself which of a job's operations waits.
         self.delay_children = options.delay_children if data.jobs["is_open"].any() else 0
 
@@ -71,23 +61,15 @@ class AntGa(Generational):
         renew(data, self.trail, colony, options.evaporation)
 
     def _walk(self, thread: int, first: int, end: int) -> None:
-        walk(self.context.data, *self.workspaces[thread], self.trail, self.colony, first, end)
+        walk(self.context.data, self.workspaces[thread], self.trail, self.colony, first, end)
 
     def _evolution(self, first_child: int, end_child: int) -> Task:
         data, options = self.context.data, self.context.options
         rates = float(options.crossover_rate), float(options.mutation_rate)
 
         def work(thread: int, first: int, end: int) -> None:
-            workspace, eligible = self.workspaces[thread]
-            evolve(
-                data,
-                workspace,
-                eligible,
-                self.colony,
-                rates,
-                (first, end),
-                (first_child, end_child),
-            )
+            ants, children = (first, end), (first_child, end_child)
+            evolve(data, self.workspaces[thread], self.colony, rates, ants, children)
 
         return Task(0, self.size, work, self._collect)
 
@@ -221,23 +203,17 @@ def node_appeal(trail: Trail, node: int) -> float:
 
 @kernel
 def walk(
-    data: ProblemData,
-    workspace: Workspace,
-    eligible: EligibleSet,
-    trail: Trail,
-    colony: Colony,
-    first: int,
-    end: int,
+    data: ProblemData, workspace: Workspace, trail: Trail, colony: Colony, first: int, end: int
 ) -> None:
     """Step 3: an ant builds the order of every machine."""
     for ant in range(first, end):
         rng = colony.rngs[ant]
         for op in range(len(data.ops)):
-            eligible.successor[op] = NONE
+            workspace.successor[op] = NONE
             workspace.plan.choice[op] = _pick_node(data, trail, rng, op)
-        begin(data, workspace, eligible)
+        begin(data, workspace)
         for _ in range(len(data.ops)):
-            take(data, workspace, eligible, _pick_arc(data, workspace, eligible, trail, rng))
+            take(data, workspace, _pick_arc(data, workspace, trail, rng))
         keep(colony, ant, workspace, evaluate(data, workspace.timing, workspace.metrics))
         copy_genes(workspace.plan.choice, colony.choices[ant])
         _write_genes(workspace, colony, ant)
@@ -259,11 +235,9 @@ def _pick_node(data: ProblemData, trail: Trail, rng: Rng, op: int) -> int:
 
 
 @inline
-def _pick_arc(
-    data: ProblemData, workspace: Workspace, eligible: EligibleSet, trail: Trail, rng: Rng
-) -> int:
+def _pick_arc(data: ProblemData, workspace: Workspace, trail: Trail, rng: Rng) -> int:
     """Equation 1, on the machine that can go on first, among the operations that it can begin."""
-    slots, ops = workspace.timing.slots, eligible.ops[: size_of(eligible)]
+    slots, ops = workspace.timing.slots, workspace.eligible[: eligible_count(workspace)]
     chosen = below(rng, len(ops))
     for index in range(len(ops)):
         if slots[ops[index]].setup_start < slots[ops[chosen]].setup_start:
@@ -300,7 +274,6 @@ _FOUNDERS = 2
 def evolve(
     data: ProblemData,
     workspace: Workspace,
-    eligible: EligibleSet,
     colony: Colony,
     rates: tuple[float, float],
     ants: tuple[int, int],
@@ -310,14 +283,14 @@ def evolve(
     for ant in range(ants[0], ants[1]):
         pool, scores, fitness = colony.delays[ant], colony.delay_scores[ant], colony.fitness
         child = pool[len(scores)]
-        copy_genes(colony.successors[ant], eligible.successor)
+        copy_genes(colony.successors[ant], workspace.successor)
         copy_genes(colony.choices[ant], workspace.plan.choice)
         for number in range(children[0], children[1]):
             if number < _FOUNDERS:
                 copy_genes(pool[number], child)
             else:
                 breed(colony.rngs[ant], pool[: min(number, len(scores))], rates, child)
-            decode(data, workspace, eligible, child)
+            decode(data, workspace, child)
             score = evaluate(data, workspace.timing, workspace.metrics)
             _include(pool, scores, number, child, score)
             if is_fitter(fitness, ant, score, workspace.metrics):
@@ -325,16 +298,16 @@ def evolve(
 
 
 @kernel
-def decode(data: ProblemData, workspace: Workspace, eligible: EligibleSet, delays: Flags) -> None:
-    """Time the machine orders in `eligible.successor`.
+def decode(data: ProblemData, workspace: Workspace, delays: Flags) -> None:
+    """Time the machine orders in `workspace.successor`.
 
     Where two operations of a job would overlap, the one marked 1 waits for the other. Between
     equal marks, the one on the later machine does.
     """
     slots = workspace.timing.slots
-    begin(data, workspace, eligible)
+    begin(data, workspace)
     for _ in range(len(data.ops)):
-        ops = eligible.ops[: size_of(eligible)]
+        ops = workspace.eligible[: eligible_count(workspace)]
         chosen = 0
         for index in range(len(ops)):
             chosen = index if slots[ops[index]].start < slots[ops[chosen]].start else chosen
@@ -344,7 +317,7 @@ def decode(data: ProblemData, workspace: Workspace, eligible: EligibleSet, delay
             clashes = data.ops[op].job == data.ops[first].job and slots[op].start < slots[first].end
             if clashes and (delays[op], slots[op].site) < (delays[leader], slots[leader].site):
                 chosen = index
-        take(data, workspace, eligible, chosen)
+        take(data, workspace, chosen)
 
 
 @kernel

@@ -19,6 +19,10 @@ from shoploom.solver.timing.objective import evaluate
 from shoploom.solver.timing.plan import Candidate, Plan, assess, new_plan
 from shoploom.solver.timing.state import Timing, job_lane, new_timing
 
+_MOST_ELIGIBLE = 512
+"""Operations beyond so many wait their turn, first come first served, so decoding stays linear."""
+COUNTS = record(indexes="competing waiting placed")
+
 
 @bundle
 class Workspace(NamedTuple):
@@ -34,6 +38,13 @@ class Workspace(NamedTuple):
     """For each operation; the decoder says what it means."""
     scratch: Indexes
     """A cell for each option, and so for each operation or job."""
+    eligible: Indexes
+    """The operations that compete to go next. The slot of each is what `probe` would give now."""
+    counts: Records
+    successor: Indexes
+    """For each operation, one that may not go before it besides those of its routing; or NONE."""
+    held: Indexes
+    """For each operation, by how many of the two it is held back."""
 
 
 def new_workspace(data: ProblemData) -> Workspace:
@@ -47,6 +58,10 @@ def new_workspace(data: ProblemData) -> Workspace:
         available=np.zeros(count, np.int32),
         rank=np.zeros(count),
         scratch=np.zeros(len(data.options), np.int32),
+        eligible=np.zeros(_MOST_ELIGIBLE, np.int32),
+        counts=np.zeros(16, COUNTS),
+        successor=np.full(count, NONE, np.int32),
+        held=np.zeros(count, np.int32),
     )
 
 
@@ -86,96 +101,64 @@ def job_free_at(data: ProblemData, timing: Timing, op: int) -> int:
     return int(max(moment, timing.slots[before].end + wait))
 
 
-_MOST_ELIGIBLE = 512
-"""Operations beyond so many wait their turn, first come first served, so decoding stays linear."""
-
-COUNTS = record(indexes="competing waiting placed")
-
-
-@bundle
-class EligibleSet(NamedTuple):
-    """The operations that compete to go next, each timed as if it did.
-
-    Invariant: the slot of every operation in the eligible set is what `probe` would give now.
-    """
-
-    ops: Indexes
-    counts: Records
-    successor: Indexes
-    """For each operation, one that may not go before it besides those of its routing; or NONE."""
-    held: Indexes
-    """For each operation, by how many of the two it is held back."""
-
-
-def new_eligible_set(data: ProblemData) -> EligibleSet:
-    count = len(data.ops)
-    return EligibleSet(
-        ops=np.zeros(_MOST_ELIGIBLE, np.int32),
-        counts=np.zeros(16, COUNTS),
-        successor=np.full(count, NONE, np.int32),
-        held=np.zeros(count, np.int32),
-    )
-
-
 @inline
-def size_of(eligible: EligibleSet) -> int:
-    """How much of `ops` is in use."""
-    return int(eligible.counts[0].competing)
+def eligible_count(workspace: Workspace) -> int:
+    return int(workspace.counts[0].competing)
 
 
 @step
-def begin(data: ProblemData, workspace: Workspace, eligible: EligibleSet) -> None:
+def begin(data: ProblemData, workspace: Workspace) -> None:
     """An operation whose choice in the workspace's plan is NONE gets the option that ends first."""
     clear(data, workspace.timing)
-    counts = eligible.counts[0]
+    counts = workspace.counts[0]
     counts.competing = counts.waiting = counts.placed = 0
     for op in range(len(data.ops)):
-        eligible.held[op] = 1
-    for op in eligible.successor:
+        workspace.held[op] = 1
+    for op in workspace.successor:
         if op != NONE:
-            eligible.held[op] += 1
+            workspace.held[op] += 1
     for op in workspace.available[: available_at_first(data, workspace)]:
-        _let_go(data, workspace, eligible, op)
-    _refresh(data, workspace, eligible, NONE)
+        _let_go(data, workspace, op)
+    _refresh(data, workspace, NONE)
 
 
 @inline
-def take(data: ProblemData, workspace: Workspace, eligible: EligibleSet, index: int) -> None:
-    """Place the operation at an index of `ops`."""
-    counts, op = eligible.counts[0], eligible.ops[index]
+def take(data: ProblemData, workspace: Workspace, index: int) -> None:
+    """Place the operation at an index of `eligible`."""
+    counts, op = workspace.counts[0], workspace.eligible[index]
     commit(data, workspace.timing, op)
     workspace.plan.order[counts.placed] = op
     counts.placed += 1
     counts.competing -= 1
-    eligible.ops[index] = eligible.ops[counts.competing]
+    workspace.eligible[index] = workspace.eligible[counts.competing]
     for other in workspace.available[: available_after(data, workspace, op)]:
-        _let_go(data, workspace, eligible, other)
-    if eligible.successor[op] != NONE:
-        _let_go(data, workspace, eligible, eligible.successor[op])
-    _refresh(data, workspace, eligible, op)
+        _let_go(data, workspace, other)
+    if workspace.successor[op] != NONE:
+        _let_go(data, workspace, workspace.successor[op])
+    _refresh(data, workspace, op)
 
 
 @inline
-def _let_go(data: ProblemData, workspace: Workspace, eligible: EligibleSet, op: int) -> None:
-    eligible.held[op] -= 1
-    if eligible.held[op] == 0:
-        counts, since = eligible.counts[0], job_free_at(data, workspace.timing, op)
+def _let_go(data: ProblemData, workspace: Workspace, op: int) -> None:
+    workspace.held[op] -= 1
+    if workspace.held[op] == 0:
+        counts, since = workspace.counts[0], job_free_at(data, workspace.timing, op)
         counts.waiting = push(workspace.frontier.heap, counts.waiting, float(since), op)
 
 
 @step
-def _refresh(data: ProblemData, workspace: Workspace, eligible: EligibleSet, placed: int) -> None:
+def _refresh(data: ProblemData, workspace: Workspace, placed: int) -> None:
     """Fill the eligible set up, and time what is new in it or shares a lane with `placed`."""
-    counts, choice = eligible.counts[0], workspace.plan.choice
+    counts, choice = workspace.counts[0], workspace.plan.choice
     known = counts.competing
-    while counts.waiting and counts.competing < len(eligible.ops):
-        op = eligible.ops[counts.competing] = workspace.frontier.heap[0].item
+    while counts.waiting and counts.competing < len(workspace.eligible):
+        op = workspace.eligible[counts.competing] = workspace.frontier.heap[0].item
         counts.waiting = pop(workspace.frontier.heap, counts.waiting)
         counts.competing += 1
         if choice[op] == NONE:
             choice[op] = best_option(data, workspace.timing, op)
     for index in range(counts.competing):
-        op = eligible.ops[index]
+        op = workspace.eligible[index]
         if index >= known or _may_clash(data, workspace, op, placed):
             probe(data, workspace.timing, op, choice[op])
 
@@ -194,9 +177,9 @@ def _may_clash(data: ProblemData, workspace: Workspace, op: int, other: int) -> 
 
 
 @inline
-def first_to_end(workspace: Workspace, eligible: EligibleSet) -> int:
-    slots, first = workspace.timing.slots, eligible.ops[0]
-    for op in eligible.ops[: size_of(eligible)]:
+def first_to_end(workspace: Workspace) -> int:
+    slots, first = workspace.timing.slots, workspace.eligible[0]
+    for op in workspace.eligible[: eligible_count(workspace)]:
         first = op if slots[op].end < slots[first].end else first
     return int(first)
 
@@ -209,11 +192,11 @@ def _is_in_conflict(workspace: Workspace, op: int, first: int) -> bool:
 
 
 @inline
-def least_ranked(workspace: Workspace, eligible: EligibleSet) -> int:
+def least_ranked(workspace: Workspace) -> int:
     """Where in the eligible set the member of the conflict set with the least rank is."""
-    first, chosen, least = first_to_end(workspace, eligible), 0, math.inf
-    for index in range(size_of(eligible)):
-        op = eligible.ops[index]
+    first, chosen, least = first_to_end(workspace), 0, math.inf
+    for index in range(eligible_count(workspace)):
+        op = workspace.eligible[index]
         if _is_in_conflict(workspace, op, first) and workspace.rank[op] < least:
             chosen, least = index, workspace.rank[op]
     return chosen

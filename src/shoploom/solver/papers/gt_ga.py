@@ -7,14 +7,12 @@ import numpy as np
 
 from shoploom.solver.compiled.model import NO_DUE, ProblemData
 from shoploom.solver.papers.decoding import (
-    EligibleSet,
     Workspace,
     begin,
+    eligible_count,
     first_to_end,
     least_ranked,
-    new_eligible_set,
     new_workspace,
-    size_of,
     take,
 )
 from shoploom.solver.papers.genetic import Generation, Restarting, note_fitness
@@ -47,9 +45,7 @@ class GtGa(Restarting):
             mutation_rate=float(options.mutation_rate),
             remaining=remaining_work(data),
         )
-        self.workspaces = [
-            (new_workspace(data), new_eligible_set(data)) for _ in range(context.team.size)
-        ]
+        self.workspaces = [new_workspace(data) for _ in range(context.team.size)]
         self.scenarios: Scenarios = None
         self.replays: list[Replay | None] = [None] * context.team.size
         if context.uncertainty:
@@ -65,26 +61,18 @@ class GtGa(Restarting):
         super().offer(candidate)
 
     def make(self, generation: Generation, thread: int, first: int, end: int) -> None:
-        data, (workspace, eligible) = self.context.data, self.workspaces[thread]
+        data, workspace, replay = self.context.data, self.workspaces[thread], self.replays[thread]
         make_children(
-            data,
-            workspace,
-            eligible,
-            self.parameters,
-            self.scenarios,
-            self.replays[thread],
-            generation,
-            first,
-            end,
+            data, workspace, self.parameters, self.scenarios, replay, generation, first, end
         )
 
     def encode(self, plan: Plan) -> Indexes:
         return np.concatenate([plan.choice, plan.order])
 
     def decode(self, genes: Indexes) -> Candidate:
-        data, (workspace, eligible) = self.context.data, self.workspaces[0]
+        data, workspace = self.context.data, self.workspaces[0]
         head, body = np.split(genes, 2)
-        decode(data, workspace, eligible, head, body, self.parameters.remaining)
+        decode(data, workspace, head, body, self.parameters.remaining)
         return assess(data, workspace.plan, workspace.timing)
 
 
@@ -102,7 +90,6 @@ class Parameters(NamedTuple):
 def make_children(
     data: ProblemData,
     workspace: Workspace,
-    eligible: EligibleSet,
     parameters: Parameters,
     scenarios: Scenarios,
     replay: Replay | None,
@@ -120,10 +107,10 @@ def make_children(
             _breed(workspace, generation, rng, child)
             mutate(data, rng, parameters.mutation_rate, child[:count], child[count:])
         elif 0 <= place < parameters.rule_built and rule != BY_RANK:
-            _build_by_rule(data, workspace, eligible, rule, parameters.remaining, child)
+            _build_by_rule(data, workspace, rule, parameters.remaining, child)
         elif place >= 0:
             _draw(data, rng, child)
-        decode(data, workspace, eligible, child[:count], child[count:], parameters.remaining)
+        decode(data, workspace, child[:count], child[count:], parameters.remaining)
         score = evaluate(data, workspace.timing, workspace.metrics)
         note_fitness(generation, index, workspace, score)
         if replay is not None and score < INVALID:
@@ -193,18 +180,13 @@ def _draw(data: ProblemData, rng: Rng, child: Indexes) -> None:
 
 @inline
 def _build_by_rule(
-    data: ProblemData,
-    workspace: Workspace,
-    eligible: EligibleSet,
-    rule: int,
-    remaining: Reals,
-    child: Indexes,
+    data: ProblemData, workspace: Workspace, rule: int, remaining: Reals, child: Indexes
 ) -> None:
     """Each operation takes the machine on which it ends first, and the rule settles conflicts."""
     count = len(data.ops)
     for op in range(count):
         workspace.plan.choice[op] = NONE
-    schedule(data, workspace, eligible, rule, remaining)
+    schedule(data, workspace, rule, remaining)
     copy_genes(workspace.plan.choice, child[:count])
     copy_genes(workspace.plan.order, child[count:])
 
@@ -242,36 +224,27 @@ def rule_index(rule: int, due: float, now: float, remaining: float) -> float:
 
 @kernel
 def decode(
-    data: ProblemData,
-    workspace: Workspace,
-    eligible: EligibleSet,
-    head: Indexes,
-    body: Indexes,
-    remaining: Reals,
+    data: ProblemData, workspace: Workspace, head: Indexes, body: Indexes, remaining: Reals
 ) -> None:
     for locus in range(len(body)):
         workspace.plan.choice[locus], workspace.rank[body[locus]] = head[locus], locus
-    schedule(data, workspace, eligible, BY_RANK, remaining)
+    schedule(data, workspace, BY_RANK, remaining)
 
 
 @step
-def schedule(
-    data: ProblemData, workspace: Workspace, eligible: EligibleSet, rule: int, remaining: Reals
-) -> None:
+def schedule(data: ProblemData, workspace: Workspace, rule: int, remaining: Reals) -> None:
     """Make an active schedule with the workspace's choices."""
-    begin(data, workspace, eligible)
+    begin(data, workspace)
     for _ in range(len(data.ops)):
         if rule != BY_RANK:
-            _rank_by_rule(data, workspace, eligible, rule, remaining)
-        take(data, workspace, eligible, least_ranked(workspace, eligible))
+            _rank_by_rule(data, workspace, rule, remaining)
+        take(data, workspace, least_ranked(workspace))
 
 
 @inline
-def _rank_by_rule(
-    data: ProblemData, workspace: Workspace, eligible: EligibleSet, rule: int, remaining: Reals
-) -> None:
-    now = workspace.timing.slots[first_to_end(workspace, eligible)].start
-    for op in eligible.ops[: size_of(eligible)]:
+def _rank_by_rule(data: ProblemData, workspace: Workspace, rule: int, remaining: Reals) -> None:
+    now = workspace.timing.slots[first_to_end(workspace)].start
+    for op in workspace.eligible[: eligible_count(workspace)]:
         due = data.jobs[data.ops[op].job].due
         due = now + _NO_HURRY if due == NO_DUE else due
         workspace.rank[op] = rule_index(rule, float(due), float(now), remaining[op])

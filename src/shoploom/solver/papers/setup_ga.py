@@ -4,15 +4,7 @@ from typing import NamedTuple
 
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.construct.serial import follow
-from shoploom.solver.papers.decoding import (
-    EligibleSet,
-    Workspace,
-    begin,
-    least_ranked,
-    new_eligible_set,
-    new_workspace,
-    take,
-)
+from shoploom.solver.papers.decoding import Workspace, begin, least_ranked, new_workspace, take
 from shoploom.solver.papers.genetic import Generation, Restarting, note_fitness
 from shoploom.solver.papers.genetic_operators import cut_points, swap, two_of
 from shoploom.solver.runtime.arrays import NONE, Indexes
@@ -33,13 +25,11 @@ class SetupGa(Restarting):
         # The pool from which parents are drawn lives on, until children displace it.
         super().__init__(context, len(data.ops), elite=options.competing)
         self.rates = Rates(float(options.crossover_rate), float(options.mutation_rate))
-        self.workspaces = [
-            (new_workspace(data), new_eligible_set(data)) for _ in range(context.team.size)
-        ]
+        self.workspaces = [new_workspace(data) for _ in range(context.team.size)]
 
     def make(self, generation: Generation, thread: int, first: int, end: int) -> None:
         make_children(
-            self.context.data, *self.workspaces[thread], self.rates, generation, first, end
+            self.context.data, self.workspaces[thread], self.rates, generation, first, end
         )
 
     def encode(self, plan: Plan) -> Indexes:
@@ -47,8 +37,8 @@ class SetupGa(Restarting):
         return jobs
 
     def decode(self, genes: Indexes) -> Candidate:
-        data, (workspace, eligible) = self.context.data, self.workspaces[0]
-        decode(data, workspace, eligible, genes)
+        data, workspace = self.context.data, self.workspaces[0]
+        decode(data, workspace, genes)
         return assess(data, workspace.plan, workspace.timing)
 
 
@@ -66,7 +56,6 @@ class Rates(NamedTuple):
 def make_children(
     data: ProblemData,
     workspace: Workspace,
-    eligible: EligibleSet,
     rates: Rates,
     generation: Generation,
     first: int,
@@ -86,14 +75,14 @@ def make_children(
                 swap_jobs(rng, child)
         elif index >= generation.ready_made:
             _draw(data, rng, child)
-        decode(data, workspace, eligible, child)
+        decode(data, workspace, child)
         note_fitness(
             generation, index, workspace, evaluate(data, workspace.timing, workspace.metrics)
         )
 
 
 @kernel
-def decode(data: ProblemData, workspace: Workspace, eligible: EligibleSet, genes: Indexes) -> None:
+def decode(data: ProblemData, workspace: Workspace, genes: Indexes) -> None:
     """The active schedule in which the genes' order settles every conflict.
 
     In a shop with alternative machines, which the genes do not name, the operations go strictly
@@ -109,9 +98,9 @@ def decode(data: ProblemData, workspace: Workspace, eligible: EligibleSet, genes
     if is_flexible:
         follow(data, workspace.timing, workspace.frontier, workspace.rank, workspace.plan)
         return
-    begin(data, workspace, eligible)
+    begin(data, workspace)
     for _ in range(len(genes)):
-        take(data, workspace, eligible, least_ranked(workspace, eligible))
+        take(data, workspace, least_ranked(workspace))
 
 
 @kernel
