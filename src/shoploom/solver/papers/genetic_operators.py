@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import Indexes
 from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.runtime.rng import Rng, below, exponential
@@ -32,6 +33,12 @@ def cut_points(rng: Rng, length: int) -> tuple[int, int]:
     """A random range of loci that is not empty."""
     one, other = two_of(rng, length + 1)
     return min(one, other), max(one, other)
+
+
+@inline
+def any_option(data: ProblemData, rng: Rng, op: int) -> int:
+    operation = data.ops[op]
+    return int(operation.first_option + below(rng, operation.end_option - operation.first_option))
 
 
 @inline

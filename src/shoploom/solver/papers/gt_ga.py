@@ -16,7 +16,7 @@ from shoploom.solver.papers.decoding import (
     take,
 )
 from shoploom.solver.papers.genetic import Generation, Restarting, note_fitness
-from shoploom.solver.papers.genetic_operators import copy_genes, swap
+from shoploom.solver.papers.genetic_operators import any_option, copy_genes, swap
 from shoploom.solver.risk.replay import Replay, new_replay
 from shoploom.solver.risk.scenarios import Scenarios, expected, expected_score, new_scenarios
 from shoploom.solver.runtime.arrays import NONE, Indexes, Reals
@@ -154,7 +154,7 @@ def cross_bodies(
 def mutate(data: ProblemData, rng: Rng, rate: float, head: Indexes, body: Indexes) -> None:
     for locus in range(len(head)):
         if uniform(rng) < rate:
-            head[locus] = _any_option(data, rng, locus)
+            head[locus] = any_option(data, rng, locus)
         if uniform(rng) < rate:
             swap(body, locus, below(rng, len(body)))
 
@@ -174,7 +174,7 @@ def _breed(workspace: Workspace, generation: Generation, rng: Rng, child: Indexe
 def _draw(data: ProblemData, rng: Rng, child: Indexes) -> None:
     count = len(data.ops)
     for op in range(count):
-        child[op], child[count + op] = _any_option(data, rng, op), op
+        child[op], child[count + op] = any_option(data, rng, op), op
     shuffle(rng, child[count:])
 
 
@@ -189,12 +189,6 @@ def _build_by_rule(
     schedule(data, workspace, rule, remaining)
     copy_genes(workspace.plan.choice, child[:count])
     copy_genes(workspace.plan.order, child[count:])
-
-
-@inline
-def _any_option(data: ProblemData, rng: Rng, op: int) -> int:
-    operation = data.ops[op]
-    return int(operation.first_option + below(rng, operation.end_option - operation.first_option))
 
 
 # The modified Giffler-Thompson algorithm of section 4.4, and the rules of section 4.1.

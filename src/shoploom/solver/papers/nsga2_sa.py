@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.compiled.options import has_choice, other_option
 from shoploom.solver.papers.decoding import (
     Workspace,
     available_after,
@@ -16,6 +17,7 @@ from shoploom.solver.papers.decoding import (
 )
 from shoploom.solver.papers.genetic import Generational, Task, affordable_size, new_rngs
 from shoploom.solver.papers.genetic_operators import (
+    any_option,
     copy_genes,
     cut_points,
     pmx,
@@ -29,6 +31,7 @@ from shoploom.solver.runtime.jit import inline, kernel, step
 from shoploom.solver.runtime.rng import Rng, below, exponential, shuffle, uniform
 from shoploom.solver.search.interface import Context, Search
 from shoploom.solver.search.pareto.archive import Archive, front_size, is_covered
+from shoploom.solver.search.tables import option_owners
 from shoploom.solver.timing.lanes import append, clear
 from shoploom.solver.timing.objective import INVALID, evaluate
 from shoploom.solver.timing.plan import Candidate, Plan, assess
@@ -154,7 +157,7 @@ def new_encoding(data: ProblemData) -> Encoding:
     starts = np.searchsorted(sites[by_site], np.arange(data.site_count + 1)).astype(np.int32)
     return Encoding(
         workspace=new_workspace(data),
-        owner=_owners(data),
+        owner=option_owners(data),
         by_site=by_site,
         site_starts=starts,
         next_locus=starts.copy(),
@@ -164,14 +167,9 @@ def new_encoding(data: ProblemData) -> Encoding:
 
 
 def encode(data: ProblemData, plan: Plan) -> Indexes:
-    positions = np.argsort(plan.order)[_owners(data)]
+    positions = np.argsort(plan.order)[option_owners(data)]
     sequence = np.lexsort((positions, data.options["site"]))
     return np.concatenate([plan.choice, sequence]).astype(np.int32)
-
-
-def _owners(data: ProblemData) -> Indexes:
-    counts = data.ops["end_option"] - data.ops["first_option"]
-    return np.repeat(np.arange(len(counts), dtype=np.int32), counts)
 
 
 @kernel
@@ -318,11 +316,8 @@ def cross(encoding: Encoding, rng: Rng, one: Indexes, other: Indexes, child: Ind
 def change_a_gene(data: ProblemData, encoding: Encoding, rng: Rng, genes: Indexes) -> None:
     """Give an operation another machine, or another place in its machine's order."""
     op = below(rng, len(data.ops))
-    operation = data.ops[op]
-    others = operation.end_option - operation.first_option - 1
-    if others and uniform(rng) < 0.5:
-        option = operation.first_option + below(rng, others)
-        genes[op] = option + (option >= genes[op])
+    if has_choice(data, op) and uniform(rng) < 0.5:
+        genes[op] = other_option(data, rng, op, genes[op])
         return
     first, end = _order_of(data, encoding, genes, op)
     order = genes[first:end]
@@ -402,9 +397,7 @@ def _breed(
 def _draw(data: ProblemData, encoding: Encoding, rng: Rng, genes: Indexes) -> None:
     count = len(data.ops)
     for op in range(count):
-        operation = data.ops[op]
-        options = operation.end_option - operation.first_option
-        genes[op] = operation.first_option + below(rng, options)
+        genes[op] = any_option(data, rng, op)
     sequence = genes[count:]
     copy_genes(encoding.by_site, sequence)
     for site in range(data.site_count):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from shoploom.solver.runtime.arrays import Records, record
-from shoploom.solver.runtime.jit import step
+from shoploom.solver.runtime.jit import inline, step
 
 ENTRY = record(reals="key", indexes="item")
 
@@ -26,8 +26,14 @@ def push(heap: Records, size: int, key: float, item: int) -> int:
 @step
 def pop(heap: Records, size: int) -> int:
     """Remove `heap[0]`, the entry with the least key, and return the new size."""
+    return remove(heap, size, 0)
+
+
+@inline
+def remove(heap: Records, size: int, cell: int) -> int:
+    """The last entry only sinks from the hole, so below the top the heap may lose some order."""
     size -= 1
-    cell, child = 0, 1
+    child = 2 * cell + 1
     while child < size:
         child += child + 1 < size and heap[child + 1].key < heap[child].key
         if heap[size].key <= heap[child].key:

@@ -8,6 +8,7 @@ import numpy as np
 
 from shoploom.solver.compiled.metrics import METRIC_COUNT
 from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.compiled.options import has_choice, other_option
 from shoploom.solver.construct.serial import Frontier, new_frontier, sort_by_rank
 from shoploom.solver.risk.replay import Replay, new_replay, record
 from shoploom.solver.risk.scenarios import Scenarios, expected, new_scenarios, sample_score
@@ -239,14 +240,12 @@ def _propose(data: ProblemData, walk: Walk) -> int:
     for position in range(count):
         rank[walk.now.order[position]] = position
     op = below(rng, count)
-    operation, slot = data.ops[op], walk.nominal.slots[op]
-    others = operation.end_option - operation.first_option - 1
+    slot = walk.nominal.slots[op]
     if data.machines[slot.machine].batch_capacity and uniform(rng) < 0.5:
         _change_load(walk, op)
         return op
-    if others and uniform(rng) < 0.5:
-        option = operation.first_option + below(rng, others)
-        walk.trial.choice[op] = option + (option >= slot.option)
+    if has_choice(data, op) and uniform(rng) < 0.5:
+        walk.trial.choice[op] = other_option(data, rng, op, slot.option)
     elif slot.machine_next != NONE and uniform(rng) < 0.6:
         rank[op] = rank[slot.machine_next] + 0.5
         return op

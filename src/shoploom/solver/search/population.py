@@ -5,7 +5,7 @@ The pool changes only between slices, in thread order, so a run repeats under an
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,29 +29,36 @@ class Regimen(NamedTuple):
     """The length of an episode, in the improver's own terms."""
 
 
-class Improver(Protocol):
+class Improver(ABC):
     """Local search as the population sees it: episodes that can be run a few steps at a time."""
 
     steps_per_second: float
     """A guess from the shop's size alone, which serves until the speed is measured."""
-    wants_random_starts: bool
+    wants_random_starts = False
     """Whether it stays near its start, so that a varied population needs varied starts."""
 
+    @abstractmethod
     def regimen(self, steps: float, threads: int) -> Regimen:
         """For a budget of so many steps on each thread."""
 
-    def random_style(self, random: np.random.Generator) -> Style: ...
+    def random_style(self, random: np.random.Generator) -> Style:
+        return ()
 
+    @abstractmethod
     def begin(self, plan: Plan, effort: int, style: Style, is_child: bool) -> None: ...
 
+    @abstractmethod
     def advance(self, steps: int, steps_left: float) -> int:
         """Take at most `steps`, and say how many. `steps_left` is what remains of the budget."""
 
+    @abstractmethod
     def is_done(self) -> bool: ...
 
+    @abstractmethod
     def best(self) -> Plan:
         """The best plan of this episode, in a buffer that the next step may overwrite."""
 
+    @abstractmethod
     def has_improved(self) -> bool:
         """Whether `best` changed since this was last asked."""
 
@@ -102,24 +109,13 @@ _LEVELS, _FEWEST_LEVELS, _WORTH_A_CALL = 50, 6, 100
 """The temperature falls in stages: fewer where one would have too few steps to be worth a call."""
 
 
-class Cooling(ABC):
+class Cooling(Improver):
     """What the annealers share: an episode is one cooling, from hot to cold."""
 
-    wants_random_starts = False
     status: Record
     is_alone = False
     """Whether one cooling fills the budget, however long that turns out to be."""
     length = progress = hottest = coldest = 1.0
-    steps_per_second: float
-
-    @abstractmethod
-    def regimen(self, steps: float, threads: int) -> Regimen: ...
-
-    @abstractmethod
-    def begin(self, plan: Plan, effort: int, style: Style, is_child: bool) -> None: ...
-
-    @abstractmethod
-    def best(self) -> Plan: ...
 
     @abstractmethod
     def walk_at(self, heat: float, steps: int) -> None:
@@ -152,9 +148,6 @@ class Cooling(ABC):
     def is_done(self) -> bool:
         return self.progress >= 1 - 1e-9
 
-    def random_style(self, random: np.random.Generator) -> Style:
-        return ()
-
     def has_improved(self) -> bool:
         improved, self.status["has_improved"] = self.status["has_improved"], False
         return bool(improved)
@@ -164,10 +157,8 @@ _FINE_SHARE = 0.25
 _FINE_HEAT = 0.5, 0.1
 
 
-class Tandem:
+class Tandem(Improver):
     """Two annealers as one improver: each episode is a cooling by the first, then by the second."""
-
-    wants_random_starts = False
 
     def __init__(self, coarse: Cooling, fine: Cooling) -> None:
         self.coarse, self.fine, self.active = coarse, fine, coarse
@@ -178,9 +169,6 @@ class Tandem:
         regimen = self.coarse.regimen(steps, threads)
         self.fine.is_alone = self.coarse.is_alone
         return regimen
-
-    def random_style(self, random: np.random.Generator) -> Style:
-        return ()
 
     def begin(self, plan: Plan, effort: int, style: Style, is_child: bool) -> None:
         self.active, self.coarse_steps = self.coarse, 0

@@ -13,7 +13,7 @@ from shoploom.solver.compiled.features import Feature, features_of
 from shoploom.solver.compiled.metrics import MEAN_FLOW_TIME, MEAN_TARDINESS, WEIGHTED_TARDINESS
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.compiled.options import has_choice, option_on, other_option
-from shoploom.solver.runtime.arrays import NONE, Flags, Indexes, Record, Records, Ticks, record
+from shoploom.solver.runtime.arrays import NONE, Flags, Indexes, Record, Records, record
 from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.jit import inline, kernel, step
 from shoploom.solver.runtime.rng import Rng, below, exponential, new_rng, uniform
@@ -32,6 +32,7 @@ from shoploom.solver.runtime.vectors import (
 )
 from shoploom.solver.search.interface import Context, Search
 from shoploom.solver.search.population import Cooling, Memetic, Regimen, Style
+from shoploom.solver.search.tables import is_mostly, ready_times
 from shoploom.solver.timing.plan import Candidate, Plan, in_time_order, time_plan
 from shoploom.solver.timing.prices import (
     Prices,
@@ -60,11 +61,8 @@ def suits(data: ProblemData) -> bool:
 
 def can_price(data: ProblemData) -> bool:
     is_small = len(data.jobs) <= _MOST_JOBS and len(data.ops) <= _MOST_OPERATIONS
-    weights = np.zeros_like(data.goal.weights)
-    weights[_SUMS] = data.goal.weights[_SUMS]
-    own = typical_change(data._replace(goal=data.goal._replace(weights=weights)))
     is_modelled = features_of(data) in SUPPORTS
-    return is_small and is_modelled and own > _LEAST_OBJECTIVE_SHARE * typical_change(data)
+    return is_small and is_modelled and is_mostly(data, _SUMS, _LEAST_OBJECTIVE_SHARE)
 
 
 def start(context: Context, first: Candidate) -> Search:
@@ -164,7 +162,8 @@ def new_sweep(data: ProblemData, prices: Prices, rng: Rng) -> Sweep:
     grain, jobs = data.grain, data.jobs
     count, lanes = len(data.ops), len(data.machines) + len(jobs)
     columns = -(-len(jobs) // WIDTH) * WIDTH
-    ready, wait_after = _ready_times_and_waits(data)
+    ready, wait_after = ready_times(data)[jobs["first_op"]], np.zeros(count, np.int64)
+    wait_after[data.arcs["source"][data.out_arcs]] = data.arcs["lag"][data.out_arcs]
     slopes = lateness_slopes(data, prices) * grain
     status = np.zeros(2, STATUS)
     status["flow_price"] = prices.flow * grain
@@ -192,16 +191,6 @@ def new_sweep(data: ProblemData, prices: Prices, rng: Rng) -> Sweep:
         best_choice=np.zeros(count, np.int32),
         rng=rng,
     )
-
-
-def _ready_times_and_waits(data: ProblemData) -> tuple[Ticks, Ticks]:
-    """When each job is there, and the lag from each operation to the next."""
-    ready, waits = data.ops["ready_at"].copy(), np.zeros(len(data.ops), np.int64)
-    inner, settled = data.arcs[data.out_arcs], data.arcs[data.arcs["source"] >= len(data.ops)]
-    waits[inner["source"]] = inner["lag"]
-    arrivals = data.anchors["end"][settled["source"] - len(data.ops)] + settled["lag"]
-    np.maximum.at(ready, settled["target"], arrivals)
-    return ready[data.jobs["first_op"]], waits
 
 
 def begin(data: ProblemData, sweep: Sweep, plan: Plan) -> None:

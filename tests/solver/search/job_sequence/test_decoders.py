@@ -5,12 +5,12 @@ import itertools
 import numpy as np
 import pytest
 
+from shoploom.solver.search.job_sequence.by_placement_rule import PlacedDecoder
+from shoploom.solver.search.job_sequence.by_stage import StageDecoder
 from shoploom.solver.search.job_sequence.flow import FlowDecoder
 from shoploom.solver.search.job_sequence.hybrid_flow import HybridFlowDecoder
 from shoploom.solver.search.job_sequence.lines import LineDecoder
-from shoploom.solver.search.job_sequence.placed import PlacedDecoder
-from shoploom.solver.search.job_sequence.rigid import RigidDecoder
-from shoploom.solver.search.job_sequence.stages import StageDecoder
+from shoploom.solver.search.job_sequence.no_wait import RigidDecoder
 from shoploom.solver.timing.plan import assess
 from shoploom.solver.timing.state import new_timing
 from tests.solver.search.job_sequence.shops import decoders_of, flow_shop

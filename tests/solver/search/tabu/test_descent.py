@@ -7,7 +7,7 @@ from shoploom.solver.compiled.metrics import MAKESPAN, MAX_TARDINESS, OVERDUE
 from shoploom.solver.runtime.arrays import NONE
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.tabu import TabuImprover
-from shoploom.solver.search.tabu.loading import Sequence, plan_of
+from shoploom.solver.search.tabu.conversion import Sequence, plan_of
 from shoploom.solver.search.tabu.network import Network
 from shoploom.solver.search.tabu.paths import FAR
 from shoploom.solver.timing.plan import assess

@@ -10,6 +10,8 @@ import numpy as np
 from shoploom.solver.compiled.features import Feature, features_of, minimises_makespan
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.search.interface import Context, Search
+from shoploom.solver.search.job_sequence.by_placement_rule import PlacedDecoder
+from shoploom.solver.search.job_sequence.by_stage import StageDecoder
 from shoploom.solver.search.job_sequence.decoder import Recipe
 from shoploom.solver.search.job_sequence.flow import FlowDecoder
 from shoploom.solver.search.job_sequence.flow.iterated_greedy import setup_count
@@ -22,18 +24,15 @@ from shoploom.solver.search.job_sequence.lines import (
     no_wait_flow,
     one_stage,
 )
-from shoploom.solver.search.job_sequence.placed import PlacedDecoder
-from shoploom.solver.search.job_sequence.rigid import RigidDecoder, meeting_count, rigid_starts
+from shoploom.solver.search.job_sequence.no_wait import RigidDecoder, meeting_count, rigid_starts
 from shoploom.solver.search.job_sequence.routes import (
     Routes,
     counts_last_end,
-    option_owners,
-    ready_times,
     routes_of,
     starts_level,
 )
 from shoploom.solver.search.job_sequence.search import SequenceSearch
-from shoploom.solver.search.job_sequence.stages import StageDecoder
+from shoploom.solver.search.tables import option_owners, ready_times
 from shoploom.solver.timing.plan import Candidate
 
 SUPPORTS = (

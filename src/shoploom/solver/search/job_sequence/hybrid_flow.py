@@ -11,7 +11,8 @@ from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.search.job_sequence.decoder import Decoder, Walk, by_time, propose, settle
-from shoploom.solver.search.job_sequence.routes import counts_last_end, ready_times
+from shoploom.solver.search.job_sequence.routes import counts_last_end
+from shoploom.solver.search.tables import ready_times
 from shoploom.solver.timing.plan import Plan
 from shoploom.solver.timing.prices import Prices, job_price, peak_price
 

@@ -36,7 +36,7 @@ from shoploom.solver.search.job_sequence.idle_time import (
     postpone,
     slopes_around_due,
 )
-from shoploom.solver.search.job_sequence.routes import changeovers, option_owners, ready_times
+from shoploom.solver.search.tables import changeovers, option_owners, ready_times
 from shoploom.solver.timing.plan import Plan
 from shoploom.solver.timing.prices import Prices, job_price, peak_price, prices_of, typical_change
 from shoploom.solver.timing.working_time import earliest_run

@@ -7,9 +7,10 @@ import numpy as np
 
 from shoploom.solver.compiled.features import minimises_makespan
 from shoploom.solver.compiled.model import NO_DUE, ProblemData
-from shoploom.solver.compiled.pairs import setup_cost, setup_time, transport_time
-from shoploom.solver.runtime.arrays import Indexes, Reals, Ticks
+from shoploom.solver.compiled.pairs import transport_time
+from shoploom.solver.runtime.arrays import Indexes, Ticks
 from shoploom.solver.runtime.jit import kernel
+from shoploom.solver.search.tables import components, option_owners, ready_times
 
 
 class Routes(NamedTuple):
@@ -24,7 +25,9 @@ class Routes(NamedTuple):
 
 def routes_of(data: ProblemData) -> Routes:
     ops, jobs = data.ops, data.jobs
-    group = _machine_groups(data)
+    sites, firsts = data.options["site"], ops["first_option"]
+    alike = components(data.site_count, sites, sites[firsts][option_owners(data)])
+    group = np.unique(alike[sites[firsts]], return_inverse=True)[1]
     count = int(group.max()) + 1
     follows = ops["job"][1:] == ops["job"][:-1]
     sources, targets = group[:-1][follows], group[1:][follows]
@@ -41,34 +44,9 @@ def routes_of(data: ProblemData) -> Routes:
     return Routes(rank[group], count, onward, onward == 1 and len(ops) == count * len(jobs))
 
 
-def _machine_groups(data: ProblemData) -> Ticks:
-    sites, owners = data.options["site"], option_owners(data)
-    label = np.arange(data.site_count)
-    while True:
-        least = np.minimum.reduceat(label[sites], data.ops["first_option"])
-        if (label[sites] == least[owners]).all():
-            return np.unique(least, return_inverse=True)[1]
-        np.minimum.at(label, sites, least[owners])
-        label = label[label]
-
-
 def counts_last_end(data: ProblemData) -> bool:
     """Whether nothing else has a price."""
     return minimises_makespan(data) and bool(data.jobs["deadline"].min() >= NO_DUE)
-
-
-def option_owners(data: ProblemData) -> Ticks:
-    """For each option, its operation."""
-    return np.repeat(np.arange(len(data.ops)), data.ops["end_option"] - data.ops["first_option"])
-
-
-def ready_times(data: ProblemData) -> Ticks:
-    """For each operation, when its release and the settled work before it let it start."""
-    ready = np.maximum(data.ops["ready_at"], data.ops["not_before"])
-    arcs = data.arcs[data.arcs["source"] >= len(data.ops)]
-    ends = data.anchors["end"][arcs["source"] - len(data.ops)]
-    np.maximum.at(ready, arcs["target"], ends + arcs["lag"])
-    return np.asarray(ready)
 
 
 def starts_level(data: ProblemData) -> bool:
@@ -87,16 +65,6 @@ def routing_lags(data: ProblemData, *, transported: bool = True) -> Ticks:
     return lags
 
 
-def changeovers(data: ProblemData, before: Indexes, after: Indexes) -> tuple[Ticks, Reals]:
-    """The times and costs between kinds, in the shape that the two arrays broadcast to."""
-    shape = np.broadcast_shapes(before.shape, after.shape)
-    times, costs = np.zeros(shape, np.int64), np.zeros(shape)
-    if len(data.kinds) > 1:
-        one, other = (np.broadcast_to(each, shape).astype(np.int32) for each in (before, after))
-        _fill_changeovers(data, one.ravel(), other.ravel(), times.ravel(), costs.ravel())
-    return times, costs
-
-
 @kernel
 def _fill_transport(data: ProblemData, times: Ticks) -> None:
     for op in range(1, len(times)):
@@ -104,12 +72,3 @@ def _fill_transport(data: ProblemData, times: Ticks) -> None:
         if before.job == operation.job:
             origin = data.options[before.first_option].site
             times[op] = transport_time(data, origin, data.options[operation.first_option].site)
-
-
-@kernel
-def _fill_changeovers(
-    data: ProblemData, before: Indexes, after: Indexes, times: Ticks, costs: Reals
-) -> None:
-    for index in range(len(times)):
-        times[index] = setup_time(data, before[index], after[index])
-        costs[index] = setup_cost(data, before[index], after[index])

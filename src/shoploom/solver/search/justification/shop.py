@@ -27,6 +27,7 @@ from shoploom.solver.runtime.arrays import (
 )
 from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.vectors import WIDTH, Floats, aligned
+from shoploom.solver.search.tables import components, members_of, option_owners
 
 single = cast(Callable[[float], float], np.float32)
 """Keeps a kernel's arithmetic in single floats."""
@@ -83,7 +84,7 @@ class Hours:
         """NONE if it can always work."""
         data = self._data
         crews = frozenset(
-            (int(each["amount"]), *data.members[each["first_member"] : each["end_member"]].tolist())
+            (int(each["amount"]), *members_of(data, each))
             for each in data.demands[first_demand:end_demand]
             if each["is_attended"] and each["during"] & RUN
         )
@@ -251,7 +252,8 @@ def _flat(parts: list[Any]) -> Floats:
     return array
 
 
-FORWARD, BACKWARD = 0, 1
+FORWARD = 0
+"""A side, which is a pass's direction. Backward is 1."""
 
 NODE = record(floats="lag", indexes="previous first_link end_link", flags="is_simple")
 """What an item waits for in one direction. If it `is_simple`, `previous` and `lag` say it all."""
@@ -259,7 +261,7 @@ NODE = record(floats="lag", indexes="previous first_link end_link", flags="is_si
 LINK = record(floats="lag overlap", indexes="item", flags="is_transported")
 """`overlap` is the share of the shorter operation during which both may run."""
 
-TASK = record(indexes="op job first_of_job end_of_job first_of_order end_of_order")
+TASK = record(indexes="op first_of_job end_of_job first_of_order end_of_order")
 """An item's operation, and the items of its job and of all jobs that are linked with that."""
 
 MODE = record(
@@ -308,27 +310,17 @@ def new_shop(data: ProblemData) -> Shop:
 
 
 def _tasks(data: ProblemData) -> Records:
-    count, job = len(data.ops), data.ops["job"]
-    order_of, ops = _linked_jobs(data)[job], np.zeros(count, np.int32)
+    count, job, arcs = len(data.ops), data.ops["job"], data.arcs[data.out_arcs]
+    order_of = components(len(data.jobs), job[arcs["source"]], job[arcs["target"]])[job]
+    ops = np.zeros(count, np.int32)
     sort_by_rank(data, new_frontier(data), order_of * float(count) + np.arange(count), ops)
-    tasks = table(TASK, count, op=ops, job=job[ops])
+    tasks = table(TASK, count, op=ops)
     for name, owner in (("job", job[ops]), ("order", order_of[ops])):
         first, last = np.full(len(data.jobs), count), np.zeros(len(data.jobs), np.int64)
         np.minimum.at(first, owner, np.arange(count))
         np.maximum.at(last, owner, np.arange(count))
         tasks[f"first_of_{name}"], tasks[f"end_of_{name}"] = first[owner], last[owner] + 1
     return tasks
-
-
-def _linked_jobs(data: ProblemData) -> Indexes:
-    """For each job, the first of those that arcs connect it with."""
-    arcs, first = data.arcs[data.out_arcs], np.arange(len(data.jobs), dtype=np.int32)
-    one, other = data.ops["job"][arcs["source"]], data.ops["job"][arcs["target"]]
-    while (first[one] != first[other]).any():
-        np.minimum.at(first, one, first[other])
-        np.minimum.at(first, other, first[one])
-        first = first[first]
-    return first
 
 
 def _graph(data: ProblemData, item_of: Indexes) -> tuple[Records, Records]:
@@ -357,7 +349,7 @@ def _graph(data: ProblemData, item_of: Indexes) -> tuple[Records, Records]:
 
 def _modes(data: ProblemData, pools: Pools, hours: Hours) -> Records:
     options = data.options
-    ops = np.repeat(data.ops, data.ops["end_option"] - data.ops["first_option"])
+    ops = data.ops[option_owners(data)]
     machines, is_pinned = data.machines[options["machine"]], ops["reservation"] != NONE
     has_lane = (options["machine"] < data.site_count) & ~is_pinned
     sets_up = np.bincount(options["machine"], options["kind"]) > 0
@@ -378,7 +370,10 @@ def _modes(data: ProblemData, pools: Pools, hours: Hours) -> Records:
     modes["work"][is_pinned] = (pins["end"] - pins["start"]) / data.grain
     needy = np.flatnonzero(~is_pinned & (options["work"] > 0))
     kinds = options[needy][["site", "first_demand", "end_demand"]].tolist()
-    found = {kind: _surroundings(pools, hours, *kind) for kind in dict.fromkeys(kinds)}
+    found = {
+        kind: (hours.calendar_for(*kind), *pools.needs_for(*kind[1:]))
+        for kind in dict.fromkeys(kinds)
+    }
     columns = np.array([found[kind] for kind in kinds], np.int32).reshape(-1, 3).T
     for name, values in zip(("calendar", "first_need", "end_need"), columns, strict=True):
         modes[name][needy] = values
@@ -386,7 +381,3 @@ def _modes(data: ProblemData, pools: Pools, hours: Hours) -> Records:
     modes["is_plain"] = has_lane & is_alone & ~modes["has_setups"] & ~ops["not_before"].astype(bool)
     modes["is_plain"] &= ops["first_use"] == ops["end_use"]
     return modes
-
-
-def _surroundings(pools: Pools, hours: Hours, site: int, first: int, end: int) -> tuple[int, ...]:
-    return hours.calendar_for(site, first, end), *pools.needs_for(first, end)

@@ -8,7 +8,7 @@ from shoploom.solver.compiled.metrics import MAKESPAN
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import Indexes, Reals
 from shoploom.solver.runtime.jit import inline
-from shoploom.solver.search.pareto.geometry import ROUNDING, at_most, knee, most_crowded
+from shoploom.solver.search.pareto.geometry import ROUNDING, at_most, most_crowded
 from shoploom.solver.timing.plan import Candidate
 
 _FEWEST_POINTS, _MOST_POINTS = 5, 200
@@ -60,9 +60,6 @@ class Archive:
     def extend(self, candidates: Iterable[Candidate]) -> None:
         for candidate in candidates:
             self.add(candidate)
-
-    def knee(self) -> Candidate:
-        return self.members[knee(self.points)]
 
 
 @inline

@@ -11,6 +11,7 @@ from shoploom.solver.compiled.model import NEVER, NO_DUE, ProblemData
 from shoploom.solver.runtime.arrays import NONE, Indexes, Reals, Records, record
 from shoploom.solver.runtime.jit import kernel
 from shoploom.solver.search.rule_tuning.simulation import Dispatcher
+from shoploom.solver.search.tables import option_owners
 from shoploom.solver.timing.prices import lateness_slopes, prices_of, typical_change, typical_work
 
 _SHAPES = (
@@ -29,7 +30,7 @@ class RuleFamily:
         self.data, self.order, self.prices = data, order, prices_of(data)
         options, firsts = data.options, data.ops["first_option"]
         self.unit, self.change = typical_work(data), typical_change(data) or 1.0
-        owners = np.repeat(np.arange(len(firsts), dtype=np.int32), data.ops["end_option"] - firsts)
+        owners = option_owners(data)
         self.work = np.minimum.reduceat(options["work"], firsts).astype(np.float64)
         self.slower = (options["work"] - self.work[owners]) / self.unit
         self.costlier = (

@@ -11,8 +11,9 @@ from shoploom.solver.compiled.pairs import setup_cost, setup_time
 from shoploom.solver.construct.serial import Frontier, new_frontier, reset_frontier
 from shoploom.solver.runtime.arrays import NONE, Reals, Record, Records, ranges, record, table
 from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.heap import new_heap, pop, push
+from shoploom.solver.runtime.heap import new_heap, pop, push, remove
 from shoploom.solver.runtime.jit import inline, kernel, step
+from shoploom.solver.search.tables import option_owners
 from shoploom.solver.timing.decoding import place_entry
 from shoploom.solver.timing.lanes import clear, give_back, probe
 from shoploom.solver.timing.objective import evaluate
@@ -60,7 +61,6 @@ class Dispatcher(NamedTuple):
 
 
 def new_dispatcher(data: ProblemData) -> Dispatcher:
-    counts = data.ops["end_option"] - data.ops["first_option"]
     room = np.bincount(data.options["machine"], minlength=len(data.machines)) + 1
     return Dispatcher(
         timing=new_timing(data),
@@ -68,7 +68,7 @@ def new_dispatcher(data: ProblemData) -> Dispatcher:
         frontier=new_frontier(data),
         rule=np.zeros(2, RULE),
         tasks=np.zeros(len(data.ops), TASK),
-        offers=table(OFFER, len(data.options), op=np.repeat(np.arange(len(counts)), counts)),
+        offers=table(OFFER, len(data.options), op=option_owners(data)),
         queues=table(QUEUE, len(room), **ranges(room, "cell")),
         cells=new_heap(int(room.sum())),
         events=new_heap(len(data.ops) + len(data.options) + len(data.machines)),
@@ -177,9 +177,7 @@ def _fill_load(
     timing, weighed = state.timing, state.weighed
     count = weigh(data, state, machine, cells, now)
     for _ in range(count):
-        cell = 0
-        for other in range(1, count):
-            cell = other if weighed[other] > weighed[cell] else cell
+        cell = _greatest(weighed, count)
         option, weighed[cell] = cells[cell].item, -math.inf
         op = state.offers[option].op
         slot = timing.slots[op]
@@ -204,9 +202,7 @@ def take_best(data: ProblemData, state: Dispatcher, machine: int, cells: Records
     count = weigh(data, state, machine, cells, now)
     best, best_value = NONE, -math.inf
     for _ in range(min(count, _MOST_PROBED)):
-        cell = 0
-        for other in range(1, count):
-            cell = other if weighed[other] > weighed[cell] else cell
+        cell = _greatest(weighed, count)
         value, option = weighed[cell], cells[cell].item
         if value <= best_value:
             break
@@ -220,15 +216,23 @@ def take_best(data: ProblemData, state: Dispatcher, machine: int, cells: Records
             )
             if slot.end >= NEVER and _is_offered_elsewhere(data, state, op, option):
                 state.offers[option].ready_at = NEVER
-                queue.size = _remove(cells, queue.size, cell)
+                queue.size = remove(cells, queue.size, cell)
                 return NONE
         if value > best_value or best == NONE:
             best, best_value = cell, value
     if best == NONE:
         return NONE
     option = int(cells[best].item)
-    queue.size = _remove(cells, queue.size, best)
+    queue.size = remove(cells, queue.size, best)
     return option
+
+
+@inline
+def _greatest(values: Reals, count: int) -> int:
+    cell = 0
+    for other in range(1, count):
+        cell = other if values[other] > values[cell] else cell
+    return cell
 
 
 @inline
@@ -247,7 +251,7 @@ def weigh(data: ProblemData, state: Dispatcher, machine: int, cells: Records, no
     while cell < min(queue.size, MOST_WEIGHED):
         offer = state.offers[cells[cell].item]
         if timing.slots[offer.op].is_placed:
-            queue.size = _remove(cells, queue.size, cell)
+            queue.size = remove(cells, queue.size, cell)
             continue
         cell += 1
     count = min(queue.size, MOST_WEIGHED)
@@ -282,18 +286,3 @@ def _value(
     value -= rule.per_setup * setup_time(data, kind, option.kind)
     value -= rule.per_setup_cost * setup_cost(data, kind, option.kind)
     return float(value - rule.per_wait * max(0, ready - now))
-
-
-@inline
-def _remove(cells: Records, size: int, cell: int) -> int:
-    """The last entry only sinks from the hole, so the heap may lose a little of its order."""
-    size -= 1
-    child = 2 * cell + 1
-    while child < size:
-        child += child + 1 < size and cells[child + 1].key < cells[child].key
-        if cells[size].key <= cells[child].key:
-            break
-        cells[cell] = cells[child]
-        cell, child = child, 2 * child + 1
-    cells[cell] = cells[size]
-    return size

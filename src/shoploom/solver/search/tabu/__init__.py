@@ -9,15 +9,15 @@ from shoploom.solver.compiled.metrics import MAKESPAN, MAX_TARDINESS
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.rng import Rng, new_rng
 from shoploom.solver.search.interface import Context, Search, Slice
-from shoploom.solver.search.population import Memetic, Pace, Regimen, Style
+from shoploom.solver.search.population import Improver, Memetic, Pace, Regimen, Style
+from shoploom.solver.search.tables import is_mostly, option_owners
+from shoploom.solver.search.tabu.conversion import Sequence, load, plan_of, sequence_of
 from shoploom.solver.search.tabu.descent import UNSEEN, descend, list_exits
-from shoploom.solver.search.tabu.loading import Sequence, load, plan_of, sequence_of
 from shoploom.solver.search.tabu.network import Network
 from shoploom.solver.search.tabu.paths import FAR
 from shoploom.solver.search.tabu.resources import UnitLanes
 from shoploom.solver.search.tabu.state import new_tabu
 from shoploom.solver.timing.plan import Candidate, Plan, assess
-from shoploom.solver.timing.prices import typical_change
 from shoploom.solver.timing.state import new_timing
 
 SUPPORTS = (
@@ -49,11 +49,8 @@ _MOST_ROUGH_SHARE = 0.25
 def suits(data: ProblemData) -> bool:
     """Whether a longest path is most of the objective, and the graph is mostly exact."""
     weights = data.goal.weights
-    longest_path = np.zeros_like(weights)
     metric = MAX_TARDINESS if weights[MAX_TARDINESS] > weights[MAKESPAN] else MAKESPAN
-    longest_path[metric] = weights[metric]
-    own = typical_change(data._replace(goal=data.goal._replace(weights=longest_path)))
-    is_main = own > _LEAST_OBJECTIVE_SHARE * typical_change(data)
+    is_main = is_mostly(data, [metric], _LEAST_OBJECTIVE_SHARE)
     return is_main and _rough_share(data) <= _MOST_ROUGH_SHARE
 
 
@@ -69,11 +66,11 @@ def _rough_share(data: ProblemData) -> float:
 
     It knows no greatest lags, and takes an oven for a machine that serves one at a time.
     """
-    lanes, options, ops = UnitLanes(data), data.options, data.ops
+    lanes, options = UnitLanes(data), data.options
     inexact_before = np.cumsum([0, *(not lanes.is_exact(each) for each in data.demands)])
     is_rough = inexact_before[options["end_demand"]] > inexact_before[options["first_demand"]]
     is_rough |= data.machines["batch_capacity"][options["machine"]] > 0
-    is_rough |= np.repeat(ops["waits_briefly"], ops["end_option"] - ops["first_option"])
+    is_rough |= data.ops["waits_briefly"][option_owners(data)]
     return float(is_rough.mean())
 
 
@@ -85,7 +82,7 @@ _OUTCLASSED = 0.04
 """A share of the first plan's makespan. Another search may hand over one that is out of reach."""
 
 
-class TabuImprover:
+class TabuImprover(Improver):
     """Tabu search as an episode of the memetic search."""
 
     def __init__(self, network: Network, rng: Rng) -> None:

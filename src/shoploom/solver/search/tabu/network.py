@@ -8,9 +8,9 @@ import numpy as np
 
 from shoploom.solver.compiled.metrics import MAKESPAN, MAX_TARDINESS
 from shoploom.solver.compiled.model import NEVER, NO_DUE, NO_KIND, RUN, ProblemData
-from shoploom.solver.compiled.pairs import setup_time
-from shoploom.solver.runtime.arrays import NONE, Indexes, Records, Ticks, ranges, record, table
+from shoploom.solver.runtime.arrays import NONE, Indexes, Records, ranges, record, table
 from shoploom.solver.runtime.jit import kernel
+from shoploom.solver.search.tables import changeovers
 from shoploom.solver.search.tabu.resources import Need, UnitLanes, WorkingHours, working_hours
 from shoploom.solver.timing.working_time import worked_by
 
@@ -34,7 +34,7 @@ class Scale(NamedTuple):
         return np.asarray(np.clip(ticks, 0, self.span) // self.ticks_per_step, np.int32)
 
 
-def scale_of(data: ProblemData) -> Scale:
+def _scale_of(data: ProblemData) -> Scale:
     span, grain = _span(data), _grain(data)
     ticks_per_step = grain * max(1, math.ceil(span / grain / LONGEST))
     return Scale(ticks_per_step, min(NEVER, math.ceil(span / ticks_per_step) * ticks_per_step))
@@ -82,22 +82,8 @@ BOOKING = record(ticks="start end work", indexes="machine site kind lane")
 """One that has a unit `lane` has a machine of its own; any other has the lane NONE."""
 
 
-class Modes(NamedTuple):
-    modes: Records
-    needs: Records
-    alternatives: Indexes
-    bookings: Records
-    machine_count: int
-    """The machines are the first lanes; the open jobs follow, and then the resources."""
-    job_lanes: int
-    lane_count: int
-
-
-def modes_of(hours: WorkingHours, scale: Scale) -> Modes:
+def _modes(hours: WorkingHours, bookings: Records, scale: Scale) -> Records:
     data = hours.data
-    units = UnitLanes(data)
-    bookings = _bookings(data, units, scale)
-    machine_count = len(data.machines) + np.count_nonzero(bookings["lane"] != NONE)
     options, firsts = data.options, data.ops["first_option"]
     modes = table(MODE, len(options) + len(bookings), option=NONE)
     for name in ("machine", "site", "kind"):
@@ -108,18 +94,7 @@ def modes_of(hours: WorkingHours, scale: Scale) -> Modes:
     modes["task"] = np.repeat(np.arange(len(counts)), counts)
     modes["option"][: len(options)] = np.arange(len(options))
     modes["calendar"] = np.append(hours.of_option, bookings["machine"].clip(0, len(data.machines)))
-    needs = _add_needs(data, units, modes, bookings) if units.count else []
-    lanes = [machine_count + lane for need in needs for lane in need.lanes]
-    spans = ranges([len(need.lanes) for need in needs], "lane")
-    return Modes(
-        modes=_by_machine(modes),
-        needs=table(NEED, len(needs), during=[need.during for need in needs], **spans),
-        alternatives=np.array(lanes, np.int32),
-        bookings=bookings,
-        machine_count=int(machine_count),
-        job_lanes=len(units.of_job),
-        lane_count=int(machine_count + units.count),
-    )
+    return modes
 
 
 def _bookings(data: ProblemData, units: UnitLanes, scale: Scale) -> Records:
@@ -197,7 +172,7 @@ class Arcs(NamedTuple):
     """The constant in every path's length. It keeps the arc of any deadline from being negative."""
 
 
-def arcs_of(data: ProblemData, bookings: Records, scale: Scale) -> Arcs:
+def _arcs_of(data: ProblemData, bookings: Records, scale: Scale) -> Arcs:
     ops = data.ops
     outside = len(ops) + len(bookings)
     booked = np.arange(len(ops), outside)
@@ -292,7 +267,7 @@ def _deadlines(data: ProblemData, bookings: Records, scale: Scale, outside: int)
 _MOST_CELLS = 500_000
 
 
-def setup_table(data: ProblemData, modes: Records, scale: Scale) -> tuple[Indexes, Indexes]:
+def _setup_table(data: ProblemData, modes: Records, scale: Scale) -> tuple[Indexes, Indexes]:
     """Cells and rows: a setup is `cells[rows[from_kind] + to_kind]`. Both are empty if too large.
 
     A machine's kinds are consecutive, and a kind's row spans only those.
@@ -308,15 +283,9 @@ def setup_table(data: ProblemData, modes: Records, scale: Scale) -> tuple[Indexe
     firsts[NO_KIND], widths[NO_KIND] = 0, count
     if widths.sum() > _MOST_CELLS:
         return np.zeros(0, np.int32), np.zeros(0, np.int32)
-    rows, ticks = np.cumsum(widths) - widths - firsts, np.zeros(widths.sum(), np.int64)
-    _fill_setups(data, np.repeat(np.arange(count), widths), rows, ticks)
+    rows, before = np.cumsum(widths) - widths - firsts, np.repeat(np.arange(count), widths)
+    ticks = changeovers(data, before, np.arange(len(before)) - rows[before])[0]
     return scale.steps(ticks), rows.astype(np.int32)
-
-
-@kernel
-def _fill_setups(data: ProblemData, from_kinds: Ticks, rows: Ticks, ticks: Ticks) -> None:
-    for cell in range(len(ticks)):
-        ticks[cell] = setup_time(data, from_kinds[cell], cell - rows[from_kinds[cell]])
 
 
 TASK = record(
@@ -334,18 +303,26 @@ LANE = record(indexes="first last calendar", flags="anticipatory is_job")
 
 class Network:
     def __init__(self, data: ProblemData) -> None:
-        self.scale, self._hours = scale_of(data), working_hours(data)
+        self.scale, self._hours = _scale_of(data), working_hours(data)
         self.data, self.calendars = self._hours.data, self._hours.calendars
-        self._modes = modes = modes_of(self._hours, self.scale)
-        self.modes, self.needs, self.alternatives, self.bookings, self.machine_count, *_ = modes
-        self.arcs, self.floors, self.base = arcs_of(data, self.bookings, self.scale)
+        self._units = units = UnitLanes(self.data)
+        self.bookings = _bookings(self.data, units, self.scale)
+        self.machine_count = len(data.machines) + int((self.bookings["lane"] != NONE).sum())
+        """The machines are the first lanes; the open jobs follow, and then the resources."""
+        modes = _modes(self._hours, self.bookings, self.scale)
+        needs = _add_needs(self.data, units, modes, self.bookings) if units.count else []
+        spans = ranges([len(need.lanes) for need in needs], "lane")
+        self.needs = table(NEED, len(needs), during=[need.during for need in needs], **spans)
+        lanes = [self.machine_count + lane for need in needs for lane in need.lanes]
+        self.modes, self.alternatives = _by_machine(modes), np.array(lanes, np.int32)
+        self.arcs, self.floors, self.base = _arcs_of(data, self.bookings, self.scale)
         self.count = len(data.ops) + len(self.bookings)
         """Of tasks. It is also the number of the outside."""
         self.out_arcs: Indexes = np.argsort(self.arcs["source"], kind="stable").astype(np.int32)
         self.tasks = self._tasks()
         self._tie_arcs()
         self.lanes = self._lanes()
-        self.setups, self.setup_rows = setup_table(data, self.modes, self.scale)
+        self.setups, self.setup_rows = _setup_table(data, self.modes, self.scale)
 
     @cached_property
     def mode_of_option(self) -> Indexes:
@@ -392,11 +369,12 @@ class Network:
             arcs[name][order] = np.where(is_further, owned["first_tie"] + number - 1, owners)
 
     def _lanes(self) -> Records:
-        machines, modes, count = self.data.machines, self.modes, self._modes.lane_count
+        machines, modes = self.data.machines, self.modes
+        count = self.machine_count + self._units.count
         lanes = table(LANE, count, anticipatory=True, calendar=len(machines))
         lanes["anticipatory"][: len(machines)] = machines["anticipatory"]
         lanes["calendar"][: len(machines)] = self._hours.of_machine
-        lanes["is_job"][self.machine_count :][: self._modes.job_lanes] = True
+        lanes["is_job"][self.machine_count :][: len(self._units.of_job)] = True
         begun, ended = (
             np.bincount(modes[name], minlength=len(self.needs) + 1)
             for name in ("first_need", "end_need")

@@ -14,6 +14,7 @@ from shoploom.domain.ticks import FOREVER
 from shoploom.solver.compiled.calendars import Calendars
 from shoploom.solver.compiled.model import NEVER, RUN, ProblemData
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, Ticks, record, table
+from shoploom.solver.search.tables import members_of
 
 _MOST_UNITS = 3
 """Of one demand. Where amounts differ by more, each counts as the largest."""
@@ -167,10 +168,6 @@ def working_hours(data: ProblemData) -> WorkingHours:
     return WorkingHours(
         data, np.concatenate([calendars, added], dtype=CALENDAR), of_option, of_machine
     )
-
-
-def members_of(data: ProblemData, demand: Record) -> list[int]:
-    return list(data.members[demand["first_member"] : demand["end_member"]].tolist())
 
 
 def is_a_rota(data: ProblemData, demand: Record) -> bool:

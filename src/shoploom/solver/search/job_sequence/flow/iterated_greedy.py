@@ -27,7 +27,8 @@ from shoploom.solver.runtime.vectors import (
     times,
 )
 from shoploom.solver.search.job_sequence.decoder import Walk, draw_limit, keep_if_best, settle
-from shoploom.solver.search.job_sequence.routes import changeovers, ready_times, routing_lags
+from shoploom.solver.search.job_sequence.routes import routing_lags
+from shoploom.solver.search.tables import changeovers, ready_times
 
 # The makespan of a flow shop: all places for a job, priced at once from heads and tails. This is
 # Taillard's (1990) method, with releases, lags and setups. Releases are lags behind a machine 0

@@ -11,7 +11,7 @@ import numpy as np
 from shoploom.domain.ticks import TICKS_PER_UNIT
 from shoploom.solver.compiled.metrics import MEAN_FLOW_TIME, METRIC_COUNT
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.construct.serial import new_frontier, sort_by_rank
+from shoploom.solver.construct.order import any_order
 from shoploom.solver.runtime.arrays import NONE, Indexes, Reals, Records
 from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.jit import kernel
@@ -45,8 +45,7 @@ class PlacedDecoder(Decoder):
         effort = 1 + 3 * ops["shares"] + 3 * ops["waits_briefly"]
         nanoseconds = 20 + 30 * float((effort * (ops["end_option"] - ops["first_option"])).mean())
         super().__init__(data, rng, nanoseconds * len(ops))
-        self.timing, self.ops_in_turn = new_timing(data), np.zeros(len(ops), np.int32)
-        sort_by_rank(data, new_frontier(data), np.arange(len(ops), dtype=float), self.ops_in_turn)
+        self.timing, self.ops_in_turn = new_timing(data), any_order(data)
         self.timing.status["fills_gaps"] = True
         clear(data, self.timing)
         self.shop = Placing(

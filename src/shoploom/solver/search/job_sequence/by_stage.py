@@ -22,7 +22,8 @@ from shoploom.solver.search.job_sequence.idle_time import (
     new_sequence,
     postpone,
 )
-from shoploom.solver.search.job_sequence.routes import Routes, ready_times, routing_lags
+from shoploom.solver.search.job_sequence.routes import Routes, routing_lags
+from shoploom.solver.search.tables import ready_times
 from shoploom.solver.timing.plan import Plan
 from shoploom.solver.timing.prices import Prices, job_price, peak_price
 from shoploom.solver.timing.working_time import earliest_run

@@ -23,7 +23,8 @@ from shoploom.solver.search.job_sequence.decoder import (
     propose,
     settle,
 )
-from shoploom.solver.search.job_sequence.routes import changeovers, ready_times, routing_lags
+from shoploom.solver.search.job_sequence.routes import routing_lags
+from shoploom.solver.search.tables import changeovers, ready_times
 from shoploom.solver.timing.plan import Plan
 from shoploom.solver.timing.prices import Prices, job_price, peak_price
 
