@@ -22,12 +22,19 @@ from shoploom.solver.timing.objective import INVALID, evaluate
 from shoploom.solver.timing.plan import Candidate, Plan, assess, time_plan
 from shoploom.solver.timing.state import Timing, new_timing
 
-_NOMINAL_SHARE = 0.4
-_MOST_SAMPLES = 500
-_HOT, _COLD = 0.1, 0.005
-"""Temperatures, as shares of the score's standard deviation over the samples."""
-_PLACEMENTS_PER_ROUND = 2_000_000
-"""Threads report after each round. This is its length if every move were tried on every sample."""
+
+class Tuning(NamedTuple):
+    nominal_share: float = 0.4  # Of the budget, for the search at the stated times.
+    most_samples: int = 500  # A move that is kept is played on them all.
+    hot: float = 0.1  # Temperatures are shares of the score's standard deviation over the samples.
+    cold: float = 0.005
+    # Threads report after each round. This is its length if every move were tried on every sample.
+    placements_per_round: int = 2_000_000
+    fewest_to_reject: int = 4  # Samples. Fewer say too little of the error.
+    standard_errors: float = 1.5  # By so many a move must be too bad, to be dropped early.
+
+
+TUNING = Tuning()
 
 
 def start(context: Context, nominal: Search) -> Search:
@@ -42,7 +49,7 @@ class ExpectedSearch(Search):
 
     def __init__(self, context: Context, nominal: Search, variation: float) -> None:
         self.context, self.nominal = context, nominal
-        self.scenarios = new_scenarios(context.data, variation, context.seed, _MOST_SAMPLES)
+        self.scenarios = new_scenarios(context.data, variation, context.seed, TUNING.most_samples)
         self.replay = new_replay(context.data)
         self.given = [self._expected(candidate) for candidate in context.given]
         self.nominal_best: Candidate | None = None
@@ -73,11 +80,11 @@ class ExpectedSearch(Search):
     def _nominal_share_of(self, turn: Slice) -> Slice:
         """The slice as it would be if the nominal search's share were the whole budget."""
         if turn.iterations_left is not None:
-            budget = math.ceil(_NOMINAL_SHARE * (self.iterations + turn.iterations_left))
+            budget = math.ceil(TUNING.nominal_share * (self.iterations + turn.iterations_left))
             left = max(0, budget - self.iterations)
             return replace(turn, fraction=1 - left / budget, iterations_left=left)
         now = search_time()
-        began, ends = self.nominal_seconds or (now, now + _NOMINAL_SHARE * turn.seconds_left)
+        began, ends = self.nominal_seconds or (now, now + TUNING.nominal_share * turn.seconds_left)
         self.nominal_seconds = began, ends
         fraction = min(1.0, (now - began) / max(ends - began, 1e-9))
         return replace(
@@ -108,13 +115,13 @@ class ExpectedSearch(Search):
         self.began_at, self.spread = turn.fraction, float(self.walks[0].scores.std())
 
     def _anneal(self, turn: Slice) -> None:
-        moves = max(1, _PLACEMENTS_PER_ROUND // self.scenarios.size)
+        moves = max(1, TUNING.placements_per_round // self.scenarios.size)
         budget = None if turn.iterations_left is None else self.iterations + turn.iterations_left
         while True:
             spent = self.iterations / budget if budget else turn.fraction
             cooled = (spent - self.began_at) / max(1 - self.began_at, 1e-9)
             count = min(moves, budget - self.iterations) if budget else moves
-            self._round(count, self.spread * _HOT * (_COLD / _HOT) ** cooled)
+            self._round(count, self.spread * TUNING.hot * (TUNING.cold / TUNING.hot) ** cooled)
             if turn.is_over() or self.finished or self.iterations == budget:
                 return
 
@@ -132,9 +139,6 @@ class ExpectedSearch(Search):
 
 
 STANDING = arrays.record(reals="score best_score")
-
-_FEWEST_TO_REJECT = 4
-_STANDARD_ERRORS = 1.5
 
 
 @bundle
@@ -212,7 +216,7 @@ def take_if_within(data: ProblemData, scenarios: Scenarios, walk: Walk, threshol
         total, squares = total + change, squares + change * change
         mean = total / drawn
         error = math.sqrt(max(0.0, squares / drawn - mean * mean) / drawn)
-        if drawn >= _FEWEST_TO_REJECT and mean - _STANDARD_ERRORS * error > threshold:
+        if drawn >= TUNING.fewest_to_reject and mean - TUNING.standard_errors * error > threshold:
             return
     if total / count <= threshold:
         _take(data, walk)

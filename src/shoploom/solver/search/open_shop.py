@@ -17,13 +17,22 @@ from shoploom.solver.timing.plan import Candidate, Plan, assess
 
 SUPPORTS = Feature.OPEN_JOBS
 
-_MOST_LOOKS = 10_000_000
+
+class Tuning(NamedTuple):
+    most_looks: int = 10_000_000  # In one rollout, which cannot pause.
+    patience: int = 1000  # Attempts that come no further, after which the next starts from nothing.
+    least_noise: float = 0.2  # In operations' lengths.
+    noise_range: float = 10.0  # Each attempt draws a factor up to this.
+    lighter_lane_share: float = 0.3  # How much the lane with less work left adds to urgency.
+
+
+TUNING = Tuning()
 
 
 def suits(data: ProblemData) -> bool:
     """Whether every job is open, and one rollout is quick."""
     is_open_shop = bool(data.jobs["is_open"].all())
-    return minimises_makespan(data) and is_open_shop and looks(data) <= _MOST_LOOKS
+    return minimises_makespan(data) and is_open_shop and looks(data) <= TUNING.most_looks
 
 
 def start(context: Context, first: Candidate) -> Search:
@@ -82,12 +91,6 @@ STATUS = record(
     ticks="best_makespan depth failures listing_lanes", reals="mean_work", flags="has_improved"
 )
 
-_PATIENCE = 1000
-"""Attempts that come no further, after which the next starts from nothing."""
-_LEAST_NOISE, _NOISE_RANGE = 0.2, 10.0
-"""In operations' lengths, and as a factor."""
-_LIGHTER_LANE_SHARE = 0.3
-
 
 class Rollouts(NamedTuple):
     tasks: Records
@@ -135,7 +138,7 @@ def roll_out(rollouts: Rollouts, attempts: int) -> None:
             status.best_makespan, status.has_improved = makespan, True
             for position in range(count):
                 rollouts.best_order[position] = rollouts.order[position]
-        if depth == count or status.failures > _PATIENCE:
+        if depth == count or status.failures > TUNING.patience:
             status.depth = status.failures = 0
 
 
@@ -145,7 +148,7 @@ def _attempt(rollouts: Rollouts, status: Record, kept: int) -> tuple[int, int]:
     lanes, bound = rollouts.lanes, 0
     for lane in range(len(lanes)):
         lanes[lane] = rollouts.empty_lanes[lane]
-    noise = status.mean_work * _LEAST_NOISE * _NOISE_RANGE ** uniform(rollouts.rng)
+    noise = status.mean_work * TUNING.least_noise * TUNING.noise_range ** uniform(rollouts.rng)
     for position in range(len(rollouts.tasks)):
         op = rollouts.furthest[position] if position < kept else _next_op(rollouts, status, noise)
         rollouts.order[position] = op
@@ -169,7 +172,7 @@ def _next_op(rollouts: Rollouts, status: Record, noise: float) -> int:
             start = max(lane.free_at, other.free_at)
             if start <= soonest:
                 own = max(lane.work_left, other.work_left) + noise * uniform(rollouts.rng)
-                own += _LIGHTER_LANE_SHARE * min(lane.work_left, other.work_left)
+                own += TUNING.lighter_lane_share * min(lane.work_left, other.work_left)
                 if start < soonest or own > urgency:
                     chosen, soonest, urgency = op, start, own
     return chosen

@@ -21,6 +21,21 @@ Style = tuple[int, ...]
 """An improver's settings for one episode. Children inherit them, so what suits a shop spreads."""
 
 
+class Tuning(NamedTuple):
+    levels: int = 50  # The temperature falls in so many stages.
+    fewest_levels: int = 6  # Where more would leave each too few steps.
+    worth_a_call: int = 100  # Steps. Fewer would be spent mostly in Python.
+    fine_share: float = 0.25  # Of a tandem's episode, for the second annealer.
+    fine_heat: tuple[float, float] = (0.5, 0.1)  # Cool, so that the first one's work stands.
+    spread: float = 0.3  # How far one job's lean towards a parent may differ from the child's.
+    spacing: float = 0.3  # How near two members may be at first, as a share of their distance.
+    converged_at: float = 0.9  # From this fraction of the budget on, members may be alike.
+    new_style_chance: float = 0.25  # Else a child inherits that of its better parent.
+
+
+TUNING = Tuning()
+
+
 class Regimen(NamedTuple):
     """How a budget is divided."""
 
@@ -105,10 +120,6 @@ class Pace:
         self.rate = max(self._steps, 1.0) / max(self._seconds, 1e-6)
 
 
-_LEVELS, _FEWEST_LEVELS, _WORTH_A_CALL = 50, 6, 100
-"""The temperature falls in stages: fewer where one would have too few steps to be worth a call."""
-
-
 class Cooling(Improver):
     """What the annealers share: an episode is one cooling, from hot to cold."""
 
@@ -137,7 +148,10 @@ class Cooling(Improver):
         remaining = (1 - self.progress) * self.length
         if self.is_alone or remaining > steps_left:
             remaining = steps_left
-        stage = max(self.length / _LEVELS, min(self.length / _FEWEST_LEVELS, _WORTH_A_CALL))
+        stage = max(
+            self.length / TUNING.levels,
+            min(self.length / TUNING.fewest_levels, TUNING.worth_a_call),
+        )
         steps = int(max(1, min(steps, remaining, stage)))
         # An episode whose share of the budget rounds to no steps has no heat at all.
         fall = self.coldest / self.hottest if self.hottest else 0.0
@@ -151,10 +165,6 @@ class Cooling(Improver):
     def has_improved(self) -> bool:
         improved, self.status["has_improved"] = self.status["has_improved"], False
         return bool(improved)
-
-
-_FINE_SHARE = 0.25
-_FINE_HEAT = 0.5, 0.1
 
 
 class Tandem(Improver):
@@ -172,17 +182,17 @@ class Tandem(Improver):
 
     def begin(self, plan: Plan, effort: int, style: Style, is_child: bool) -> None:
         self.active, self.coarse_steps = self.coarse, 0
-        self.coarse.begin(plan, int(effort * (1 - _FINE_SHARE)), style, is_child)
+        self.coarse.begin(plan, int(effort * (1 - TUNING.fine_share)), style, is_child)
 
     def advance(self, steps: int, steps_left: float) -> int:
         if self.active is self.coarse and self.coarse.is_done():
             self.active = self.fine
-            effort = int(self.coarse_steps * _FINE_SHARE / (1 - _FINE_SHARE))
+            effort = int(self.coarse_steps * TUNING.fine_share / (1 - TUNING.fine_share))
             self.fine.begin(self.coarse.best(), effort, (), is_child=True)
-            self.fine.heat(effort, *_FINE_HEAT)
+            self.fine.heat(effort, *TUNING.fine_heat)
         if self.active is self.fine:
             return self.fine.advance(steps, steps_left)
-        reserved = _FINE_SHARE * (self.coarse_steps + steps_left)
+        reserved = TUNING.fine_share * (self.coarse_steps + steps_left)
         taken = self.coarse.advance(steps, max(1, steps_left - reserved))
         self.coarse_steps += taken
         return taken
@@ -196,10 +206,6 @@ class Tandem(Improver):
     def has_improved(self) -> bool:
         # The fine annealer may never better the plan that it was handed.
         return self.coarse.has_improved() | self.fine.has_improved()
-
-
-SPREAD = 0.3
-"""How far one job's lean towards a parent may differ from the child's."""
 
 
 class Breeder:
@@ -223,7 +229,9 @@ class Breeder:
     def blend(self, one: Plan, other: Plan) -> Plan:
         """A plan on the path between two: operations go in the order of their averaged times."""
         data, random = self.data, self.random
-        leans = random.uniform(0.3, 0.7) + random.uniform(-SPREAD, SPREAD, len(data.jobs))
+        leans = random.uniform(0.3, 0.7) + random.uniform(
+            -TUNING.spread, TUNING.spread, len(data.jobs)
+        )
         lean = np.clip(leans, 0, 1)[data.ops["job"]]
         if len(one.joins) or len(one.delays):
             # Loads and delays make sense only beside their neighbours, so whole periods are taken.
@@ -304,12 +312,6 @@ class Pool:
         self._distances = np.delete(np.delete(self._distances, index, 0), index, 1)
 
 
-SPACING = 0.3
-CONVERGED_AT = 0.9
-"""The fraction of the budget from which members may be as alike as they please."""
-_NEW_STYLE_CHANCE = 0.25
-
-
 class Memetic(Search):
     def __init__(
         self, context: Context, start: Candidate, improver_for: Callable[[int], Improver]
@@ -323,7 +325,7 @@ class Memetic(Search):
     def advance(self, turn: Slice) -> None:
         steps = self.team.run(lambda thread: self.lanes[thread].advance(turn))
         self.iterations += max(steps)
-        spacing = SPACING * max(0.0, 1 - turn.fraction / CONVERGED_AT)
+        spacing = TUNING.spacing * max(0.0, 1 - turn.fraction / TUNING.converged_at)
         for lane in self.lanes:
             self.offer(lane.best)
             while lane.graduates:
@@ -371,7 +373,7 @@ class _Thread:
             chosen = self.random.choice(len(members), min(2, len(members)), replace=False)
             one, other = members[chosen[0]], members[chosen[-1]]
             plan = self.breeder.blend(one.candidate.plan, other.candidate.plan)
-            if self.random.random() > _NEW_STYLE_CHANCE:
+            if self.random.random() > TUNING.new_style_chance:
                 style = min(one, other, key=lambda member: member.candidate.rank).style
         elif self.episodes and improver.wants_random_starts:
             plan = self.breeder.random_plan()

@@ -48,15 +48,26 @@ METHODS = (
 )
 """Of two that do equally well, the earlier goes on."""
 
-_FIRST_TRIAL, _TRIAL = 0.012, 0.015
-_BUILDING, _ROUND = 0.2, 0.35
-"""The shares of a quick search that builds the start for others, and of a race's winner."""
-_LEFT_BY_WINNER, _LEFT_BY_RUNNER_UP, _LEFT_BY_BUILDER = 0.04, 0.12, 0.25
-"""What a patient search leaves of the budget to the others."""
-_NEAR, _LEVEL = 0.6, 0.97
-"""Of the best gain, what earns its stage for a patient search that refines, or that builds."""
-_VERY_NEAR, _RIVAL = 0.85, 0.3
-"""Of a winner's gain, what asks for a second trial, and what keeps the winner's round short."""
+
+class Tuning(NamedTuple):
+    # Shares of the budget.
+    first_trial: float = 0.012  # Every search that suits gets one.
+    trial: float = 0.015  # Of each rival in a later race.
+    building: float = 0.2  # Of a quick search that builds the start for others.
+    round: float = 0.35  # Of a race's winner.
+    # What a patient search leaves of the budget to the others.
+    left_by_winner: float = 0.04
+    left_by_runner_up: float = 0.12
+    left_by_builder: float = 0.25
+
+    near: float = 0.6  # Of the best gain, what earns its stage for a patient search that refines.
+    level: float = 0.97  # The same for one that builds.
+    very_near: float = 0.85  # Of a winner's gain, what asks for a second trial.
+    rival: float = 0.3  # Of a winner's gain, what keeps its round short.
+
+
+TUNING = Tuning()
+
 
 Gains = dict[Method, float]
 """Logarithms of the start's score over the result's, so that a poor start hides no difference."""
@@ -82,17 +93,17 @@ class Portfolio(Staged):
 
     def stages(self) -> Stages:
         self._with_idle_time(self.best)
-        gains = yield from self._race(self.methods, _FIRST_TRIAL)
+        gains = yield from self._race(self.methods, TUNING.first_trial)
         ranking = sorted(self.methods, key=lambda method: -gains[method])
         yield from self._patient_stage(ranking, gains)
         rivals = [each for each in ranking if each.refines or each == ranking[0]]
         while True:
             share = 1.0
             if len(rivals) > 1:
-                gains = yield from self._race(rivals, _TRIAL)
+                gains = yield from self._race(rivals, TUNING.trial)
                 rivals.sort(key=lambda method: -gains[method])
-                is_clear = gains[rivals[1]] < _RIVAL * gains[rivals[0]] and rivals[0].refines
-                share = 2 * _ROUND if is_clear else _ROUND
+                is_clear = gains[rivals[1]] < TUNING.rival * gains[rivals[0]] and rivals[0].refines
+                share = 2 * TUNING.round if is_clear else TUNING.round
             before = self.best
             yield from self._run(rivals[0], before, share)
             if self.best is before:
@@ -105,23 +116,23 @@ class Portfolio(Staged):
             each
             for each in ranking
             if each.is_patient
-            and gains[each] >= (_NEAR if each.refines else _LEVEL) * gains[winner]
+            and gains[each] >= (TUNING.near if each.refines else TUNING.level) * gains[winner]
         ]
         if not near:
             if not winner.refines:
                 # What it would find late, the others would not find at all.
-                yield from self._run(winner, self.best, _BUILDING)
+                yield from self._run(winner, self.best, TUNING.building)
             return
         chosen, close = (
             near[0],
-            [each for each in near if gains[each] >= _VERY_NEAR * gains[near[0]]],
+            [each for each in near if gains[each] >= TUNING.very_near * gains[near[0]]],
         )
         if chosen.refines and len(close) > 1:
-            second = yield from self._race(close, _TRIAL)
+            second = yield from self._race(close, TUNING.trial)
             chosen = max(close, key=lambda method: second[method])
-        left = _LEFT_BY_WINNER if near[0] == winner else _LEFT_BY_RUNNER_UP
-        share = 1 - self.fraction - (left if chosen.refines else _LEFT_BY_BUILDER)
-        yield from self._run(chosen, self.best, max(share, _TRIAL))
+        left = TUNING.left_by_winner if near[0] == winner else TUNING.left_by_runner_up
+        share = 1 - self.fraction - (left if chosen.refines else TUNING.left_by_builder)
+        yield from self._run(chosen, self.best, max(share, TUNING.trial))
 
     def _race(self, methods: Sequence[Method], share: float) -> Generator[Stage, None, Gains]:
         start, gains = self.best, {}

@@ -6,6 +6,7 @@ Those that take it are put behind all the rest, and the plan is annealed once mo
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,10 +29,15 @@ from shoploom.solver.timing.state import new_timing
 
 SUPPORTS = EVERY_FEATURE
 
-_SHARE = 0.8
-_LATE, _HEAT = 1.0, 1.0
-_FILL = 0.5
-"""How full the loads of the jobs given up are taken to be."""
+
+class Tuning(NamedTuple):
+    share: float = 0.8  # Of the budget. The rest anneals the plan as it really is.
+    late: float = 1.0  # What being late by one operation's length adds, in late jobs.
+    heat: float = 1.0  # Times that of the real problem, whose prices are not widened.
+    fill: float = 0.5  # How full the loads of the jobs given up are taken to be.
+
+
+TUNING = Tuning()
 
 
 def suits(data: ProblemData) -> bool:
@@ -75,9 +81,9 @@ class _Rejecting(Staged):
         moments[late] = data.ops["ready_at"][late]
         rank = np.argsort(np.argsort(moments[plan.order], kind="stable"))[np.argsort(plan.order)]
         sort_by_rank(data, new_frontier(data), rank.astype(np.float64), plan.order)
-        heat = _HEAT * typical_change(data) / typical_change(widened)
+        heat = TUNING.heat * typical_change(data) / typical_change(widened)
         first = assess(widened, plan._replace(choice=choice))
-        yield Stage(annealing.start(replace(self.context, data=widened), first, heat), _SHARE)
+        yield Stage(annealing.start(replace(self.context, data=widened), first, heat), TUNING.share)
         self.is_polishing = True
         yield Stage(annealing.start(self.context, self.latest, heat=0.05), 1.0)
 
@@ -108,7 +114,9 @@ def _with_rejections(data: ProblemData, ops: Indexes, makespan: float) -> Proble
     prices, weights = prices_of(data), data.goal.weights.copy()
     usual, index = data.options[data.ops["first_option"][ops]], data.ops["job"][ops]
     lanes, jobs = data.machines[usual["machine"]], data.jobs[index]
-    share = np.minimum(1, data.ops["size"][ops] / np.maximum(lanes["batch_capacity"], 1) / _FILL)
+    share = np.minimum(
+        1, data.ops["size"][ops] / np.maximum(lanes["batch_capacity"], 1) / TUNING.fill
+    )
     end = makespan / UNITS_PER_TICK
     price = prices.tardy_job + lateness_slopes(data, prices)[index] * np.maximum(
         end - jobs["due"], 0
@@ -125,7 +133,7 @@ def _with_rejections(data: ProblemData, ops: Indexes, makespan: float) -> Proble
         options["cost"] = machines["load_rate"] = pairs["cost"] = 0
     # Being late must be worse than being given up, or late jobs would clog the plan.
     weights[MEAN_TARDINESS] += (
-        _LATE * prices.tardy_job * data.goal.job_count / (typical_work(data) * UNITS_PER_TICK)
+        TUNING.late * prices.tardy_job * data.goal.job_count / (typical_work(data) * UNITS_PER_TICK)
     )
     lane = len(machines) + np.arange(len(ops))
     added = table(

@@ -46,34 +46,49 @@ from shoploom.solver.timing.state import new_timing
 SUPPORTS = Feature.MACHINE_CHOICE | Feature.LAGS | Feature.UNLIMITED_MACHINES
 
 _SUMS = [MEAN_TARDINESS, WEIGHTED_TARDINESS, MEAN_FLOW_TIME]
-_LEAST_OBJECTIVE_SHARE = 0.8
-_MOST_JOBS = 200
-"""A move's price grows with them, until the general annealer is the quicker."""
-_LONG, _MOST_OPERATIONS = 3000, 20_000
+
+
+class Tuning(NamedTuple):
+    least_objective_share: float = 0.8  # Of the objective. It prices only tardiness and flow time.
+    most_jobs: int = 200  # A move's price grows with them, until the general annealer is quicker.
+    most_operations: int = 20_000  # The outlook has a cell for each of them and each job.
+    long: int = 3000  # Operations. Beyond so many, justification does not run.
+
+    hot: float = 2.5  # Temperatures are shares of a typical move's price.
+    warm: float = 1.0  # Where a child of two plans begins.
+    cold: float = 0.1
+    thorough: int = 3000  # Moves for each operation, which are enough however large the shop.
+    fewest_episodes: int = 8  # A thread. With fewer, one long cooling replaces the population.
+    hopeless: int = 12  # In temperatures: a rise that is not worth drawing a logarithm for.
+
+    narrowest_window: int = 24  # Widths are drawn, so that the edges differ from sweep to sweep.
+    widest_window: int = 56
+    moves_per_window: int = 50  # A window is one of a budget's `iterations`.
+    reassign_chance: float = 0.4  # For an operation that has a choice.
+    stay_chance: float = 0.3  # That a reassigned operation keeps its position.
+    go_on_chance: float = 0.45  # That a move passes one more operation of its machine.
+    jump_chance: float = 0.65  # That what is carried along may pass work on its own machine.
+
+
+TUNING = Tuning()
 
 
 def suits(data: ProblemData) -> bool:
     """Whether it should work alone. Jobs that all compete at once must be reordered as wholes."""
     load = typical_work(data) * len(data.ops) / data.site_count
     arrive_in_turn = np.ptp(data.jobs["ready_at"]) > load / 2
-    return can_price(data) and bool(arrive_in_turn or len(data.ops) > _LONG)
+    return can_price(data) and bool(arrive_in_turn or len(data.ops) > TUNING.long)
 
 
 def can_price(data: ProblemData) -> bool:
-    is_small = len(data.jobs) <= _MOST_JOBS and len(data.ops) <= _MOST_OPERATIONS
+    is_small = len(data.jobs) <= TUNING.most_jobs and len(data.ops) <= TUNING.most_operations
     is_modelled = features_of(data) in SUPPORTS
-    return is_small and is_modelled and is_mostly(data, _SUMS, _LEAST_OBJECTIVE_SHARE)
+    return is_small and is_modelled and is_mostly(data, _SUMS, TUNING.least_objective_share)
 
 
 def start(context: Context, first: Candidate) -> Search:
     data, seed = context.data, context.seed
     return Memetic(context, first, lambda thread: SweepImprover(data, new_rng(seed, thread)))
-
-
-_HOT, _WARM, _COLD = 2.5, 1.0, 0.1
-_THOROUGH = 3000
-"""Moves for each operation, which are enough however large the shop."""
-_FEWEST_EPISODES = 8
 
 
 class SweepImprover(Cooling):
@@ -88,15 +103,19 @@ class SweepImprover(Cooling):
 
     def regimen(self, steps: float, threads: int) -> Regimen:
         ops = len(self.data.ops)
-        return self.divide(steps, threads, max(20.0, ops * ops / 5), _FEWEST_EPISODES)
+        return self.divide(steps, threads, max(20.0, ops * ops / 5), TUNING.fewest_episodes)
 
     def begin(self, plan: Plan, effort: int, style: Style, is_child: bool) -> None:
         time_plan(self.data, self.timing, plan)
         begin(self.data, self.sweep, in_time_order(self.data, self.timing))
         # With few moves for each operation, heat would destroy too much to rebuild.
         ops = len(plan.order)
-        thoroughness = min(1.0, effort * MOVES_PER_WINDOW / ops / min(_THOROUGH, ops))
-        self.heat(effort, (_WARM if is_child else _HOT) * thoroughness, _COLD * thoroughness**0.5)
+        thoroughness = min(1.0, effort * TUNING.moves_per_window / ops / min(TUNING.thorough, ops))
+        self.heat(
+            effort,
+            (TUNING.warm if is_child else TUNING.hot) * thoroughness,
+            TUNING.cold * thoroughness**0.5,
+        )
 
     def walk_at(self, heat: float, steps: int) -> None:
         self.status["temperature"] = self.scale * heat
@@ -120,7 +139,6 @@ STATUS = record(
 """The window is `first`, `end`. Only the first `columns` jobs end in it or after it."""
 
 UNREACHED = -1e30
-NARROWEST_WINDOW, WIDEST_WINDOW = 24, 56
 
 
 @bundle
@@ -170,7 +188,7 @@ def new_sweep(data: ProblemData, prices: Prices, rng: Rng) -> Sweep:
     return Sweep(
         cells=np.zeros(count, CELL),
         trial=np.zeros(count, CELL),
-        carried=np.zeros(WIDEST_WINDOW, CELL),
+        carried=np.zeros(TUNING.widest_window, CELL),
         option_work=(data.options["work"] / grain).astype(np.float32),
         wait_after=(wait_after / grain).astype(np.float32),
         first_free_at=(np.append(data.machines["free_at"], ready) / grain).astype(np.float32),
@@ -206,18 +224,13 @@ def begin(data: ProblemData, sweep: Sweep, plan: Plan) -> None:
     status["end"], status["best_score"], status["best_is_saved"] = len(ops), np.inf, True
 
 
-MOVES_PER_WINDOW = 50
-_HOPELESS = 12
-"""In temperatures: a rise that is not worth drawing a logarithm for."""
-
-
 @kernel
 def anneal_windows(data: ProblemData, sweep: Sweep, windows: int) -> None:
     """Try moves at the status's temperature. The best plan is kept current."""
     status = sweep.status[0]
     for _ in range(windows):
         _next_window(data, sweep, status)
-        for _ in range(MOVES_PER_WINDOW):
+        for _ in range(TUNING.moves_per_window):
             first, end = try_move(data, sweep, status)
             if first < end:
                 keep = _judge(sweep, status)
@@ -230,7 +243,9 @@ def anneal_windows(data: ProblemData, sweep: Sweep, windows: int) -> None:
 
 @inline
 def _next_window(data: ProblemData, sweep: Sweep, status: Record) -> None:
-    width = NARROWEST_WINDOW + below(sweep.rng, WIDEST_WINDOW - NARROWEST_WINDOW)
+    width = TUNING.narrowest_window + below(
+        sweep.rng, TUNING.widest_window - TUNING.narrowest_window
+    )
     first = (status.first + status.end + 1) // 2
     if status.end == len(sweep.cells):
         prepare(data, sweep)
@@ -249,7 +264,7 @@ def _judge(sweep: Sweep, status: Record) -> bool:
     price = price_trial(sweep, status)
     change = price - status.window_score
     if change > 0 and (
-        change > _HOPELESS * status.temperature
+        change > TUNING.hopeless * status.temperature
         or change > status.temperature * exponential(sweep.rng)
     ):
         return False
@@ -272,22 +287,19 @@ def _save_best(sweep: Sweep, status: Record) -> None:
 
 # Changes to the window, made on `Sweep.trial`. Each gives the range of positions it touched.
 
-_REASSIGN_CHANCE = 0.4
-_STAY_CHANCE = 0.3
-"""That a reassigned operation keeps its position."""
-_GO_ON_CHANCE = 0.45
-_JUMP_CHANCE = 0.65
-
 
 @inline
 def try_move(data: ProblemData, sweep: Sweep, status: Record) -> tuple[int, int]:
     rng = sweep.rng
     origin = status.first + below(rng, status.end - status.first)
     cell = sweep.trial[origin]
-    left, reassigns = cell.machine, has_choice(data, cell.op) and uniform(rng) < _REASSIGN_CHANCE
+    left, reassigns = (
+        cell.machine,
+        has_choice(data, cell.op) and uniform(rng) < TUNING.reassign_chance,
+    )
     if reassigns:
         _choose(data, sweep, cell, other_option(data, rng, cell.op, cell.option))
-        if uniform(rng) < _STAY_CHANCE:
+        if uniform(rng) < TUNING.stay_chance:
             return origin, origin + 1
     target = _along_machine(sweep, status, origin, 2 * below(rng, 2) - 1)
     if target == origin:
@@ -298,7 +310,7 @@ def try_move(data: ProblemData, sweep: Sweep, status: Record) -> tuple[int, int]
             _choose(data, sweep, sweep.trial[target], in_return)
             if uniform(rng) < 0.5:
                 return min(origin, target), max(origin, target) + 1
-    _relocate(sweep, origin, target, uniform(rng) < _JUMP_CHANCE)
+    _relocate(sweep, origin, target, uniform(rng) < TUNING.jump_chance)
     return min(origin, target), max(origin, target) + 1
 
 
@@ -315,7 +327,7 @@ def _along_machine(sweep: Sweep, status: Record, origin: int, direction: int) ->
     while status.first <= position < status.end:
         if sweep.trial[position].machine == machine:
             target = position
-            if uniform(sweep.rng) >= _GO_ON_CHANCE:
+            if uniform(sweep.rng) >= TUNING.go_on_chance:
                 break
         position += direction
     return target

@@ -23,7 +23,7 @@ def shop(*routings, **more):
 @pytest.mark.parametrize("seed", range(30))
 def test_any_mix_of_features_gives_a_valid_schedule_that_repeats(seed, monkeypatch):
     if seed % 2:
-        monkeypatch.setattr(tabu, "LARGE", 4)
+        monkeypatch.setattr(tabu, "TUNING", tabu.TUNING._replace(large=4))
     problem = accepted_problem(random.Random(seed), some_features, size=8)
     builder, request = (
         builder_of(problem, "makespan"),

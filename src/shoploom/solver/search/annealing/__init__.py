@@ -8,6 +8,7 @@ from shoploom.solver.compiled.features import EVERY_FEATURE
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.rng import Rng, new_rng
 from shoploom.solver.search.annealing.state import new_walk
+from shoploom.solver.search.annealing.tuning import TUNING
 from shoploom.solver.search.annealing.walk import anneal, begin
 from shoploom.solver.search.interface import Context, Search
 from shoploom.solver.search.population import Cooling, Memetic, Regimen, Style
@@ -15,8 +16,6 @@ from shoploom.solver.timing.plan import Candidate, Plan, in_time_order, time_pla
 from shoploom.solver.timing.prices import Prices, prices_of, typical_change, typical_work
 
 SUPPORTS = EVERY_FEATURE
-
-_MANY_BRIEF_WAITS, _MOST_WITH_GAPS = 0.15, 1000
 
 
 def suits(data: ProblemData) -> bool:
@@ -26,8 +25,8 @@ def suits(data: ProblemData) -> bool:
 def start(context: Context, first: Candidate, heat: float = 1.0) -> Search:
     data, seed = context.data, context.seed
     # Work that is tied by greatest lags can pass other work only by going into a gap.
-    has_chains = data.ops["waits_briefly"].mean() > _MANY_BRIEF_WAITS
-    fills_gaps = bool(has_chains and len(data.ops) <= _MOST_WITH_GAPS)
+    has_chains = data.ops["waits_briefly"].mean() > TUNING.many_brief_waits
+    fills_gaps = bool(has_chains and len(data.ops) <= TUNING.most_with_gaps)
 
     def improver(thread: int) -> AnnealingImprover:
         annealer = AnnealingImprover(data, new_rng(seed, thread), fills_gaps=fills_gaps)
@@ -35,26 +34,6 @@ def start(context: Context, first: Candidate, heat: float = 1.0) -> Search:
         return annealer
 
     return Memetic(context, first, improver)
-
-
-MOVES_PER_STEP = 10
-_SLACK = 3.0
-"""Of a typical move's price: how much a half-timed move may still be hoped to win back."""
-_NEAR_MISS_SHARE = 0.3
-_TARDY_SHARE = 0.1
-"""These two weigh the hints against the prices that they stand for."""
-_FEWEST_EPISODES = 8
-_WIDTH, _WIDTH_PER_MACHINE = 40, 5
-_WHOLE_WITHIN = 2.0
-"""A plan that is at most so many windows long is priced whole."""
-_HINGE = 1.5
-"""Weighs the risk of a delay that uses up its slack."""
-_REACH, _REACH_WITH_CALENDARS = 1.0, 4.0
-_SWEEPS, _SWEEPS_WITHOUT_ARCS, _MOST_EFFORT = 4, 80, 150.0
-"""Along arcs a window disturbs much that the next must repair, so it pays to stay long in each."""
-_HOT, _WARM, _COLD = 2.5, 1.0, 0.1
-_IN_WINDOWS = 0.015
-"""Of the heat. Shadow prices are only estimates, and their errors are heat enough."""
 
 
 class AnnealingImprover(Cooling):
@@ -65,11 +44,11 @@ class AnnealingImprover(Cooling):
     ) -> None:
         self.walk = new_walk(data, rng, fills_gaps)
         self.status, self.work = self.walk.status[0], typical_work(data)
-        width, count = _WIDTH + _WIDTH_PER_MACHINE * data.site_count, len(data.ops)
-        self.is_whole = is_exact or fills_gaps or count <= _WHOLE_WITHIN * width
+        width, count = TUNING.width + TUNING.width_per_machine * data.site_count, len(data.ops)
+        self.is_whole = is_exact or fills_gaps or count <= TUNING.whole_within * width
         self.status["width"] = count if self.is_whole else width
-        reach = _REACH_WITH_CALENDARS if len(data.stretches) else _REACH
-        self.status["reach"], self.status["hinge"] = reach * self.work, _HINGE
+        reach = TUNING.reach_with_calendars if len(data.stretches) else TUNING.reach
+        self.status["reach"], self.status["hinge"] = reach * self.work, TUNING.hinge
         self.steps_per_second = 3e6 / (self.status["width"] + 10) / (3 if len(data.demands) else 1)
         self.aim(data)
 
@@ -79,11 +58,11 @@ class AnnealingImprover(Cooling):
         self.guide = self.prices
         """The part of the prices that is hinted at."""
         self.scale = scale or typical_change(data) or 1.0
-        self.status["slack"] = _SLACK * self.scale
+        self.status["slack"] = TUNING.slack * self.scale
 
     def regimen(self, steps: float, threads: int) -> Regimen:
         ops = len(self.data.ops)
-        return self.divide(steps, threads, max(100.0, ops * ops / 4), _FEWEST_EPISODES)
+        return self.divide(steps, threads, max(100.0, ops * ops / 4), TUNING.fewest_episodes)
 
     def begin(self, plan: Plan, effort: int, style: Style, is_child: bool) -> None:
         if plan.fills_gaps and not self.walk.best.fills_gaps:
@@ -91,21 +70,25 @@ class AnnealingImprover(Cooling):
             plan = in_time_order(self.data, self.walk.timing)
         begin(self.data, self.walk, plan)
         count = len(plan.order)
-        moves_each = effort * MOVES_PER_STEP / count
+        moves_each = effort * TUNING.moves_per_step / count
         # Windows overlap by half, so a sweep meets each operation twice.
-        sweeps = _SWEEPS if len(self.data.arcs) else _SWEEPS_WITHOUT_ARCS
+        sweeps = TUNING.sweeps if len(self.data.arcs) else TUNING.sweeps_without_arcs
         self.status["effort"] = (
-            4.0 if self.is_whole else min(max(0.5, moves_each / 2 / sweeps), _MOST_EFFORT)
+            4.0 if self.is_whole else min(max(0.5, moves_each / 2 / sweeps), TUNING.most_effort)
         )
         thoroughness = min(1.0, moves_each / min(1000, count)) * (
-            1 if self.is_whole else _IN_WINDOWS
+            1 if self.is_whole else TUNING.heat_in_windows
         )
-        self.heat(effort, (_WARM if is_child else _HOT) * thoroughness, _COLD * thoroughness**0.5)
+        self.heat(
+            effort,
+            (TUNING.warm if is_child else TUNING.hot) * thoroughness,
+            TUNING.cold * thoroughness**0.5,
+        )
         anneal(self.data, self.walk, self.prices, 1)
 
     def walk_at(self, heat: float, steps: int) -> None:
         self.status["temperature"] = self.scale * heat
-        self.try_moves(self._hinted(), steps * MOVES_PER_STEP)
+        self.try_moves(self._hinted(), steps * TUNING.moves_per_step)
 
     def try_moves(self, prices: Prices, moves: int) -> None:
         anneal(self.data, self.walk, prices, moves)
@@ -122,14 +105,15 @@ class AnnealingImprover(Cooling):
     def _hinted(self) -> Prices:
         if not self.is_whole:
             return self.prices._replace(
-                hint_tardiness=_TARDY_SHARE * self.guide.tardy_job / self.work
+                hint_tardiness=TUNING.tardy_share * self.guide.tardy_job / self.work
             )
         prices, status = self.guide, self.status
         return self.prices._replace(
-            hint_tardiness=_TARDY_SHARE * prices.tardy_job / self.work,
-            hint_overrun=_NEAR_MISS_SHARE * (prices.makespan + prices.idle * self.data.site_count),
+            hint_tardiness=TUNING.tardy_share * prices.tardy_job / self.work,
+            hint_overrun=TUNING.near_miss_share
+            * (prices.makespan + prices.idle * self.data.site_count),
             overrun_from=status["best_makespan"] - self.work,
-            hint_excess=_NEAR_MISS_SHARE * prices.max_tardiness,
+            hint_excess=TUNING.near_miss_share * prices.max_tardiness,
             excess_from=max(0.0, status["max_tardiness"] - self.work),
         )
 

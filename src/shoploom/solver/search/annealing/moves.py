@@ -6,18 +6,9 @@ from shoploom.solver.runtime.arrays import NONE, Record
 from shoploom.solver.runtime.jit import inline, step
 from shoploom.solver.runtime.rng import below, uniform
 from shoploom.solver.search.annealing.state import MOST_EDITS, Walk
+from shoploom.solver.search.annealing.tuning import TUNING
 from shoploom.solver.timing.prices import Prices
 from shoploom.solver.timing.working_time import setup_start_for
-
-_DELAY_CHANCE = 0.3
-_LOAD_CHANCE = 0.6
-_FAMILY_CHANCE = 0.15
-_REASSIGN_CHANCE = 0.35
-_JOB_CHANCE = 0.1
-_ACROSS_CHANCE = 0.3
-"""Of a move past work on other machines, for an operation that competes with such work."""
-_OVERTAKE_CHANCE = 0.7
-_LONGEST_RUN = 8
 
 
 @step
@@ -26,25 +17,25 @@ def try_move(data: ProblemData, walk: Walk, prices: Prices, origin: int) -> None
     rng, op = walk.rng, walk.order[origin]
     operation, option = data.ops[op], data.options[walk.choice[op]]
     machine = data.machines[option.machine]
-    if prices.earliness and uniform(rng) < _DELAY_CHANCE:
+    if prices.earliness and uniform(rng) < TUNING.delay_chance:
         _change_delay(data, walk, op)
     elif (
         data.machines[data.options[operation.first_option].machine].batch_capacity
         + machine.batch_capacity
         > 0
-        and uniform(rng) < _LOAD_CHANCE
+        and uniform(rng) < TUNING.load_chance
     ):
         change_load(data, walk, origin)
-    elif has_choice(data, op) and uniform(rng) < _REASSIGN_CHANCE:
+    elif has_choice(data, op) and uniform(rng) < TUNING.reassign_chance:
         _reassign(data, walk, origin)
     elif head_of_chain(data, op) != op:
         return
-    elif option.kind != NO_KIND and uniform(rng) < _FAMILY_CHANCE:
+    elif option.kind != NO_KIND and uniform(rng) < TUNING.family_chance:
         _join_family(data, walk, origin)
-    elif uniform(rng) < _JOB_CHANCE or operation.waits_briefly:
+    elif uniform(rng) < TUNING.job_chance or operation.waits_briefly:
         _move_job(data, walk, origin)
     elif machine.is_unlimited or (
-        (operation.shares or operation.is_open) and uniform(rng) < _ACROSS_CHANCE
+        (operation.shares or operation.is_open) and uniform(rng) < TUNING.across_chance
     ):
         relocate(data, walk, origin, near(data, walk, origin, 2 * data.site_count + 8), True)
     else:
@@ -52,7 +43,7 @@ def try_move(data: ProblemData, walk: Walk, prices: Prices, origin: int) -> None
         if target != origin and uniform(rng) < 0.2:
             exchange(data, walk, origin, target)
         elif target != origin:
-            relocate(data, walk, origin, target, uniform(rng) < _OVERTAKE_CHANCE)
+            relocate(data, walk, origin, target, uniform(rng) < TUNING.overtake_chance)
 
 
 @inline
@@ -73,7 +64,7 @@ def _reassign(data: ProblemData, walk: Walk, origin: int) -> None:
         if uniform(rng) < 0.7:
             exchange(data, walk, origin, target)
     else:
-        relocate(data, walk, origin, target, uniform(rng) < _OVERTAKE_CHANCE)
+        relocate(data, walk, origin, target, uniform(rng) < TUNING.overtake_chance)
 
 
 @inline
@@ -109,7 +100,7 @@ def _join_family(data: ProblemData, walk: Walk, origin: int) -> None:
     if target == origin:
         return
     anchor, takes_run = walk.order[target], uniform(rng) < 0.5
-    for _ in range(_LONGEST_RUN):
+    for _ in range(TUNING.longest_run):
         edit(data, walk, op)
         origin, walk.choice[op] = walk.position[op], wanted
         if (walk.position[anchor] - origin) * direction > 1:
@@ -205,9 +196,6 @@ def _move_load(data: ProblemData, walk: Walk, origin: int, direction: int) -> No
 
 # Where in the window a move may take an operation, and with which option.
 
-_FAR_CHANCE = 0.25
-"""Of a move that passes ten operations on average, rather than two."""
-
 
 @inline
 def option_at(data: ProblemData, walk: Walk, position: int) -> Record:
@@ -225,7 +213,7 @@ def near(data: ProblemData, walk: Walk, origin: int, reach: int) -> int:
 def along_machine(data: ProblemData, walk: Walk, origin: int, direction: int) -> int:
     """A near position of the same machine, or `origin` if there is none."""
     status, machine = walk.status[0], option_at(data, walk, origin).machine
-    go_on = 0.9 if uniform(walk.rng) < _FAR_CHANCE else 0.45
+    go_on = 0.9 if uniform(walk.rng) < TUNING.far_chance else 0.45
     target, position = origin, origin + direction
     while status.first <= position < status.end:
         if option_at(data, walk, position).machine == machine:

@@ -13,6 +13,7 @@ from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.runtime.arrays import NONE, Reals, Record, Records, record
 from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.jit import inline, step
+from shoploom.solver.search.annealing.tuning import TUNING
 from shoploom.solver.timing.prices import Prices
 from shoploom.solver.timing.readiness import lag_of
 from shoploom.solver.timing.state import Timing, completion
@@ -27,9 +28,6 @@ NODE = record(
 has used up any slack. `resource_flow` is what all later operations want of the resources."""
 
 EDGE = record(ticks="slack", reals="flow")
-
-_RESOURCE_SHARE = 0.4
-"""Of what waits for resources, the part that each earlier user of one answers for."""
 
 
 @bundle
@@ -74,8 +72,8 @@ def find_shadow_prices(
         node, slot = shadow.nodes[op], timing.slots[op]
         node.resource_flow = waiting
         if slot.end_hold > slot.first_hold:
-            node.flow += _RESOURCE_SHARE * waiting
-            waiting -= _RESOURCE_SHARE * waiting
+            node.flow += TUNING.resource_share * waiting
+            waiting -= TUNING.resource_share * waiting
         node.exposure = max(node.exposure, node.flow)
         waiting += _pass_back(data, timing, shadow, op, reach)
 

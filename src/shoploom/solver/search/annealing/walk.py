@@ -9,6 +9,7 @@ from shoploom.solver.runtime.rng import below, exponential, uniform
 from shoploom.solver.search.annealing.moves import settle, try_move
 from shoploom.solver.search.annealing.shadow_prices import find_shadow_prices
 from shoploom.solver.search.annealing.state import Walk
+from shoploom.solver.search.annealing.tuning import TUNING
 from shoploom.solver.timing.decoding import place_entry
 from shoploom.solver.timing.lanes import clear, undo_to
 from shoploom.solver.timing.objective import EXCESS_FACTOR, exceeded_wait
@@ -16,9 +17,6 @@ from shoploom.solver.timing.plan import Plan, time_plan
 from shoploom.solver.timing.prices import Prices, job_hint, job_price, operation_price, peak_price
 from shoploom.solver.timing.state import completion, head_of
 from shoploom.solver.timing.working_time import worked_by
-
-_MOVES_PER_WEIGHING = 60
-"""For each window's length of the plan."""
 
 
 def begin(data: ProblemData, walk: Walk, plan: Plan) -> None:
@@ -48,7 +46,7 @@ def anneal(data: ProblemData, walk: Walk, prices: Prices, moves: int) -> None:
         moves = walk_on(data, walk, prices, moves)
     if status.weigh_in <= 0 and status.width < len(walk.order):
         # A sweep of a long plan may outlast the budget.
-        status.weigh_in = _MOVES_PER_WEIGHING * len(walk.order) // status.width
+        status.weigh_in = TUNING.moves_per_weighing * len(walk.order) // status.width
         _note_score(data, walk, prices)
         rewind(data, walk, status.end)
 

@@ -17,8 +17,6 @@ from shoploom.solver.search.job_sequence.flow import FlowDecoder
 from shoploom.solver.search.job_sequence.flow.iterated_greedy import setup_count
 from shoploom.solver.search.job_sequence.hybrid_flow import JOB_BITS, HybridFlowDecoder
 from shoploom.solver.search.job_sequence.lines import (
-    MOST_LINES,
-    MOST_LINKS,
     LineDecoder,
     link_count,
     no_wait_flow,
@@ -32,6 +30,7 @@ from shoploom.solver.search.job_sequence.routes import (
     starts_level,
 )
 from shoploom.solver.search.job_sequence.search import SequenceSearch
+from shoploom.solver.search.job_sequence.tuning import TUNING
 from shoploom.solver.search.tables import option_owners, ready_times
 from shoploom.solver.timing.plan import Candidate
 
@@ -89,21 +88,13 @@ _OVERLOOKED = (
 """What the fast decoders leave to the placement rule. Where it matters, they lose their trial."""
 _RIGID = _IN_ANY_ORDER | Feature.MAX_LAGS | Feature.DEADLINES | Feature.EARLINESS
 
-_FEWEST_JOBS = 6
-"""With fewer, moving single operations does as well."""
-_MOST_OPTIONS, _MOST_PLACED_OPTIONS = 100_000, 20_000
-_MOST_MEETINGS, _MOST_SETUPS, _MOST_OVERLAPS = 500_000, 4_000_000, 20_000_000
-"""Of the entries that are worked out beforehand."""
-_FLOWING = 0.8
-"""The least share of onward steps in a shop that is worth seeing as a flow."""
-
 
 def recipes_for(data: ProblemData) -> list[Recipe]:
     """Which decoders are worth trying on a shop: the fastest that see what matters in it.
 
     None where an order of jobs says too little of a plan.
     """
-    if len(data.jobs) < _FEWEST_JOBS or len(data.options) > _MOST_OPTIONS:
+    if len(data.jobs) < TUNING.fewest_jobs or len(data.options) > TUNING.most_options:
         return []
     used, routes = features_of(data), routes_of(data)
     if Feature.MAX_LAGS in used and used in _RIGID and (rigid := _rigid(data, routes)):
@@ -116,9 +107,9 @@ def recipes_for(data: ProblemData) -> list[Recipe]:
     sources, targets = data.arcs["source"], data.arcs["target"]
     is_inner = sources < len(data.ops)
     links = (data.ops["job"][sources[is_inner]] != data.ops["job"][targets[is_inner]]).sum()
-    flows = routes.onward_share >= _FLOWING and 2 * links < len(data.jobs)
+    flows = routes.onward_share >= TUNING.flowing and 2 * links < len(data.jobs)
     holds_together = 2 * data.ops["waits_briefly"].sum() >= len(data.ops) - len(data.jobs) > 0
-    if (flows or holds_together) and len(data.options) <= _MOST_PLACED_OPTIONS:
+    if (flows or holds_together) and len(data.options) <= TUNING.most_placed_options:
         recipes.append(PlacedDecoder)
     return recipes
 
@@ -129,9 +120,13 @@ def _rigid(data: ProblemData, routes: Routes) -> list[Recipe]:
         return []
     jobs = len(data.jobs)
     is_flow = routes.visits_all and routes.stage_count > 1
-    if is_flow and jobs * jobs <= MOST_LINKS and jobs * len(data.ops) <= _MOST_OVERLAPS:
+    if (
+        is_flow
+        and jobs * jobs <= TUNING.most_links
+        and jobs * len(data.ops) <= TUNING.most_overlaps
+    ):
         return [partial(LineDecoder, layout=cache(partial(no_wait_flow, data, starts)))]
-    if meeting_count(data) > _MOST_MEETINGS:
+    if meeting_count(data) > TUNING.most_meetings:
         return []
     ways = (False, True) if _is_reversible(data) else (False,)
     return [partial(RigidDecoder, starts=starts, is_mirrored=each) for each in ways]
@@ -141,7 +136,7 @@ def _by_stage(data: ProblemData, routes: Routes, used: Feature) -> list[Recipe]:
     if len(data.ops) == len(data.jobs) and _fits_lines(data):
         return [partial(LineDecoder, layout=cache(partial(one_stage, data)))]
     is_flow = routes.visits_all and used in _IN_ANY_ORDER and minimises_makespan(data)
-    if is_flow and routes.stage_count > 1 and setup_count(data) <= _MOST_SETUPS:
+    if is_flow and routes.stage_count > 1 and setup_count(data) <= TUNING.most_setups:
         return [FlowDecoder]
     if used in Feature.MACHINE_CHOICE | Feature.DEADLINES and _has_like_machines(data, routes):
         return [partial(HybridFlowDecoder, from_both_ends=_is_reversible(data))]
@@ -155,8 +150,8 @@ def _by_stage(data: ProblemData, routes: Routes, used: Feature) -> list[Recipe]:
 
 
 def _fits_lines(data: ProblemData) -> bool:
-    has_few = len(np.unique(data.options["machine"])) <= MOST_LINES
-    return has_few and link_count(data) <= MOST_LINKS
+    has_few = len(np.unique(data.options["machine"])) <= TUNING.most_lines
+    return has_few and link_count(data) <= TUNING.most_links
 
 
 def _has_like_machines(data: ProblemData, routes: Routes) -> bool:

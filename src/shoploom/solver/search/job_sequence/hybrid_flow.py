@@ -12,12 +12,10 @@ from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.search.job_sequence.decoder import Decoder, Walk, by_time, propose, settle
 from shoploom.solver.search.job_sequence.routes import counts_last_end
+from shoploom.solver.search.job_sequence.tuning import TUNING
 from shoploom.solver.search.tables import ready_times
 from shoploom.solver.timing.plan import Plan
 from shoploom.solver.timing.prices import Prices, job_price, peak_price
-
-_SOFTNESS = 0.25
-"""Of an operation's length."""
 
 
 class HybridFlowDecoder(Decoder):
@@ -48,7 +46,7 @@ class HybridFlowDecoder(Decoder):
             kept_ends=np.zeros((2, widths.sum()), np.int64),
             first_machines=(widths.cumsum() - widths).astype(np.int32),
             margins=np.array([row[:n].mean() for row, n in zip(tails, widths, strict=True)]),
-            softness=_SOFTNESS * self.typical_shift / data.grain,
+            softness=TUNING.hybrid_softness * self.typical_shift / data.grain,
             prices=self.prices,
             prices_jobs=not counts_last_end(data),
             nanoseconds=nanoseconds,

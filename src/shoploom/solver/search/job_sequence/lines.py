@@ -36,6 +36,7 @@ from shoploom.solver.search.job_sequence.idle_time import (
     postpone,
     slopes_around_due,
 )
+from shoploom.solver.search.job_sequence.tuning import TUNING
 from shoploom.solver.search.tables import changeovers, option_owners, ready_times
 from shoploom.solver.timing.plan import Plan
 from shoploom.solver.timing.prices import Prices, job_price, peak_price, prices_of, typical_change
@@ -54,8 +55,6 @@ LINE = record(
 PLACE = record(ticks="end setup tardiness", reals="own_price price slope", indexes="line")
 """`own_price` is that of the task and its link. The rest sum up the line this far: `slope` is the
 price of ending all its jobs a tick later."""
-
-NEIGHBOURS = 8
 
 
 @bundle
@@ -90,8 +89,6 @@ def new_lines(data: ProblemData, layout: Layout, prices: Prices) -> tuple[Lines,
 
 
 _MOVE_NANOSECONDS = 90
-_LEAST_SHIFT = 0.05
-"""Of an operation's length."""
 
 
 class LineDecoder(Decoder):
@@ -102,7 +99,7 @@ class LineDecoder(Decoder):
         super().__init__(data, rng, _MOVE_NANOSECONDS, marks=len(self.machines))
         self.shop, self.sequence = new_lines(data, layout(), self.prices)
         # Jobs that change places delay the rest only by the difference in setups.
-        shift = float(self.shop.links["setup"].std()) + _LEAST_SHIFT * self.typical_shift
+        shift = float(self.shop.links["setup"].std()) + TUNING.least_shift * self.typical_shift
         self.scale += self.tick_price * (shift - self.typical_shift)
         self.typical_shift = shift
 
@@ -131,9 +128,6 @@ class LineDecoder(Decoder):
 
 # The two shops that are lines: one stage of machines, and a flow shop in which no job waits.
 
-MOST_LINKS = 2_000_000
-MOST_LINES = 64
-_MOST_RANKED = 1500
 _WRONG_LINE = 1e9
 """Times the price of a careless move."""
 
@@ -209,10 +203,10 @@ def no_wait_flow(data: ProblemData, starts: Ticks) -> Layout:
 def _successors(data: ProblemData, tasks: Records, links: Records) -> Indexes:
     jobs, size = len(data.jobs), tasks.shape[1]
     lengths = links["setup"] if links["setup"].any() else links["price"]
-    if not lengths.any() or not NEIGHBOURS < jobs <= _MOST_RANKED:
-        return np.zeros((0, NEIGHBOURS), np.int32)
+    if not lengths.any() or not TUNING.neighbours < jobs <= TUNING.most_ranked:
+        return np.zeros((0, TUNING.neighbours), np.int32)
     gaps = np.full((size, jobs), np.inf)
-    for task in tasks[: max(1, MOST_LINKS // gaps.size)]:
+    for task in tasks[: max(1, TUNING.most_links // gaps.size)]:
         can = task["option"] != NONE
         on_line = lengths[task["row"][:, None] + task["column"][:jobs]]
         gaps = np.where(can[:, None] & can[:jobs], np.minimum(gaps, on_line), gaps)
@@ -224,7 +218,7 @@ def _successors(data: ProblemData, tasks: Records, links: Records) -> Indexes:
     turn = np.zeros(size)
     turn[:jobs] = np.argsort(np.argsort(data.jobs["due"], kind="stable"))
     gaps += np.abs(turn[:, None] - turn[:jobs]) * (1e-6 * np.ptp(lengths) / jobs)
-    return np.array(np.argpartition(gaps, NEIGHBOURS)[:, :NEIGHBOURS], np.int32)
+    return np.array(np.argpartition(gaps, TUNING.neighbours)[:, : TUNING.neighbours], np.int32)
 
 
 _DRAW, _BOUND, _JOB, _IDLING_JOB = 30, 35, 6, 25
@@ -359,7 +353,7 @@ def _guided_move(shop: Lines, order: Indexes, rng: Rng) -> Move:
 
 @inline
 def _successor(shop: Lines, order: Indexes, rng: Rng, cut: int) -> int:
-    return int(shop.place_of[shop.successors[order[cut - 1], below(rng, NEIGHBOURS)]])
+    return int(shop.place_of[shop.successors[order[cut - 1], below(rng, TUNING.neighbours)]])
 
 
 @inline

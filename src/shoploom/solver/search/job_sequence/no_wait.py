@@ -24,6 +24,7 @@ from shoploom.solver.search.job_sequence.decoder import (
     settle,
 )
 from shoploom.solver.search.job_sequence.routes import routing_lags
+from shoploom.solver.search.job_sequence.tuning import TUNING
 from shoploom.solver.search.tables import changeovers, ready_times
 from shoploom.solver.timing.plan import Plan
 from shoploom.solver.timing.prices import Prices, job_price, peak_price
@@ -32,7 +33,6 @@ CLASH = record(ticks="after before")
 """An open interval. Each pair of jobs has them in rising order, and then one that is never met."""
 
 _FAR = 2**61
-_MOST_PASSED = 24
 
 
 @bundle
@@ -174,8 +174,8 @@ def _price(
 def _earliest_fit(shop: Timetable, order: Indexes, place: int) -> tuple[int, int]:
     job, starts, cursors = order[place], shop.trial_starts, shop.cursors
     start = shop.ready[job]
-    if place > _MOST_PASSED:
-        start = max(start, starts[place - _MOST_PASSED])
+    if place > TUNING.most_passed:
+        start = max(start, starts[place - TUNING.most_passed])
     for other in range(place):
         cursors[other] = shop.first_clash[job, order[other]]
     other, clear, looks = place, 0, 0

@@ -15,19 +15,10 @@ from shoploom.solver.runtime.arrays import Indexes, Records
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.interface import Context, Search, Slice
 from shoploom.solver.search.job_sequence.decoder import STEP_NANOSECONDS, Decoder, Recipe
+from shoploom.solver.search.job_sequence.tuning import TUNING
 from shoploom.solver.search.population import Pace
 from shoploom.solver.timing.plan import Candidate, assess
 from shoploom.solver.timing.state import new_timing
-
-_LEVELS, _WORTH_A_CALL = 40, 20
-_QUENCH = 0.1
-"""The last part of a cooling, in which the heat goes to nothing."""
-_MOST_STRETCH = 3.0
-"""The speed is only a guess at first. But a budget that grows by more deserves a new cooling."""
-_FORGETTING = 0.2
-"""When a child forgets its start. Else most would give that back, and the pool would not vary."""
-_HASTY = 1 / 3
-"""Of a thorough cooling. In a shorter one, full heat would destroy more than can be rebuilt."""
 
 
 class Style(NamedTuple):
@@ -52,9 +43,9 @@ class Cooling:
         fills_budget: bool,
     ) -> None:
         self.decoder, self.style, self.fills_budget = decoder, style, fills_budget
-        self.length, self.progress = max(steps, _WORTH_A_CALL), 0.0
+        self.length, self.progress = max(steps, TUNING.worth_a_call), 0.0
         self.forgets = not fills_budget
-        thoroughness = min(1.0, self.length / decoder.thorough / _HASTY)
+        thoroughness = min(1.0, self.length / decoder.thorough / TUNING.hasty)
         crowding = decoder.crowding(best.metrics)
         self.coldest = style.heat * decoder.coldest * crowding**0.75 * thoroughness**0.25
         hottest = style.heat * decoder.hottest * crowding**0.85 * thoroughness**0.5
@@ -69,26 +60,20 @@ class Cooling:
 
     def advance(self, wanted: int, steps_left: float) -> int:
         """Take at most so many steps, and end with the budget at the latest."""
-        stretch = _MOST_STRETCH if self.fills_budget else 1.0
+        stretch = TUNING.most_stretch if self.fills_budget else 1.0
         remaining = min(stretch * (1 - self.progress) * self.length, steps_left)
-        steps = int(max(1, min(wanted, remaining, max(self.length / _LEVELS, _WORTH_A_CALL))))
-        if self.forgets and self.progress > _FORGETTING:
+        steps = int(
+            max(1, min(wanted, remaining, max(self.length / TUNING.levels, TUNING.worth_a_call)))
+        )
+        if self.forgets and self.progress > TUNING.forgetting:
             self.forgets = False
             self.decoder.forget_best()
         heat = self.hottest * (self.coldest / self.hottest) ** self.progress
-        self.decoder.advance(steps, heat * min(1.0, (1 - self.progress) / _QUENCH), self.tilt)
+        self.decoder.advance(steps, heat * min(1.0, (1 - self.progress) / TUNING.quench), self.tilt)
         self.progress += (1 - self.progress) * steps / max(remaining, 1)
-        if remaining - steps < _WORTH_A_CALL / 2:
+        if remaining - steps < TUNING.worth_a_call / 2:
             self.progress = 1.0
         return steps
-
-
-_POOL_SIZE, _FOUNDERS = 16, 10
-"""So many of a thread's first coolings start at full heat."""
-_MOST_COOLINGS, _FEWEST_COOLINGS = 100, 3
-_TRIAL_SHARE = 0.4
-_LEAST_WARMTH = 0.4
-_MUTATION = 0.4
 
 
 class Member(NamedTuple):
@@ -119,7 +104,7 @@ class SequenceSearch(Search):
         if all(new.rank != member.rank for member in self.pool):
             self.pool.append(new)
             self.pool.sort(key=lambda member: member.rank)
-            del self.pool[_POOL_SIZE:]
+            del self.pool[TUNING.pool_size :]
 
 
 class _Thread:
@@ -165,11 +150,11 @@ class _Thread:
         members = sorted([*self.pool, *self.graduates], key=lambda member: member.rank)
         is_trial = bool(self.untried)
         self.recipe = self.untried.pop(0) if is_trial else members[0].recipe
-        length = max(self._decoder().thorough, steps_left / _MOST_COOLINGS)
+        length = max(self._decoder().thorough, steps_left / TUNING.most_coolings)
         if is_trial:
-            length = min(length, _TRIAL_SHARE * steps_left / (1 + len(self.untried)))
+            length = min(length, TUNING.trial_share * steps_left / (1 + len(self.untried)))
             order, style = self._decoder().order_of(self.first_slots), Style()
-        elif _FEWEST_COOLINGS * length > steps_left:
+        elif TUNING.fewest_coolings * length > steps_left:
             length, order, style = steps_left, members[0].order, members[0].style
         else:
             order, style = self._breed(members)
@@ -181,8 +166,10 @@ class _Thread:
         one = members[random.integers(len(members), size=2).min()]
         kin = [member for member in members if member.recipe == one.recipe]
         self.recipe, self.children = one.recipe, self.children + 1
-        heat, tilt = np.array(one.style[:2]) * random.lognormal(0, _MUTATION, 2)
-        warmth = random.uniform(_LEAST_WARMTH, 1.2) if self.children > _FOUNDERS else 1.2
+        heat, tilt = np.array(one.style[:2]) * random.lognormal(0, TUNING.mutation, 2)
+        warmth = (
+            random.uniform(TUNING.least_warmth, 1.2) if self.children > TUNING.founders else 1.2
+        )
         other = kin[random.integers(len(kin))]
         return crossed(one.order, other.order, random), Style(heat, tilt, warmth)
 

@@ -15,7 +15,8 @@ from shoploom.solver.runtime.rng import Rng, new_rng
 from shoploom.solver.search import sliding_window
 from shoploom.solver.search.interface import Context, Search
 from shoploom.solver.search.justification.shop import FORWARD, Shop, new_shop
-from shoploom.solver.search.justification.state import Manner, new_scheme
+from shoploom.solver.search.justification.state import new_scheme
+from shoploom.solver.search.justification.tuning import TUNING
 from shoploom.solver.search.justification.walk import anneal
 from shoploom.solver.search.population import Cooling, Improver, Memetic, Regimen, Style, Tandem
 from shoploom.solver.search.sliding_window import SweepImprover
@@ -43,12 +44,9 @@ SUPPORTS = (
     | Feature.CHANGE_PRICES
 )
 
-_MOST_OPERATIONS = 3000
-"""Each move builds the whole plan."""
-
 
 def suits(data: ProblemData) -> bool:
-    return 1 < len(data.ops) <= _MOST_OPERATIONS and not sliding_window.suits(data)
+    return 1 < len(data.ops) <= TUNING.most_operations and not sliding_window.suits(data)
 
 
 def start(context: Context, first: Candidate) -> Search:
@@ -63,63 +61,32 @@ def start(context: Context, first: Candidate) -> Search:
     return Memetic(context, first, improver_for)
 
 
-_FEWEST_EPISODES = 4
-_FEW_JOBS, _STEEPNESS, _SHORTEST = 15, 5, 0.5
-_THOROUGH = 0.25
-"""Moves, over the square of the operations."""
-_MOST_MEMBERS, _MOST_ITEMS = 200, 30_000
-_FOR_SUMS = Manner(
-    hot=4.5,
-    warm=2.0,
-    cold=0.5,
-    episode=100.0,
-    promising=8.0,
-    job_chance=0.9,
-    reach=2.3,
-    blur=1.0,
-    most_moves=1,
-    member_effort=0.4,
-    cross_chance=0.04,
-)
-_FOR_MAKESPAN = Manner(
-    hot=0.1,
-    warm=0.05,
-    cold=0.02,
-    episode=10.0,
-    promising=10.0,
-    job_chance=0.2,
-    reach=8.0,
-    blur=0.0,
-    most_moves=2,
-    member_effort=0.1,
-    cross_chance=0.5,
-)
-_LEAST_PEAK_SHARE = 0.5
-"""Of the objective, from which the makespan or the greatest tardiness decides the manner."""
-
-
 class JustifyingImprover(Cooling):
     """Annealing with justification as an episode of the memetic search."""
 
     def __init__(self, data: ProblemData, shop: Shop, rng: Rng) -> None:
         self.data, self.shop, self.prices = data, shop, prices_of(data)
-        members = min(_MOST_MEMBERS, _MOST_ITEMS // len(data.ops))
+        members = min(TUNING.most_members, TUNING.most_items // len(data.ops))
         self.scheme, self.timing = new_scheme(data, shop, members, rng), new_timing(data)
         self.frontier, self.status = new_frontier(data), self.scheme.status[0]
         self.scale = typical_change(data) or 1.0
         self.steps_per_second = 4e7 / (len(data.ops) + 50) / (4 - 3 * shop.modes["is_plain"].mean())
         peak = (self.prices.makespan + self.prices.max_tardiness) * typical_work(data)
-        self.manner = _FOR_MAKESPAN if peak > _LEAST_PEAK_SHARE * self.scale else _FOR_SUMS
+        self.manner = (
+            TUNING.for_makespan if peak > TUNING.least_peak_share * self.scale else TUNING.for_sums
+        )
 
     def regimen(self, steps: float, threads: int) -> Regimen:
         episode = self.manner.episode
-        if self.manner is _FOR_SUMS:
+        if self.manner is TUNING.for_sums:
             # Few jobs are soon put in a good order, and then many short coolings find more.
             episode = min(
-                episode, max(1.0, len(self.data.jobs) / _FEW_JOBS) ** _STEEPNESS * _SHORTEST
+                episode,
+                max(1.0, len(self.data.jobs) / TUNING.few_jobs) ** TUNING.steepness
+                * TUNING.shortest,
             )
         length = max(20.0, episode * len(self.data.ops) ** 2)
-        return self.divide(steps, threads, length, _FEWEST_EPISODES)
+        return self.divide(steps, threads, length, TUNING.fewest_episodes)
 
     def begin(self, plan: Plan, effort: int, style: Style, is_child: bool) -> None:
         time_plan(self.data, self.timing, plan)
@@ -135,7 +102,7 @@ class JustifyingImprover(Cooling):
         status["member_count"], status["turn"], status["best_score"] = count, 0, math.inf
         self.walk_at(0.0, 1)
         # In a short episode, heat would destroy more than there is time to rebuild.
-        thoroughness = min(1.0, effort / (_THOROUGH * len(slots) ** 2)) ** 0.5
+        thoroughness = min(1.0, effort / (TUNING.thorough * len(slots) ** 2)) ** 0.5
         hottest = self.manner.warm if is_child else self.manner.hot
         self.heat(effort, hottest * thoroughness, self.manner.cold * thoroughness**0.5)
 

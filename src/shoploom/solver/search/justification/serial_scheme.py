@@ -19,6 +19,7 @@ from shoploom.solver.runtime.vectors import (
 )
 from shoploom.solver.search.justification.shop import FAR, FORWARD, Shop, single
 from shoploom.solver.search.justification.state import Scheme
+from shoploom.solver.search.justification.tuning import TUNING
 from shoploom.solver.timing.materials import take_material
 
 
@@ -107,7 +108,6 @@ def choose_mode(data: ProblemData, shop: Shop, scheme: Scheme, index: int) -> No
 
 
 _ZERO = single(0)
-_PATIENCE = 5000
 
 
 @step
@@ -120,7 +120,7 @@ def find_place(data: ProblemData, shop: Shop, scheme: Scheme, index: int, earlie
     mode, start_from = shop.modes[item.mode], max(fit.ready, earliest)
     setup_from = fit.setup_from = -FAR if mode.anticipatory or side != FORWARD else fit.ready
     hole, setup, cleared = NONE, _ZERO, NONE
-    for _ in range(_PATIENCE):
+    for _ in range(TUNING.patience):
         begin = start_from = max(start_from, setup_from)
         if begin >= FAR:
             break

@@ -11,6 +11,7 @@ from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.runtime.vectors import WIDTH, Floats, aligned
 from shoploom.solver.search.justification.shop import FAR, Shop
+from shoploom.solver.search.justification.tuning import TUNING
 from shoploom.solver.timing.prices import prices_of, typical_change, typical_work
 
 ITEM = record(floats="moment start end leaves_at", indexes="mode bucket")
@@ -54,31 +55,6 @@ _REVERSIBLE = (
     | Feature.TOOLS
     | Feature.UNLIMITED_MACHINES
 )
-_LEAST_FLOW_SHARE = 0.2
-"""Of the objective, from which flow time keeps a backward pass from making a job end later."""
-
-
-class Manner(NamedTuple):
-    """How the annealing goes about one kind of objective."""
-
-    hot: float
-    warm: float
-    """Where a child of two plans begins."""
-    cold: float
-    episode: float
-    """Its moves, over the square of the operations."""
-    promising: float
-    """In temperatures: how far a plan may miss, and still be worth justifying."""
-    job_chance: float
-    """That a move takes more than one operation."""
-    reach: float
-    """Of a move of one operation, in operations' lengths."""
-    blur: float
-    """How far into an operation its moment may lie. At 0, justifying never makes a plan worse."""
-    most_moves: int
-    member_effort: float
-    """The moves that make one more member worth keeping, over the square of the operations."""
-    cross_chance: float
 
 
 @bundle
@@ -144,7 +120,7 @@ def new_scheme(data: ProblemData, shop: Shop, members: int, rng: Rng) -> Scheme:
             least_work=max(1.0, shop.modes["work"].min()),
             is_reversible=_is_reversible(data, shop),
             is_for_makespan=minimises_makespan(data) and not features_of(data) & _DATED,
-            minds_flow=prices_of(data).flow > _LEAST_FLOW_SHARE * typical_change(data) / work,
+            minds_flow=prices_of(data).flow > TUNING.least_flow_share * typical_change(data) / work,
         ),
         rng=rng,
     )

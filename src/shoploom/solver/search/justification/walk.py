@@ -10,11 +10,9 @@ from shoploom.solver.runtime.jit import inline, kernel, step
 from shoploom.solver.runtime.rng import below, exponential, uniform
 from shoploom.solver.search.justification.serial_scheme import serial_pass
 from shoploom.solver.search.justification.shop import FAR, FORWARD, Shop, single
-from shoploom.solver.search.justification.state import Manner, Scheme
+from shoploom.solver.search.justification.state import Scheme
+from shoploom.solver.search.justification.tuning import TUNING, Manner
 from shoploom.solver.timing.prices import Prices, job_price
-
-_SCRAMBLE = 2
-"""Moves for each item, which make a new member."""
 
 
 @kernel
@@ -58,7 +56,7 @@ def _vary(
     set_moments(shop, scheme.trial, member.side, side, share)
     if member.score == math.inf:
         # All begin as the same plan, and only the first stays so.
-        for _ in range(_SCRAMBLE * len(shop.tasks) if number else 0):
+        for _ in range(TUNING.scramble * len(shop.tasks) if number else 0):
             move(data, shop, scheme, manner)
         status.first_free, status.end_free = 0, len(shop.tasks) if number else 0
         return number > 0
@@ -109,15 +107,6 @@ def _copy(source: Records, target: Records) -> None:
         target[index] = source[index]
 
 
-_EXCHANGE_CHANCE = 0.2
-_ORDER_CHANCE = 0.8
-_PART_CHANCE = 0.25
-_LATER_CHANCE = 0.3
-_REASSIGN_CHANCE = 0.3
-_FURTHEST, _NEAREST = 20.0, 0.3
-"""In operations' lengths."""
-
-
 @step
 def move(data: ProblemData, shop: Shop, scheme: Scheme, manner: Manner) -> None:
     """Changes to the moments: of linked jobs, a job, the rest of a job, or one operation."""
@@ -126,15 +115,21 @@ def move(data: ProblemData, shop: Shop, scheme: Scheme, manner: Manner) -> None:
     first, end = _block_of(shop, scheme, index)
     if uniform(rng) >= manner.job_chance or end - first == len(shop.tasks):
         first, end = index, index + 1
-        _shift(shop, scheme, first, end, _NEAREST * (manner.reach / _NEAREST) ** uniform(rng))
+        _shift(
+            shop,
+            scheme,
+            first,
+            end,
+            TUNING.nearest * (manner.reach / TUNING.nearest) ** uniform(rng),
+        )
         op, item = shop.tasks[index].op, scheme.trial[index]
-        if has_choice(data, op) and uniform(rng) < _REASSIGN_CHANCE:
+        if has_choice(data, op) and uniform(rng) < TUNING.reassign_chance:
             item.mode, end = other_option(data, rng, op, item.mode), first
-    elif uniform(rng) < _EXCHANGE_CHANCE:
+    elif uniform(rng) < TUNING.exchange_chance:
         _exchange(shop, scheme, first, end)
     else:
-        rest = index if uniform(rng) < _PART_CHANCE else first
-        _shift(shop, scheme, rest, end, _FURTHEST ** uniform(rng))
+        rest = index if uniform(rng) < TUNING.part_chance else first
+        _shift(shop, scheme, rest, end, TUNING.furthest ** uniform(rng))
     if len(data.options) > len(data.ops):
         status.first_free, status.end_free = first, end
 
@@ -163,7 +158,7 @@ def _block_of(shop: Shop, scheme: Scheme, index: int) -> tuple[int, int]:
     task = shop.tasks[index]
     if (
         task.end_of_order - task.first_of_order < len(shop.tasks)
-        and uniform(scheme.rng) < _ORDER_CHANCE
+        and uniform(scheme.rng) < TUNING.order_chance
     ):
         return task.first_of_order, task.end_of_order
     return task.first_of_job, task.end_of_job
@@ -172,7 +167,7 @@ def _block_of(shop: Shop, scheme: Scheme, index: int) -> tuple[int, int]:
 @step
 def _shift(shop: Shop, scheme: Scheme, first: int, end: int, lengths: float) -> None:
     status = scheme.status[0]
-    is_later = uniform(scheme.rng) < (0.5 if status.is_for_makespan else _LATER_CHANCE)
+    is_later = uniform(scheme.rng) < (0.5 if status.is_for_makespan else TUNING.later_chance)
     distance = status.mean_work * (lengths if is_later else -lengths)
     for index in range(first, end):
         scheme.trial[index].moment += distance

@@ -25,9 +25,20 @@ from shoploom.solver.timing.plan import Candidate, Plan, assess
 from shoploom.solver.timing.prices import Prices, aiming_at, typical_change
 from shoploom.solver.timing.state import new_timing
 
-_CORNERS_SHARE = 0.45
-_TINY = 50
-"""In a shop with fewer operations, annealing soon finds the corners too."""
+
+class Tuning(NamedTuple):
+    corners_share: float = 0.45  # Of the budget, for the front's ends and its middle.
+    tiny: int = 50  # In a shop with fewer operations, annealing soon finds the corners too.
+    fewest_episodes: int = 12  # Each explores under other weights.
+    coolest: float = 0.2  # A walk starts between this temperature and 1.
+    cold: float = 0.05  # Where it ends.
+    most_held: float = 0.6  # The share of the episodes that hold a promising choice of options.
+    small: int = 100  # Operations. In a larger shop that share falls.
+    most_changes: int = 6  # Of options, from a known point to a promising choice.
+    most_looks: int = 50_000  # Operations that one look for such a choice may weigh.
+
+
+TUNING = Tuning()
 
 
 class FrontSearch(Staged):
@@ -40,7 +51,9 @@ class FrontSearch(Staged):
     def stages(self) -> Stages:
         context, archive = self.context, self.archive
         count = len(archive.axes)
-        share = _CORNERS_SHARE * min(1.0, len(context.data.ops) / _TINY / 2) / (count + 1)
+        share = (
+            TUNING.corners_share * min(1.0, len(context.data.ops) / TUNING.tiny / 2) / (count + 1)
+        )
         for shares in (*np.eye(count), np.ones(count)):
             weights = weights_for(context.data, archive, shares)
             aimed = aiming_at(context.data, weights / weights.max())
@@ -57,14 +70,6 @@ class FrontSearch(Staged):
 
     def front(self) -> list[Candidate]:
         return self.archive.members
-
-
-_FEWEST_EPISODES = 12
-_COOLEST, _COLD = 0.2, 0.05
-"""A walk starts between the first of these temperatures and 1, and ends at the second."""
-_MOST_HELD = 0.6
-"""The share of the episodes that hold a promising choice of options, in a small shop."""
-_SMALL = 100
 
 
 def weights_for(data: ProblemData, archive: Archive, shares: Reals) -> Reals:
@@ -141,12 +146,12 @@ class _Explorer(AnnealingImprover):
         if held := self._held_plan():
             data, plan, weights[TOTAL_COST] = held_to(data, held.choice), held, 0.0
         self.aim(aiming_at(data, weights))
-        effort = int(min(max(500, len(data.ops) ** 2 / 4), budget / _FEWEST_EPISODES))
+        effort = int(min(max(500, len(data.ops) ** 2 / 4), budget / TUNING.fewest_episodes))
         self.begin(plan, effort, (), is_child=True)
         self.heat(
             effort,
-            _COOLEST ** random.random() * min(1.0, self.hottest * 3),
-            _COLD * min(1.0, self.hottest * 3),
+            TUNING.coolest ** random.random() * min(1.0, self.hottest * 3),
+            TUNING.cold * min(1.0, self.hottest * 3),
         )
 
     def _held_plan(self) -> Plan | None:
@@ -154,7 +159,7 @@ class _Explorer(AnnealingImprover):
         data, found = self.whole, self.found
         if (
             len(data.options) == len(data.ops)
-            or self.random.random() > _MOST_HELD * min(1, _SMALL / len(data.ops)) ** 2
+            or self.random.random() > TUNING.most_held * min(1, TUNING.small / len(data.ops)) ** 2
         ):
             return None
         near = found.members[self.random.integers(len(found.members))].plan
@@ -187,8 +192,6 @@ def _walk_to_news(
 # which a walk that also changes options seldom holds still for.
 
 _LOAD = record(ticks="head work tail")
-_MOST_CHANGES = 6
-_MOST_LOOKS = 50_000
 
 
 @bundle
@@ -219,10 +222,10 @@ def _search(
     data: ProblemData, points: Reals, axes: Indexes, near: Indexes, sketch: _Sketch, rng: Rng
 ) -> bool:
     choice = sketch.plan.choice
-    for _ in range(1 + _MOST_LOOKS // len(choice)):
+    for _ in range(1 + TUNING.most_looks // len(choice)):
         for op in range(len(choice)):
             choice[op] = near[op]
-        for _ in range(1 + below(rng, _MOST_CHANGES)):
+        for _ in range(1 + below(rng, TUNING.most_changes)):
             op = below(rng, len(choice))
             if has_choice(data, op):
                 choice[op] = other_option(data, rng, op, choice[op])

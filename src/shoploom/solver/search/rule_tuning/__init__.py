@@ -14,13 +14,10 @@ from shoploom.solver.runtime.arrays import Reals
 from shoploom.solver.search.interface import Context, Search, Slice
 from shoploom.solver.search.rule_tuning.rule import RuleFamily
 from shoploom.solver.search.rule_tuning.simulation import dispatch, new_dispatcher
+from shoploom.solver.search.rule_tuning.tuning import TUNING
 from shoploom.solver.timing.plan import Candidate, assess
 
 SUPPORTS = EVERY_FEATURE
-
-_FIRST_STEP, _LEAST_STEP = 0.8, 0.1
-_GENERATION, _PARENTS = 16, 4
-_OPERATIONS_PER_ITERATION, _STRIDE = 10, 5000
 
 
 def suits(data: ProblemData) -> bool:
@@ -40,12 +37,12 @@ class _Tuning(Search):
         self.families = [RuleFamily(self.data, first.plan.order) for _ in range(self.team.size)]
         self.states = [new_dispatcher(self.data) for _ in self.families]
         size = self.families[0].size
-        self.mean, self.steps = np.zeros(size), np.full(size, _FIRST_STEP)
+        self.mean, self.steps = np.zeros(size), np.full(size, TUNING.first_step)
         self.plans = 0
         self.tried: list[tuple[float, Reals]] = []
 
     def advance(self, turn: Slice) -> None:
-        done, steps = 0, 1 + len(self.data.ops) // _OPERATIONS_PER_ITERATION
+        done, steps = 0, 1 + len(self.data.ops) // TUNING.operations_per_iteration
         while True:
             draws = self.random.standard_normal((self.team.size, len(self.mean)))
             draws[0] *= self.plans > 0
@@ -55,13 +52,13 @@ class _Tuning(Search):
                 self.tried.append((score, vector))
                 if candidate:
                     self.offer(candidate)
-            if len(self.tried) >= _GENERATION:
+            if len(self.tried) >= TUNING.generation:
                 self._next_generation()
             done, self.plans = done + steps, self.plans + 1
             if (
                 turn.is_over()
                 if turn.iterations_left is None
-                else done >= min(turn.iterations_left, _STRIDE)
+                else done >= min(turn.iterations_left, TUNING.stride)
             ):
                 self.iterations += min(done, turn.iterations_left or done)
                 return
@@ -78,7 +75,7 @@ class _Tuning(Search):
     def _next_generation(self) -> None:
         """The cross-entropy method, smoothed."""
         self.tried.sort(key=lambda each: each[0])
-        parents = np.array([vector for _, vector in self.tried[:_PARENTS]])
+        parents = np.array([vector for _, vector in self.tried[: TUNING.parents]])
         spread = np.sqrt(((parents - self.mean) ** 2).mean(axis=0))
-        self.steps = np.maximum(0.85 * self.steps + 0.15 * spread, _LEAST_STEP)
+        self.steps = np.maximum(0.85 * self.steps + 0.15 * spread, TUNING.least_step)
         self.mean, self.tried = parents.mean(axis=0), []

@@ -11,6 +11,7 @@ from shoploom.solver.compiled.model import NEVER, NO_DUE, ProblemData
 from shoploom.solver.runtime.arrays import NONE, Indexes, Reals, Records, record
 from shoploom.solver.runtime.jit import kernel
 from shoploom.solver.search.rule_tuning.simulation import Dispatcher
+from shoploom.solver.search.rule_tuning.tuning import TUNING
 from shoploom.solver.search.tables import option_owners
 from shoploom.solver.timing.prices import lateness_slopes, prices_of, typical_change, typical_work
 
@@ -18,8 +19,6 @@ _SHAPES = (
     *("weight", "own_work", "job_work", "inherit", "hurry", "lateness"),  # What makes merit.
     *("slack", "lead", "setup", "wait", "idle", "look_ahead", "slower", "costlier"),
 )
-_MOST_PRICES = 12
-"""For machines, and again for resources. More than so many share theirs."""
 
 _REST = record(reals="usage worth own_worth lead", ticks="latest_start")
 
@@ -115,8 +114,8 @@ class RuleFamily:
     def _priced(self, ops: Indexes, things: Indexes, amounts: Reals) -> Reals:
         """A column for each of the most used things, the last also for the rest."""
         loads = np.bincount(things, amounts)
-        ranks = np.minimum(np.argsort(np.argsort(-loads)), _MOST_PRICES - 1)
-        usage = np.zeros((len(self.work), min(np.count_nonzero(loads) or 1, _MOST_PRICES)))
+        ranks = np.minimum(np.argsort(np.argsort(-loads)), TUNING.most_prices - 1)
+        usage = np.zeros((len(self.work), min(np.count_nonzero(loads) or 1, TUNING.most_prices)))
         columns = np.minimum(ranks[things], usage.shape[1] - 1)
         np.add.at(usage, (ops, columns), amounts * (loads[things] / (loads.max() or 1.0)) ** 2)
         return usage

@@ -13,6 +13,7 @@ from shoploom.solver.runtime.arrays import NONE, Reals, Record, Records, ranges,
 from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.heap import new_heap, pop, push, remove
 from shoploom.solver.runtime.jit import inline, kernel, step
+from shoploom.solver.search.rule_tuning.tuning import TUNING
 from shoploom.solver.search.tables import option_owners
 from shoploom.solver.timing.decoding import place_entry
 from shoploom.solver.timing.lanes import clear, give_back, probe
@@ -32,8 +33,6 @@ OFFER = record(ticks="ready_at", reals="handicap", indexes="op")
 
 QUEUE = record(ticks="wakes_at", indexes="first_cell end_cell size")
 
-MOST_WEIGHED = 48
-"""Of a longer queue only the top of the heap is weighed, which keeps a pass linear."""
 
 RULE = record(
     ticks="look_ahead", reals="per_slack per_setup per_setup_cost per_wait per_idle per_lateness"
@@ -72,7 +71,7 @@ def new_dispatcher(data: ProblemData) -> Dispatcher:
         queues=table(QUEUE, len(room), **ranges(room, "cell")),
         cells=new_heap(int(room.sum())),
         events=new_heap(len(data.ops) + len(data.options) + len(data.machines)),
-        weighed=np.zeros(MOST_WEIGHED),
+        weighed=np.zeros(TUNING.most_weighed),
         metrics=np.zeros(METRIC_COUNT),
     )
 
@@ -192,16 +191,13 @@ def _fill_load(
     return size
 
 
-_MOST_PROBED = 4
-
-
 @step
 def take_best(data: ProblemData, state: Dispatcher, machine: int, cells: Records, now: int) -> int:
     """An option loses merit if it would start late, for want of people or of a long stretch."""
     timing, queue, rule, weighed = state.timing, state.queues[machine], state.rule[0], state.weighed
     count = weigh(data, state, machine, cells, now)
     best, best_value = NONE, -math.inf
-    for _ in range(min(count, _MOST_PROBED)):
+    for _ in range(min(count, TUNING.most_probed)):
         cell = _greatest(weighed, count)
         value, option = weighed[cell], cells[cell].item
         if value <= best_value:
@@ -248,13 +244,13 @@ def weigh(data: ProblemData, state: Dispatcher, machine: int, cells: Records, no
     """Drop what is placed from the top of a queue, and give the rest their values."""
     timing, queue, rule = state.timing, state.queues[machine], state.rule[0]
     cell, kind = 0, timing.slots[timing.last[machine]].kind
-    while cell < min(queue.size, MOST_WEIGHED):
+    while cell < min(queue.size, TUNING.most_weighed):
         offer = state.offers[cells[cell].item]
         if timing.slots[offer.op].is_placed:
             queue.size = remove(cells, queue.size, cell)
             continue
         cell += 1
-    count = min(queue.size, MOST_WEIGHED)
+    count = min(queue.size, TUNING.most_weighed)
     for cell in range(count):
         option = data.options[cells[cell].item]
         state.weighed[cell] = _value(

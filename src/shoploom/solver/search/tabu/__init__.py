@@ -17,6 +17,7 @@ from shoploom.solver.search.tabu.network import Network
 from shoploom.solver.search.tabu.paths import FAR
 from shoploom.solver.search.tabu.resources import UnitLanes
 from shoploom.solver.search.tabu.state import new_tabu
+from shoploom.solver.search.tabu.tuning import TUNING
 from shoploom.solver.timing.plan import Candidate, Plan, assess
 from shoploom.solver.timing.state import new_timing
 
@@ -42,21 +43,18 @@ SUPPORTS = (
     | Feature.DEADLINES
 )
 
-_LEAST_OBJECTIVE_SHARE = 0.7
-_MOST_ROUGH_SHARE = 0.25
-
 
 def suits(data: ProblemData) -> bool:
     """Whether a longest path is most of the objective, and the graph is mostly exact."""
     weights = data.goal.weights
     metric = MAX_TARDINESS if weights[MAX_TARDINESS] > weights[MAKESPAN] else MAKESPAN
-    is_main = is_mostly(data, [metric], _LEAST_OBJECTIVE_SHARE)
-    return is_main and _rough_share(data) <= _MOST_ROUGH_SHARE
+    is_main = is_mostly(data, [metric], TUNING.least_objective_share)
+    return is_main and _rough_share(data) <= TUNING.most_rough_share
 
 
 def start(context: Context, first: Candidate) -> Search:
     network, seed = Network(context.data), context.seed
-    if len(context.data.ops) >= LARGE:
+    if len(context.data.ops) >= TUNING.large:
         return WindowSearch(context, network, first)
     return Memetic(context, first, lambda thread: TabuImprover(network, new_rng(seed, thread)))
 
@@ -72,14 +70,6 @@ def _rough_share(data: ProblemData) -> float:
     is_rough |= data.machines["batch_capacity"][options["machine"]] > 0
     is_rough |= data.ops["waits_briefly"][option_owners(data)]
     return float(is_rough.mean())
-
-
-_ARC_TENURES = (3, 5, 8)
-_MODE_TENURES = (2, 4, 8, 16)
-_WORK_BIASES = (0, 1, 3, 8)
-"""In eighths: how much of the work that a move adds counts against it, beyond its estimate."""
-_OUTCLASSED = 0.04
-"""A share of the first plan's makespan. Another search may hand over one that is out of reach."""
 
 
 class TabuImprover(Improver):
@@ -102,13 +92,13 @@ class TabuImprover(Improver):
         return Regimen(size, int(max(200, min(steps * threads / (100 * size), 200_000))))
 
     def random_style(self, random: np.random.Generator) -> Style:
-        choices = (_ARC_TENURES, _MODE_TENURES, _WORK_BIASES)
+        choices = (TUNING.arc_tenures, TUNING.mode_tenures, TUNING.work_biases)
         return tuple(values[random.integers(len(values))] for values in choices)
 
     def begin(self, plan: Plan, effort: int, style: Style, is_child: bool) -> None:
         overdue, length = self.load(sequence_of(self.network, plan, self.timing), forgives=False)
         if not self.worth_breeding:
-            margin = _OUTCLASSED * self.tabu.graph.nodes["end"].max()
+            margin = TUNING.outclassed * self.tabu.graph.nodes["end"].max()
             self.worth_breeding = math.inf if overdue else length + margin
         self.is_child = is_child
         self.restart(0, self.network.count, effort, style)
@@ -157,14 +147,6 @@ class TabuImprover(Improver):
         return bool(reported != self.reported)
 
 
-LARGE = 3000
-"""The number of operations from which windows do better than a population."""
-_WIDTH = 1500
-_SWEEPS = 200
-"""How often the budget should take the windows over the whole plan."""
-_FEWEST_STEPS, _MOST_STEPS = 500, 50_000
-
-
 class WindowSearch(Search):
     """A large shop: tabu search on one window of time after another.
 
@@ -178,7 +160,7 @@ class WindowSearch(Search):
         threads = range(context.team.size)
         self.improvers = [TabuImprover(network, new_rng(context.seed, n)) for n in threads]
         self.timing = self.improvers[0].timing
-        self.pace = Pace(2e8 / _WIDTH / (len(network.modes) / network.count))
+        self.pace = Pace(2e8 / TUNING.window_width / (len(network.modes) / network.count))
         self.windows: list[tuple[int, int]] = []
         self.steps_to_go = 0
         self.current = sequence_of(network, start.plan, self.timing)
@@ -206,14 +188,14 @@ class WindowSearch(Search):
 
     def _open_windows(self, budget: float) -> None:
         count, threads = self.network.count, self.team.size
-        width = min(int(_WIDTH * self.random.uniform(0.5, 1.5)), count // threads)
+        width = min(int(TUNING.window_width * self.random.uniform(0.5, 1.5)), count // threads)
         # Windows hang over both ends, or the first and last operations would seldom be in one.
         spacing = (count + width) // threads
         offset = int(self.random.integers(spacing)) - width
         firsts = [offset + thread * spacing for thread in range(threads)]
         self.windows = [(max(0, first), min(count, max(first + width, 1))) for first in firsts]
-        steps = budget * threads * _WIDTH / count / _SWEEPS
-        self.steps_to_go = int(min(max(steps, _FEWEST_STEPS), _MOST_STEPS))
+        steps = budget * threads * TUNING.window_width / count / TUNING.sweeps
+        self.steps_to_go = int(min(max(steps, TUNING.fewest_steps), TUNING.most_steps))
         for improver, window in zip(self.improvers, self.windows, strict=True):
             improver.restart(*window, 2**40, improver.random_style(self.random))
 

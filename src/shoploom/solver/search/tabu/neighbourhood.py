@@ -32,13 +32,11 @@ from shoploom.solver.search.tabu.paths import (
     worked_tail,
     worked_until,
 )
-from shoploom.solver.search.tabu.state import NEARBY, Tabu, pair, weigh
+from shoploom.solver.search.tabu.state import Tabu, pair, weigh
+from shoploom.solver.search.tabu.tuning import TUNING
 
 # Moves within a critical block of one machine, each scored by the longest path that it changes.
 # They are N7 of Zhang, Li, Guan and Rao, with the estimate of Balas and Vazacopoulos.
-
-_REACH = 12
-"""The most places by which a task moves on its machine."""
 
 
 @inline
@@ -51,7 +49,7 @@ def scan_block(tabu: Tabu, status: Record, first: int, last: int) -> None:
     try_back = graph.has_setups or foot.tail > foot.work
     for low in range(first, last):
         at_front = low == first and try_front
-        highest = min(last, low + _REACH)
+        highest = min(last, low + TUNING.reach)
         lowest = low + 1 if at_front or graph.has_setups else last + (not try_back)
         for high in range(lowest, highest + 1):
             for backward in range(1 + (high > low + 1)):
@@ -426,7 +424,7 @@ def _list_nearby(tabu: Tabu, status: Record, rank: int, count: int) -> int:
     """Add those around a rank to `scratch`, which stays in topological order."""
     graph, listed = tabu.graph, tabu.scratch
     for direction in (-1, 1):
-        for distance in range(1, NEARBY + 1):
+        for distance in range(1, TUNING.nearby + 1):
             other = graph.queues[rank + direction * distance]
             position, hole = graph.seats[other].position, count
             if not status.first <= position < status.end:

@@ -12,6 +12,7 @@ from shoploom.solver.runtime.arrays import NONE, Indexes, Records, ranges, recor
 from shoploom.solver.runtime.jit import kernel
 from shoploom.solver.search.tables import changeovers
 from shoploom.solver.search.tabu.resources import Need, UnitLanes, WorkingHours, working_hours
+from shoploom.solver.search.tabu.tuning import TUNING
 from shoploom.solver.timing.working_time import worked_by
 
 LONGEST = 2**27
@@ -264,9 +265,6 @@ def _deadlines(data: ProblemData, bookings: Records, scale: Scale, outside: int)
     )
 
 
-_MOST_CELLS = 500_000
-
-
 def _setup_table(data: ProblemData, modes: Records, scale: Scale) -> tuple[Indexes, Indexes]:
     """Cells and rows: a setup is `cells[rows[from_kind] + to_kind]`. Both are empty if too large.
 
@@ -281,7 +279,7 @@ def _setup_table(data: ProblemData, modes: Records, scale: Scale) -> tuple[Index
     machine_of[met["kind"]] = met["machine"]
     firsts, widths = lowest[machine_of], (end - lowest).clip(0)[machine_of]
     firsts[NO_KIND], widths[NO_KIND] = 0, count
-    if widths.sum() > _MOST_CELLS:
+    if widths.sum() > TUNING.most_setup_cells:
         return np.zeros(0, np.int32), np.zeros(0, np.int32)
     rows, before = np.cumsum(widths) - widths - firsts, np.repeat(np.arange(count), widths)
     ticks = changeovers(data, before, np.arange(len(before)) - rows[before])[0]

@@ -15,11 +15,7 @@ from shoploom.solver.compiled.calendars import Calendars
 from shoploom.solver.compiled.model import NEVER, RUN, ProblemData
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, Ticks, record, table
 from shoploom.solver.search.tables import members_of
-
-_MOST_UNITS = 3
-"""Of one demand. Where amounts differ by more, each counts as the largest."""
-_MOST_LANES = 64
-"""A resource with more is left to the placement rule."""
+from shoploom.solver.search.tabu.tuning import TUNING
 
 
 class Need(NamedTuple):
@@ -47,7 +43,7 @@ class UnitLanes:
         self._units = _units(data)
         self._of_resource: list[range] = []
         for capacity, unit in zip(data.resources["capacity"].tolist(), self._units, strict=True):
-            lanes = capacity // unit if unit and capacity // unit <= _MOST_LANES else 0
+            lanes = capacity // unit if unit and capacity // unit <= TUNING.most_lanes else 0
             self._of_resource.append(range(self.count, self.count + lanes))
             self.count += lanes
 
@@ -110,7 +106,7 @@ def _units(data: ProblemData) -> list[int]:
     units = []
     for each in amounts:
         common, largest = math.gcd(*each), max(each, default=0)
-        units.append(common if largest <= _MOST_UNITS * common else largest)
+        units.append(common if largest <= TUNING.most_units * common else largest)
     return units
 
 

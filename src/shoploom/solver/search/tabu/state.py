@@ -10,6 +10,7 @@ from shoploom.solver.runtime.jit import inline, step
 from shoploom.solver.runtime.rng import Rng, below
 from shoploom.solver.search.tabu.graph import Graph, is_task, new_graph, rank_in, ring_of
 from shoploom.solver.search.tabu.network import Network
+from shoploom.solver.search.tabu.tuning import TUNING
 
 STATUS = record(
     ticks="step length best improved_at estimate draws fallbacks task mode before "
@@ -23,8 +24,6 @@ PLACE = record(indexes="lane before after")
 
 KEPT = record(indexes="task mode start")
 
-NEARBY = 3
-"""How many tasks on each side, in each of its lanes, are retimed while a task is lifted."""
 
 _PAIR_BITS = 14
 
@@ -61,7 +60,7 @@ def new_tabu(network: Network, rng: Rng) -> Tabu:
         path=np.zeros(count, np.int32),
         exits=np.zeros(len(graph.nodes), np.int32),
         marks=np.zeros(len(graph.nodes), np.bool_),
-        scratch=np.zeros(count + 2 * NEARBY * lanes, np.int32),
+        scratch=np.zeros(count + 2 * TUNING.nearby * lanes, np.int32),
         trial=np.zeros(lanes + 8, PLACE),
         places=np.zeros(lanes + 8, PLACE),
         best=np.zeros(count, KEPT),

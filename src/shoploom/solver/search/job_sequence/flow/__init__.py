@@ -17,9 +17,8 @@ from shoploom.solver.search.job_sequence.decoder import (
 from shoploom.solver.search.job_sequence.flow.iterated_greedy import flow_shop, iterate, new_screen
 from shoploom.solver.search.job_sequence.flow.openings import BeamOpening, Opening, SoftOpening
 from shoploom.solver.search.job_sequence.routes import starts_level
+from shoploom.solver.search.job_sequence.tuning import TUNING
 from shoploom.solver.timing.plan import Plan
-
-_MOST_SCREENED = 100_000
 
 
 class FlowDecoder(Decoder):
@@ -32,7 +31,7 @@ class FlowDecoder(Decoder):
         jobs, machines = shop.work.shape
         self.job_nanoseconds = 5 + machines * (5.0 if len(shop.setups) else 2.0)
         super().__init__(data, rng, self.job_nanoseconds)
-        screened = 0 if len(shop.setups) or shop.work.size > _MOST_SCREENED else jobs
+        screened = 0 if len(shop.setups) or shop.work.size > TUNING.most_screened else jobs
         in_grains = shop.work[:screened], shop.lags[:screened], shop.heads[0]
         self.screen = new_screen(*((each / data.grain).astype(np.float32) for each in in_grains))
         self.opening: Opening | None = None

@@ -28,6 +28,7 @@ from shoploom.solver.runtime.vectors import (
 )
 from shoploom.solver.search.job_sequence.decoder import Walk, draw_limit, keep_if_best, settle
 from shoploom.solver.search.job_sequence.routes import routing_lags
+from shoploom.solver.search.job_sequence.tuning import TUNING
 from shoploom.solver.search.tables import changeovers, ready_times
 
 # The makespan of a flow shop: all places for a job, priced at once from heads and tails. This is
@@ -278,9 +279,6 @@ def _fill_tails(screen: Screen, order: Indexes) -> None:
             onward = plus(length, times(present, spread(lags[machine])))
 
 
-_MOST_REMOVED = 6
-
-
 @kernel
 def iterate(
     shop: FlowShop, screen: Screen, walk: Walk, grain: int, tick_price: float, nanoseconds: float
@@ -307,7 +305,7 @@ def iterate(
             settle(walk, 0, jobs, draw_limit(walk), tick_price * progress.makespan, 0.0)
             shuffle(walk.rng, shop.turns)
             progress.heads = progress.tails = 0
-            for _ in range(min(jobs, 2 + below(walk.rng, _MOST_REMOVED - 1))):
+            for _ in range(min(jobs, 2 + below(walk.rng, TUNING.most_removed - 1))):
                 take_out(shop, order, below(walk.rng, progress.size))
         if progress.size == jobs:
             keep_if_best(walk, tick_price * progress.makespan, 0.0)

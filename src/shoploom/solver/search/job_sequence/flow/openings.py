@@ -22,13 +22,7 @@ from shoploom.solver.runtime.vectors import (
     store,
 )
 from shoploom.solver.search.job_sequence.flow.iterated_greedy import PROGRESS, Screen
-
-_BEAM_SHARE, _BEAM_BYTES = 0.6, 24_000_000
-_NEAR = 1.003
-"""Times the best makespan: what insertions may still turn into a better one."""
-_SOFT_SHARE, _LEVELS = 0.8, 16
-_SOFTEST, _HARDEST = 1.0, 0.3
-_LEAST_NOISE, _MOST_NOISE = 0.02, 0.5
+from shoploom.solver.search.job_sequence.tuning import TUNING
 
 
 class Opening(Protocol):
@@ -44,15 +38,15 @@ class Opening(Protocol):
 class BeamOpening:
     def __init__(self, screen: Screen, rng: Rng, width: int, to_beat: float) -> None:
         work, lags, free_at = screen.work[:, 1:], screen.lags[:, 1:], screen.free_at[1:]
-        self.beam = new_beam(work, lags, free_at, width, _NEAR * to_beat)
+        self.beam = new_beam(work, lags, free_at, width, TUNING.near * to_beat)
         # Threads differ in this, or they would all find the same.
         self.beam.state["idle_weight"] = 0.03 * 5 ** (int(rng[0]) / 2**64)
         self.cost, self.is_done = _node_nanoseconds(screen), False
 
     @staticmethod
     def width_within(screen: Screen, nanoseconds: float) -> int:
-        width = _BEAM_SHARE * nanoseconds / (len(screen.work) * _node_nanoseconds(screen))
-        return min(int(width), _BEAM_BYTES // node_bytes(*screen.work.shape))
+        width = TUNING.beam_share * nanoseconds / (len(screen.work) * _node_nanoseconds(screen))
+        return min(int(width), TUNING.beam_bytes // node_bytes(*screen.work.shape))
 
     def advance(self, nanoseconds: float) -> float:
         nodes = math.ceil(nanoseconds / self.cost)
@@ -83,23 +77,28 @@ class SoftOpening:
         jobs, machines = self.work.shape
         self.shop, self.current = new_soft_shop(jobs, machines), order.copy()
         self.cost = jobs * (15 + 3.5 * machines)
-        self.per_level = math.ceil(_SOFT_SHARE * nanoseconds / self.cost / _LEVELS)
-        sweeps = self.per_level * _LEVELS / jobs
-        self.most_noise = min(_MOST_NOISE, max(_LEAST_NOISE, 0.03 * sweeps**0.4))
+        self.per_level = math.ceil(TUNING.soft_share * nanoseconds / self.cost / TUNING.soft_levels)
+        sweeps = self.per_level * TUNING.soft_levels / jobs
+        self.most_noise = min(TUNING.most_noise, max(TUNING.least_noise, 0.03 * sweeps**0.4))
         self.moves, self.is_done = 0, False
 
     def advance(self, nanoseconds: float) -> float:
         spent = 0.0
         while spent < nanoseconds and not self.is_done:
             level, done = divmod(self.moves, self.per_level)
-            part = level / (_LEVELS - 1)
+            part = level / (TUNING.soft_levels - 1)
             if not done:
-                soften(self.shop, self.work, self.lags, _SOFTEST * (_HARDEST / _SOFTEST) ** part)
+                soften(
+                    self.shop,
+                    self.work,
+                    self.lags,
+                    TUNING.softest * (TUNING.hardest / TUNING.softest) ** part,
+                )
             count = min(self.per_level - done, math.ceil((nanoseconds - spent) / self.cost))
-            noise = self.most_noise * (1 - part) + _LEAST_NOISE * part
+            noise = self.most_noise * (1 - part) + TUNING.least_noise * part
             reinsert_softly(self.shop, self.current, self.rng, count, noise)
             self.moves, spent = self.moves + count, spent + count * self.cost
-            self.is_done = self.moves == self.per_level * _LEVELS
+            self.is_done = self.moves == self.per_level * TUNING.soft_levels
         return spent
 
     def order(self) -> Indexes | None:
