@@ -274,11 +274,9 @@ def make_children(
     end: int,
 ) -> None:
     for index in range(first, end):
-        child, rng, metrics = (
-            generation.children[index],
-            generation.rngs[index],
-            encoding.workspace.metrics,
-        )
+        child = generation.children[index]
+        rng = generation.rngs[index]
+        metrics = encoding.workspace.metrics
         if len(generation.parents):
             _breed(data, encoding, parameters, generation.parents, rng, child)
         elif index >= generation.ready_made:

@@ -123,10 +123,8 @@ class Portfolio(Staged):
                 # What it would find late, the others would not find at all.
                 yield from self._run(winner, self.best, TUNING.building)
             return
-        chosen, close = (
-            near[0],
-            [each for each in near if gains[each] >= TUNING.very_near * gains[near[0]]],
-        )
+        chosen = near[0]
+        close = [each for each in near if gains[each] >= TUNING.very_near * gains[near[0]]]
         if chosen.refines and len(close) > 1:
             second = yield from self._race(close, TUNING.trial)
             chosen = max(close, key=lambda method: second[method])

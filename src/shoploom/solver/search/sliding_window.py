@@ -293,10 +293,8 @@ def try_move(data: ProblemData, sweep: Sweep, status: Record) -> tuple[int, int]
     rng = sweep.rng
     origin = status.first + below(rng, status.end - status.first)
     cell = sweep.trial[origin]
-    left, reassigns = (
-        cell.machine,
-        has_choice(data, cell.op) and uniform(rng) < TUNING.reassign_chance,
-    )
+    left = cell.machine
+    reassigns = has_choice(data, cell.op) and uniform(rng) < TUNING.reassign_chance
     if reassigns:
         _choose(data, sweep, cell, other_option(data, rng, cell.op, cell.option))
         if uniform(rng) < TUNING.stay_chance:

@@ -90,11 +90,9 @@ def _move_job(data: ProblemData, walk: Walk, origin: int) -> None:
 def _join_family(data: ProblemData, walk: Walk, origin: int) -> None:
     """Move an operation, or the rest of its run, next to other work of its family."""
     rng, status, op = walk.rng, walk.status[0], walk.order[origin]
-    own, wanted, direction = (
-        option_at(data, walk, origin),
-        any_option(data, walk, op),
-        2 * below(rng, 2) - 1,
-    )
+    own = option_at(data, walk, origin)
+    wanted = any_option(data, walk, op)
+    direction = 2 * below(rng, 2) - 1
     machine = data.options[wanted].machine
     target = like_it(data, walk, origin, data.options[wanted], direction)
     if target == origin:
@@ -268,12 +266,10 @@ def edit(data: ProblemData, walk: Walk, op: int) -> Record:
     """Note what an operation has, before its choice or its slot's inputs are changed."""
     status, slot = walk.status[0], walk.timing.slots[op]
     was = walk.edits[status.edits]
-    was.op, was.option, was.joins, was.delay_until = (
-        op,
-        walk.choice[op],
-        slot.joins,
-        slot.delay_until,
-    )
+    was.op = op
+    was.option = walk.choice[op]
+    was.joins = slot.joins
+    was.delay_until = slot.delay_until
     status.edits += 1
     status.highest = max(status.highest, walk.position[op])
     status.lowest = min(status.lowest, walk.position[head_of_chain(data, op)])
@@ -295,10 +291,8 @@ def relocate(data: ProblemData, walk: Walk, origin: int, target: int, overtakes:
     along. Machines share the bits of a mask, which at worst carries one that could have stayed.
     """
     order, status = walk.order, walk.status[0]
-    status.lowest, status.highest = (
-        min(status.lowest, origin, target),
-        max(status.highest, origin, target),
-    )
+    status.lowest = min(status.lowest, origin, target)
+    status.highest = max(status.highest, origin, target)
     direction = 1 if target > origin else -1
     walk.is_carried[order[origin]] = True
     machines = count = 0

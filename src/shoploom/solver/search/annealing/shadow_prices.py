@@ -123,10 +123,8 @@ def _pass_back(
     elif slot.leader != op:
         shadow.nodes[slot.leader].flow += node.flow
         node.flow = 0.0
-    begun, started = (
-        worked_by(data, machine, slot.setup_start),
-        worked_by(data, machine, slot.start),
-    )
+    begun = worked_by(data, machine, slot.setup_start)
+    started = worked_by(data, machine, slot.start)
     needed = started if machine.anticipatory else begun
     held = max(operation.ready_at, operation.not_before, slot.delay_until)
     free = max(0, needed - worked_by(data, machine, held))

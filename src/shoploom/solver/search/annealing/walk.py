@@ -87,11 +87,9 @@ def _return_if_astray(data: ProblemData, walk: Walk) -> None:
         for op in range(len(walk.order)):
             walk.order[op] = walk.kept_order[op] = best.order[op]
             slot = walk.timing.slots[op]
-            walk.choice[op], slot.delay_until, slot.joins = (
-                best.choice[op],
-                best.delays[op],
-                best.joins[op],
-            )
+            walk.choice[op] = best.choice[op]
+            slot.delay_until = best.delays[op]
+            slot.joins = best.joins[op]
 
 
 @inline
@@ -146,10 +144,8 @@ def _note_score(data: ProblemData, walk: Walk, prices: Prices) -> None:
         best = walk.best
         for op in range(count):
             best.order[op], best.choice[op] = walk.order[op], walk.choice[op]
-            best.delays[op], best.joins[op] = (
-                walk.timing.slots[op].delay_until,
-                walk.timing.slots[op].joins,
-            )
+            best.delays[op] = walk.timing.slots[op].delay_until
+            best.joins[op] = walk.timing.slots[op].joins
 
 
 @step
@@ -289,11 +285,9 @@ def _list_exits(data: ProblemData, walk: Walk) -> None:
     for site in range(data.site_count):
         follower = walk.next_on_machine[site]
         if walk.is_exit[site] and follower != NONE:
-            exit_, node, last = (
-                walk.lane_exits[status.exit_count],
-                shadow.nodes[follower],
-                timing.slots[timing.last[site]],
-            )
+            exit_ = walk.lane_exits[status.exit_count]
+            node = shadow.nodes[follower]
+            last = timing.slots[timing.last[site]]
             exit_.machine, exit_.kind, exit_.slack = site, node.kind, node.machine_slack
             exit_.reference = worked_by(data, data.machines[site], last.end) + setup_time(
                 data, last.kind, node.kind
@@ -350,12 +344,10 @@ def time_until(
     """False once, from `compare_from` on, the total is so much above the kept one."""
     timing, status, order = walk.timing, walk.status[0], walk.order[:end]
     total = walk.totals[status.timed]
-    price, hint, makespan, max_tardiness = (
-        total.price,
-        total.hint,
-        total.makespan,
-        total.max_tardiness,
-    )
+    price = total.price
+    hint = total.hint
+    makespan = total.makespan
+    max_tardiness = total.max_tardiness
     placed = int(total.placed)
     for position in range(status.timed, end):
         place_entry(data, timing, order, position, walk.choice)
@@ -371,10 +363,8 @@ def time_until(
                 job, done_at = data.jobs[operation.job], completion(data, timing, operation.job)
                 price += job_price(prices, job, done_at)
                 hint += job_hint(prices, job, done_at)
-                makespan, max_tardiness = (
-                    max(makespan, done_at),
-                    max(max_tardiness, done_at - job.due),
-                )
+                makespan = max(makespan, done_at)
+                max_tardiness = max(max_tardiness, done_at - job.due)
         total = walk.totals[position + 1]
         total.price, total.hint, total.placed = price, hint, placed
         total.makespan, total.max_tardiness = makespan, max_tardiness

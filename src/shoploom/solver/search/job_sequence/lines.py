@@ -150,10 +150,8 @@ def one_stage(data: ProblemData) -> Layout:
         # Of two options on one machine, the shorter is written last.
         own = own[np.argsort(-options["work"][own], kind="stable")]
         kinds = np.full(len(task), NO_KIND, np.int32)
-        kinds[owners[own]], kinds[jobs + line] = (
-            options["kind"][own],
-            data.machines["kind"][machine],
-        )
+        kinds[owners[own]] = options["kind"][own]
+        kinds[jobs + line] = data.machines["kind"][machine]
         met, task["column"] = np.unique(kinds, return_inverse=True)
         task["row"] = first_link + task["column"] * len(met)
         task["option"][owners[own]], task["work"][owners[own]] = own, options["work"][own]
@@ -191,11 +189,9 @@ def no_wait_flow(data: ProblemData, starts: Ticks) -> Layout:
         links["price"] += prices.setup * setups + prices.cost * costs
     ready = (ready_times(data).reshape(jobs, -1) - starts).max(axis=1)
     tasks = table(TASK, jobs + 1, row=np.arange(jobs + 1) * jobs, pausable=True)
-    tasks["column"][:jobs], tasks["work"][:jobs], tasks["ready"][:jobs] = (
-        range(jobs),
-        lengths,
-        ready,
-    )
+    tasks["column"][:jobs] = range(jobs)
+    tasks["work"][:jobs] = lengths
+    tasks["ready"][:jobs] = ready
     tasks, links = tasks[None, :], links.ravel()
     return Layout(tasks, links, _successors(data, tasks, links), options["site"][0, -1:])
 

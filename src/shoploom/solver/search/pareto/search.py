@@ -242,11 +242,9 @@ def _trace_paths(data: ProblemData, sketch: _Sketch) -> None:
     ops, order = sketch.ops, sketch.plan.order
     for op in order:
         own = ops[op]
-        own.head, own.work, own.tail = (
-            data.ops[op].ready_at,
-            data.options[sketch.plan.choice[op]].work,
-            0,
-        )
+        own.head = data.ops[op].ready_at
+        own.work = data.options[sketch.plan.choice[op]].work
+        own.tail = 0
         for arc in data.arcs[data.ops[op].first_arc : data.ops[op].end_arc]:
             if arc.source < len(ops) and arc.transfer_share == 1:
                 own.head = max(own.head, ops[arc.source].head + ops[arc.source].work + arc.lag)

@@ -73,10 +73,8 @@ class RuleFamily:
             # The most work remaining.
             tasks["merit"] += scale["job_work"] * np.log(rests["usage"]) * 4
         state.offers["handicap"] = scale["slower"] * self.slower + scale["costlier"] * self.costlier
-        rule["per_slack"], rule["per_setup"] = (
-            0.1 * scale["slack"] / unit,
-            0.5 * scale["setup"] / self.setup,
-        )
+        rule["per_slack"] = 0.1 * scale["slack"] / unit
+        rule["per_setup"] = 0.5 * scale["setup"] / self.setup
         rule["per_setup_cost"] = scale["costlier"] * prices.cost / self.change
         rule["per_wait"], rule["per_idle"] = 3 * scale["wait"] / unit, scale["idle"] / unit
         rule["per_lateness"] = 2 * scale["lateness"] * prices.tardy_job / self.change
@@ -135,10 +133,8 @@ def _sum_up_rests(
             following = rests[arc.target]
             rest.latest_start = min(rest.latest_start, following.latest_start - max(arc.lag, 0))
             if data.ops[arc.target].job == operation.job:
-                later, waiting = (
-                    max(later, following.usage),
-                    max(waiting, following.worth - rest.own_worth),
-                )
+                later = max(later, following.usage)
+                waiting = max(waiting, following.worth - rest.own_worth)
             else:
                 waiting += inherit * following.worth
         rest.usage, rest.worth = rest.usage + later, rest.own_worth + waiting

@@ -82,10 +82,8 @@ def new_graph(network: Network) -> Graph:
     data, count, tasks, arcs = network.data, network.count, network.tasks, network.arcs
     size, machines = count + 1 + network.machine_count, len(data.machines)
     nodes, seats = np.zeros(size, NODE), table(SEAT, size, position=NONE, mode=NONE, site=NONE)
-    nodes["first_tie"][:count], seats["first_claim"][:count] = (
-        tasks["first_tie"],
-        tasks["first_claim"],
-    )
+    nodes["first_tie"][:count] = tasks["first_tie"]
+    seats["first_claim"][:count] = tasks["first_claim"]
     nodes["end"][count + 1 :][:machines] = network.scale.steps(data.machines["free_at"])
     seats["kind"][count + 1 :][:machines] = data.machines["kind"]
     ties = table(TIE, tasks["end_room"][-1], source=count, target=count)

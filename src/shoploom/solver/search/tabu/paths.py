@@ -166,10 +166,8 @@ def _end_in_own_hours(graph: Graph, task: int, mode: Record, start: int) -> int:
 @inline
 def _end_from(graph: Graph, task: int, mode: Record, free_at: int, ready: int, setup: int) -> int:
     """In steps, from times in ticks."""
-    calendar, unbroken = (
-        graph.calendars[mode.calendar],
-        0 if graph.tasks[task].pausable else mode.ticks,
-    )
+    calendar = graph.calendars[mode.calendar]
+    unbroken = 0 if graph.tasks[task].pausable else mode.ticks
     end = earliest_run(graph.data, calendar, free_at, ready, setup, mode.ticks, unbroken)[2]
     return min(2 * LONGEST, in_steps(graph, end))
 

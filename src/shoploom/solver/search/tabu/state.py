@@ -118,10 +118,8 @@ def _ban_lanes(tabu: Tabu, status: Record) -> None:
     """The task may not go back to a lane that it leaves, nor pass again what it passes."""
     graph, task = tabu.graph, status.task
     seat, mode = graph.seats[task], graph.modes[status.mode]
-    passing, leaving = (
-        _ban_end(tabu, status, status.arc_tenure),
-        _ban_end(tabu, status, status.mode_tenure),
-    )
+    passing = _ban_end(tabu, status, status.arc_tenure)
+    leaving = _ban_end(tabu, status, status.mode_tenure)
     if status.mode != seat.mode:
         tabu.mode_banned_until[seat.mode] = leaving
     for index in range(seat.first_claim - 1, graph.nodes[task].end_tie):
