@@ -140,9 +140,10 @@ class Cooling(Improver):
             return Regimen(1, int(steps))
         return Regimen(min(50, round(episodes**0.5 / 1.5)), int(episode))
 
-    def heat(self, steps: int, hottest: float, coldest: float) -> None:
+    def heat(self, steps: int, hottest: float, coldest: float, thoroughness: float = 1.0) -> None:
+        """In an episode that is not thorough, full heat would destroy more than can be rebuilt."""
         self.length, self.progress = max(1, steps), 0.0
-        self.hottest, self.coldest = hottest, coldest
+        self.hottest, self.coldest = hottest * thoroughness, coldest * thoroughness**0.5
 
     def advance(self, steps: int, steps_left: float) -> int:
         remaining = (1 - self.progress) * self.length

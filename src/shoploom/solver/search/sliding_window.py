@@ -108,14 +108,9 @@ class SweepImprover(Cooling):
     def begin(self, plan: Plan, effort: int, style: Style, is_child: bool) -> None:
         time_plan(self.data, self.timing, plan)
         begin(self.data, self.sweep, in_time_order(self.data, self.timing))
-        # With few moves for each operation, heat would destroy too much to rebuild.
         ops = len(plan.order)
         thoroughness = min(1.0, effort * TUNING.moves_per_window / ops / min(TUNING.thorough, ops))
-        self.heat(
-            effort,
-            (TUNING.warm if is_child else TUNING.hot) * thoroughness,
-            TUNING.cold * thoroughness**0.5,
-        )
+        self.heat(effort, TUNING.warm if is_child else TUNING.hot, TUNING.cold, thoroughness)
 
     def walk_at(self, heat: float, steps: int) -> None:
         self.status["temperature"] = self.scale * heat

@@ -79,11 +79,7 @@ class AnnealingImprover(Cooling):
         thoroughness = min(1.0, moves_each / min(1000, count)) * (
             1 if self.is_whole else TUNING.heat_in_windows
         )
-        self.heat(
-            effort,
-            (TUNING.warm if is_child else TUNING.hot) * thoroughness,
-            TUNING.cold * thoroughness**0.5,
-        )
+        self.heat(effort, TUNING.warm if is_child else TUNING.hot, TUNING.cold, thoroughness)
         anneal(self.data, self.walk, self.prices, 1)
 
     def walk_at(self, heat: float, steps: int) -> None:

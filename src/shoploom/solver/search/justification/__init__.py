@@ -101,10 +101,9 @@ class JustifyingImprover(Cooling):
         status = self.status
         status["member_count"], status["turn"], status["best_score"] = count, 0, math.inf
         self.walk_at(0.0, 1)
-        # In a short episode, heat would destroy more than there is time to rebuild.
         thoroughness = min(1.0, effort / (TUNING.thorough * len(slots) ** 2)) ** 0.5
         hottest = self.manner.warm if is_child else self.manner.hot
-        self.heat(effort, hottest * thoroughness, self.manner.cold * thoroughness**0.5)
+        self.heat(effort, hottest, self.manner.cold, thoroughness)
 
     def walk_at(self, heat: float, steps: int) -> None:
         self.status["temperature"] = self.scale * heat
