@@ -2,6 +2,7 @@ import random
 
 import pytest
 
+from shoploom.app.generating import OrderBook, moulder
 from shoploom.checker import Checker
 from shoploom.domain.validation import validate_request
 from shoploom.solver.report import build_schedule
@@ -43,6 +44,16 @@ def test_two_operations_that_share_a_machine_and_a_tool_change_places():
     builder = builder_of(problem, "makespan")
     builder.first = builder.plan_from([(0, 0, 0), (1, 0, 0), (1, 1, 0)])
     assert (builder.first.score, searched(builder).score) == (15, 10)
+
+
+def test_a_move_that_closes_a_cycle_only_ends_its_episode():
+    # Found among hundreds of seeds. Tracing a path round the cycle overran its buffer.
+    problem = moulder(160, OrderBook(50, (0.5, 2), 1.5))
+    for owner in problem["resources"] + problem["machines"]:
+        owner.pop("calendar", None)
+    builder = builder_of(problem, "max_tardiness")
+    assert tabu.suits(builder.data)
+    assert searched(builder, 4000).score < builder.first.score
 
 
 def test_a_move_changes_the_worker():

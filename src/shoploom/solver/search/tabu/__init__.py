@@ -115,6 +115,7 @@ class TabuImprover(Improver):
         tabu.pair_banned_until[:] = tabu.mode_banned_until[:] = tabu.best["start"] = 0
         status["arc_tenure"], status["mode_tenure"], status["work_bias"] = style
         status["step"] = status["improved_at"] = 0
+        status["has_cycle"] = False
         status["best"], status["first"], status["end"] = UNSEEN, first, end
         list_exits(tabu)
 

@@ -36,6 +36,8 @@ _LOST = 2 * FAR
 def descend(tabu: Tabu, steps: int, patience: int) -> int:
     """Take steps until `patience` in a row bring nothing better, and return how many."""
     graph = tabu.graph
+    if tabu.status[0].has_cycle:
+        return 0
     # Each call is folded in as a copy of the whole search. In the second the compiler knows that
     # every flag is off, and drops their tests from the inner loops.
     if (
@@ -70,8 +72,25 @@ def _take_steps(tabu: Tabu, steps: int, patience: int) -> int:
             continue
         ban_return(tabu, status)
         first, end = reinsert(tabu, status)
+        if graph.has_claims and status.moves_claims and not _is_in_order(tabu, status):
+            status.has_cycle, status.improved_at = True, status.step - patience
+            return taken
         update_ends(graph, graph.order[first : status.end])
         update_tails(graph, graph.order[status.first : min(end, status.end)])
+
+
+@step
+def _is_in_order(tabu: Tabu, status: Record) -> bool:
+    """Whether the task just moved follows all that it waits for. If not, it closed a cycle."""
+    graph, task = tabu.graph, status.task
+    node, position = graph.nodes[task], graph.seats[task].position
+    latest = graph.seats[node.machine_prev].position
+    earliest = _position_or(graph, node.machine_next, position + 1)
+    for index in range(node.first_tie - 1, node.end_tie):
+        tie = graph.ties[tie_at(node, task, index)]
+        latest = max(latest, graph.seats[tie.source].position)
+        earliest = min(earliest, _position_or(graph, tie.target, earliest))
+    return bool(latest < position < earliest)
 
 
 @inline

@@ -388,7 +388,7 @@ def _before_in(graph: Graph, task: int, lane: int) -> int:
 
 # Taking a task out of its lanes for a moment, to see its neighbours' paths without it. Only the
 # nearest are retimed. The others' paths are then too long if anything, and still prove that a place
-# makes no cycle.
+# makes no cycle, unless the next task's setup grows. So the descent checks each such move.
 
 
 @step

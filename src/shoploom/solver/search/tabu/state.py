@@ -15,10 +15,11 @@ from shoploom.solver.search.tabu.tuning import TUNING
 STATUS = record(
     ticks="step length best improved_at estimate draws fallbacks task mode before "
     "first end exit_count arc_tenure mode_tenure work_bias",
-    flags="moves_claims",
+    flags="moves_claims has_cycle",
 )
 """`task`, `mode` and `before` are the best move seen in this step, and `estimate` its length.
-The search moves only tasks in the window `first`, `end` of the topological order."""
+The search moves only tasks in the window `first`, `end` of the topological order. A graph that
+`has_cycle` must be loaded again."""
 
 PLACE = record(indexes="lane before after")
 
