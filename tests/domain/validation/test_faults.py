@@ -5,7 +5,8 @@ import random
 import pytest
 
 from shoploom.domain.validation import validate_check, validate_problem, validate_request
-from shoploom.schemas.algorithms import Algorithm, algorithms
+from shoploom.schemas.algorithms import algorithms
+from shoploom.schemas.algorithms._spec import Algorithm
 from shoploom.schemas.base import Model
 from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.limits import Limits

@@ -5,8 +5,7 @@ import sys
 SOURCE = """
 from typing import NamedTuple
 import numpy as np
-from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.jit import inline, kernel, step
+from shoploom.solver.runtime.jit import bundle, inline, kernel, step
 
 @bundle
 class Pair(NamedTuple):
@@ -37,7 +36,7 @@ def test_a_cached_kernel_brings_its_callees_and_serves_a_new_caller(tmp_path):
     environment = os.environ | {"SHOPLOOM_CACHE_DIR": str(tmp_path / "cache"), "PYTHONPATH": path}
 
     def call(name):
-        shown = f"{name}(Pair(np.arange(1, 4), 10)), len({name}.stats.cache_hits)"
+        shown = f"{name}(Pair(np.arange(1, 4), 10)), len({name}.compiled().stats.cache_hits)"
         program = f"from kernels import *; print({shown})"
         return subprocess.check_output(
             [sys.executable, "-c", program], env=environment, text=True

@@ -16,7 +16,8 @@ from starlette.types import Lifespan
 from shoploom.app.api.errors import MEDIA_TYPE, InvalidInputDetails, ProblemDetails
 from shoploom.domain.revision import RescheduleRequest
 from shoploom.schemas.problem import Problem
-from shoploom.schemas.request import CheckRequest, GivenRow, SolveRequest
+from shoploom.schemas.request import CheckRequest, SolveRequest
+from shoploom.schemas.rows import GivenRow
 from shoploom.workers.settings import Settings
 
 Responses = dict[int | str, dict[str, Any]]

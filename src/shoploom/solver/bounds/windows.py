@@ -11,8 +11,7 @@ from shoploom.solver.compiled.model import NEVER, RUN, ProblemData
 from shoploom.solver.compiled.pairs import transport_time
 from shoploom.solver.construct.order import any_order
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, Ticks, record, table
-from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.jit import inline, kernel, step
+from shoploom.solver.runtime.jit import bundle, inline, kernel, step
 from shoploom.solver.timing.overlap import batch_count
 from shoploom.solver.timing.working_time import earliest_run
 

@@ -8,7 +8,7 @@ a dent in its resources' timelines, and an anchor for the arcs that leave it. A 
 from typing import NamedTuple
 
 from shoploom.solver.runtime.arrays import Indexes, Reals, Records, record
-from shoploom.solver.runtime.bundles import bundle
+from shoploom.solver.runtime.jit import bundle
 
 NEVER = 2**60
 """Work that cannot be done runs from here on, so placing never fails; such a plan is invalid."""

@@ -6,9 +6,8 @@ import numpy as np
 
 from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.runtime.arrays import Indexes, Reals, Records
-from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.heap import new_heap, pop, push
-from shoploom.solver.runtime.jit import inline, kernel, step
+from shoploom.solver.runtime.jit import bundle, inline, kernel, step
 from shoploom.solver.timing.decoding import place_entry
 from shoploom.solver.timing.lanes import clear
 from shoploom.solver.timing.plan import Plan, adopt

@@ -19,8 +19,7 @@ from shoploom.solver.papers.genetic import (
 )
 from shoploom.solver.papers.genetic_operators import copy_genes, cut_points, two_of
 from shoploom.solver.runtime.arrays import NONE, Flags, Indexes, Reals
-from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.jit import inline, kernel
+from shoploom.solver.runtime.jit import bundle, inline, kernel
 from shoploom.solver.runtime.rng import Rng, below, uniform
 from shoploom.solver.search.interface import Context, Search
 from shoploom.solver.timing.objective import evaluate

@@ -10,9 +10,8 @@ from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.construct.dispatching.routing import predecessors_done_at
 from shoploom.solver.construct.serial import Frontier, reset_frontier
 from shoploom.solver.runtime.arrays import NONE, Indexes, Reals, Records, record
-from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.heap import new_heap, pop, push
-from shoploom.solver.runtime.jit import inline, kernel, step
+from shoploom.solver.runtime.jit import bundle, inline, kernel, step
 from shoploom.solver.timing.decoding import best_option, place_entry
 from shoploom.solver.timing.lanes import clear, commit, probe
 from shoploom.solver.timing.objective import evaluate

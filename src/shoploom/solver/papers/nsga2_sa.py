@@ -25,9 +25,8 @@ from shoploom.solver.papers.genetic_operators import (
     two_of,
 )
 from shoploom.solver.runtime.arrays import NONE, Flags, Indexes, Reals
-from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.heap import pop, push
-from shoploom.solver.runtime.jit import inline, kernel, step
+from shoploom.solver.runtime.jit import bundle, inline, kernel, step
 from shoploom.solver.runtime.rng import Rng, below, exponential, shuffle, uniform
 from shoploom.solver.search.interface import Context, Search
 from shoploom.solver.search.pareto.archive import Archive, front_size, is_covered

@@ -1,94 +1,93 @@
-"""How kernels are compiled and cached.
+"""Kernels: functions that numba compiles on first use, and that also run as they are written.
 
-Kernels run without numba's reference counting, which more than doubles the cost of a loop that
-passes a ProblemData around. So they cannot allocate, or return arrays: callers own every buffer.
-Nor may they index with a negative number: testing for one was 40% of their instructions.
+Compiled, they run without reference counting. So they cannot allocate, or return arrays: callers
+own every buffer. Nor may they index with a negative number. Nothing here loads numba until a
+kernel is called on arrays; called on `views`, it runs as plain Python.
 """
 
+import threading
 import time
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from functools import update_wrapper
+from typing import Any, Literal, TypeVar, cast
 
-import numba
-import numba.core.event
-import numba.np.arrayobj
-
-from shoploom.solver.runtime.cache import enable_caching
-from shoploom.solver.runtime.linking import Pipeline
+from shoploom.solver.runtime.views import View
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Kind = TypeVar("Kind", bound=type)
+Role = Literal["kernel", "step", "inline"]
+
+ROLES: dict[Callable[..., Any], Role] = {}
+BUNDLES: list[type] = []
 
 
 def kernel(function: Function) -> Function:
-    """A compiled function that Python may call. It releases the GIL."""
-    return _compile(function, nogil=True, forceinline=False)
+    """One that Python may call. It releases the GIL."""
+    ROLES[function] = "kernel"
+    return cast(Function, update_wrapper(Kernel(function), function))
 
 
 def step(function: Function) -> Function:
-    """A compiled function that only kernels call."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=False)
+    """One that only kernels call, or Python on views."""
+    ROLES[function] = "step"
+    return function
 
 
 def inline(function: Function) -> Function:
     """A `step` that is small or hot, and is folded into its callers."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+    ROLES[function] = "inline"
+    return function
 
 
-def _compile(function: Function, **flags: bool) -> Function:
-    # Without an explicit `forceinline`, a function would inherit that of its first caller.
-    compiled = numba.njit(
-        _nrt=False, no_cfunc_wrapper=True, error_model="numpy", pipeline_class=Pipeline, **flags
-    )(function)
-    _widen_integers(compiled)
-    if not flags["forceinline"]:
-        enable_caching(compiled)
-    return cast(Function, compiled)
+def bundle(kind: Kind) -> Kind:
+    """Decorates a NamedTuple of arrays, which kernels then pass as one pointer.
+
+    They can read its fields, but cannot make, unpack or return one.
+    """
+    BUNDLES.append(kind)
+    return kind
 
 
-def _widen_integers(compiled: Any) -> None:
-    """Compile once for int64, rather than again for each narrower integer and each constant."""
-    template_for = compiled.get_call_template
+class Kernel:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function = function
+        self._compiled: Any = None
 
-    def widen(kind: Any) -> Any:
-        plain = numba.types.unliteral(kind)
-        is_narrow = isinstance(plain, numba.types.Integer) and plain != numba.uint64
-        return numba.int64 if is_narrow else plain
+    def __call__(self, *arguments: Any) -> Any:
+        if isinstance(arguments[0], View):
+            return self.function(*arguments)
+        return (self._compiled or self.compiled())(*arguments)
 
-    compiled.get_call_template = lambda args, kws: template_for(tuple(map(widen, args)), kws)
+    def compiled(self) -> Any:
+        with compile_clock:
+            from shoploom.solver.runtime.compiling import dispatcher_of
 
-
-_wrapping_index = numba.np.arrayobj.fix_integer_index
-
-
-def _plain_index(context: Any, builder: Any, kind: Any, index: Any, size: Any) -> Any:
-    if context.enable_nrt:
-        return _wrapping_index(context, builder, kind, index, size)
-    return context.cast(builder, index, kind, numba.intp)
+            self._compiled = dispatcher_of(self.function)
+        return self._compiled
 
 
-numba.np.arrayobj.fix_integer_index = _plain_index
-
-
-class _CompileTimer(numba.core.event.Listener):  # type: ignore[misc]
+class _CompileClock:
     """Adds up the time during which any thread compiles or loads a kernel."""
 
     def __init__(self) -> None:
         self.seconds = 0.0
-        self._holders: list[float] = []
+        self._lock, self._holders, self._since = threading.Lock(), 0, 0.0
 
-    def on_start(self, event: object) -> None:
-        self._holders.append(self._holders[0] if self._holders else time.perf_counter())
+    def __enter__(self) -> None:
+        with self._lock:
+            self._since = self._since if self._holders else time.perf_counter()
+            self._holders += 1
 
-    def on_end(self, event: object) -> None:
-        began = self._holders.pop()
-        if not self._holders:
-            self.seconds += time.perf_counter() - began
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._holders -= 1
+            if not self._holders:
+                self.seconds += time.perf_counter() - self._since
 
 
-_compile_timer = _CompileTimer()
-numba.core.event.register("numba:compiler_lock", _compile_timer)
+compile_clock = _CompileClock()
 
 
 def search_time() -> float:
     """A monotonic clock, in seconds, that leaves out time spent compiling."""
-    return time.perf_counter() - _compile_timer.seconds
+    return time.perf_counter() - compile_clock.seconds

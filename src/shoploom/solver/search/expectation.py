@@ -14,8 +14,7 @@ from shoploom.solver.risk.replay import Replay, new_replay, record
 from shoploom.solver.risk.scenarios import Scenarios, expected, new_scenarios, sample_score
 from shoploom.solver.runtime import arrays
 from shoploom.solver.runtime.arrays import NONE, Reals, Records
-from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.jit import inline, kernel, search_time, step
+from shoploom.solver.runtime.jit import bundle, inline, kernel, search_time, step
 from shoploom.solver.runtime.rng import Rng, below, exponential, new_rng, uniform
 from shoploom.solver.search.interface import Context, Search, Slice
 from shoploom.solver.timing.objective import INVALID, evaluate

@@ -14,8 +14,7 @@ from shoploom.solver.compiled.metrics import MEAN_FLOW_TIME, MEAN_TARDINESS, WEI
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.compiled.options import has_choice, option_on, other_option
 from shoploom.solver.runtime.arrays import NONE, Flags, Indexes, Record, Records, record
-from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.jit import inline, kernel, step
+from shoploom.solver.runtime.jit import bundle, inline, kernel, step
 from shoploom.solver.runtime.rng import Rng, below, exponential, new_rng, uniform
 from shoploom.solver.runtime.vectors import (
     WIDTH,

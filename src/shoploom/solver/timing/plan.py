@@ -7,8 +7,7 @@ import numpy as np
 from shoploom.solver.compiled.metrics import EXCEEDED, FIRST_TIE, MAKESPAN, METRIC_COUNT, OVERDUE
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import NONE, Flags, Indexes, Reals, Ticks
-from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.jit import inline, kernel, step
+from shoploom.solver.runtime.jit import bundle, inline, kernel, step
 from shoploom.solver.timing.decoding import place_entry
 from shoploom.solver.timing.lanes import clear
 from shoploom.solver.timing.objective import INVALID, evaluate, exceeded_wait, pin_lateness

@@ -9,8 +9,7 @@ from typing import NamedTuple
 from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.compiled.pairs import setup_time, transport_time
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, Ticks
-from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.jit import inline, kernel, step
+from shoploom.solver.runtime.jit import bundle, inline, kernel, step
 from shoploom.solver.timing.ovens import follow_leader
 from shoploom.solver.timing.readiness import lag_of, overlap_shortfall, ready_at
 from shoploom.solver.timing.reservations import keeps_its_pin, next_reservation

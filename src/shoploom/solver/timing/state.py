@@ -10,8 +10,7 @@ import numpy as np
 
 from shoploom.solver.compiled.model import HOLD, LEVEL, ProblemData
 from shoploom.solver.runtime.arrays import NONE, Flags, Indexes, Records, Ticks, record, table
-from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.jit import inline
+from shoploom.solver.runtime.jit import bundle, inline
 
 SLOT = record(
     ticks="setup_start start end work setup setup_from delay_until pushed_to filled room",

@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 from shoploom.solver.construct.dispatching.rules import JobRule, Rules, job_key
 from shoploom.solver.runtime.arrays import Record, Records, record, table
-from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.heap import pop, push
 from shoploom.solver.runtime.intrinsics import pick
-from shoploom.solver.runtime.jit import inline, step
+from shoploom.solver.runtime.jit import bundle, inline, step
 
 LONG_QUEUE = 256
 _SHARE_BETWEEN_RANKINGS = 1 / 64

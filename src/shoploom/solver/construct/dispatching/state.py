@@ -19,9 +19,8 @@ from shoploom.solver.runtime.arrays import (
     record,
     table,
 )
-from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.heap import new_heap
-from shoploom.solver.runtime.jit import inline, kernel
+from shoploom.solver.runtime.jit import bundle, inline, kernel
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.timing.plan import Plan, new_plan
 from shoploom.solver.timing.state import Timing, new_timing

@@ -11,8 +11,7 @@ import numpy as np
 
 from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.runtime.arrays import NONE, Reals, Record, Records, record
-from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.jit import inline, step
+from shoploom.solver.runtime.jit import bundle, inline, step
 from shoploom.solver.search.annealing.tuning import TUNING
 from shoploom.solver.timing.prices import Prices
 from shoploom.solver.timing.readiness import lag_of

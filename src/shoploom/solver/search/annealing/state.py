@@ -9,7 +9,7 @@ import numpy as np
 
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import Flags, Indexes, Records, Ticks, record
-from shoploom.solver.runtime.bundles import bundle
+from shoploom.solver.runtime.jit import bundle
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.search.annealing.shadow_prices import ShadowPrices, new_shadow_prices
 from shoploom.solver.timing.plan import Plan

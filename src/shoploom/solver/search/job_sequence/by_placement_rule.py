@@ -13,8 +13,7 @@ from shoploom.solver.compiled.metrics import MEAN_FLOW_TIME, METRIC_COUNT
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.construct.order import any_order
 from shoploom.solver.runtime.arrays import NONE, Indexes, Reals, Records
-from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.jit import kernel
+from shoploom.solver.runtime.jit import bundle, kernel
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.search.job_sequence.decoder import Decoder, Walk, by_time, propose, settle
 from shoploom.solver.timing.decoding import place_entry

@@ -12,8 +12,7 @@ import numpy as np
 from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.compiled.pairs import setup_cost, setup_time, transport_time
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, record, table
-from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.jit import inline, kernel
+from shoploom.solver.runtime.jit import bundle, inline, kernel
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.search.job_sequence.decoder import Decoder, Walk, by_time, propose, settle
 from shoploom.solver.search.job_sequence.idle_time import (

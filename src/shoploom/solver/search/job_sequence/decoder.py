@@ -10,8 +10,7 @@ import numpy as np
 from shoploom.solver.compiled.metrics import TARDY_JOBS
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import Indexes, Reals, Records, Ticks, record
-from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.jit import inline, step
+from shoploom.solver.runtime.jit import bundle, inline, step
 from shoploom.solver.runtime.rng import Rng, below, exponential
 from shoploom.solver.timing.plan import Plan
 from shoploom.solver.timing.prices import (

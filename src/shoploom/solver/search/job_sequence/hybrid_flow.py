@@ -7,8 +7,7 @@ import numpy as np
 
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import NONE, Indexes, Reals, Records, Ticks
-from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.jit import inline, kernel
+from shoploom.solver.runtime.jit import bundle, inline, kernel
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.search.job_sequence.decoder import Decoder, Walk, by_time, propose, settle
 from shoploom.solver.search.job_sequence.routes import counts_last_end

@@ -11,9 +11,8 @@ import numpy as np
 from shoploom.solver.compiled.metrics import WEIGHTED_EARLINESS
 from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.runtime.arrays import NONE, Indexes, Reals, Record, Records, Ticks, record
-from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.heap import new_heap, pop, push
-from shoploom.solver.runtime.jit import inline, kernel, step
+from shoploom.solver.runtime.jit import bundle, inline, kernel, step
 from shoploom.solver.timing.prices import Prices
 from shoploom.solver.timing.working_time import earliest_run, setup_start_for, worked_by
 

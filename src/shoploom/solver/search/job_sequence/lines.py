@@ -14,8 +14,7 @@ import numpy as np
 
 from shoploom.solver.compiled.model import NEVER, NO_KIND, ProblemData
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, Ticks, record, table
-from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.jit import inline, kernel, step
+from shoploom.solver.runtime.jit import bundle, inline, kernel, step
 from shoploom.solver.runtime.rng import Rng, below
 from shoploom.solver.search.job_sequence.decoder import (
     Decoder,

@@ -11,8 +11,7 @@ import numpy as np
 
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import Indexes, Reals, Records, Ticks, record, table
-from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.jit import inline, kernel
+from shoploom.solver.runtime.jit import bundle, inline, kernel
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.search.job_sequence.decoder import (
     Decoder,

@@ -25,7 +25,7 @@ from shoploom.solver.runtime.arrays import (
     record,
     table,
 )
-from shoploom.solver.runtime.bundles import bundle
+from shoploom.solver.runtime.jit import bundle
 from shoploom.solver.runtime.vectors import WIDTH, Floats, aligned
 from shoploom.solver.search.tables import components, members_of, option_owners
 

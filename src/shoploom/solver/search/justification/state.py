@@ -7,7 +7,7 @@ import numpy as np
 from shoploom.solver.compiled.features import Feature, features_of, minimises_makespan
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.runtime.arrays import Indexes, Records, Ticks, ranges, record, table
-from shoploom.solver.runtime.bundles import bundle
+from shoploom.solver.runtime.jit import bundle
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.runtime.vectors import WIDTH, Floats, aligned
 from shoploom.solver.search.justification.shop import FAR, Shop

@@ -10,8 +10,7 @@ from shoploom.solver.compiled.metrics import METRIC_COUNT, TOTAL_COST, UNITS_PER
 from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.compiled.options import has_choice, other_option
 from shoploom.solver.runtime.arrays import Indexes, Reals, Records, record
-from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.jit import inline, kernel
+from shoploom.solver.runtime.jit import bundle, inline, kernel
 from shoploom.solver.runtime.rng import Rng, below, new_rng
 from shoploom.solver.search.annealing import AnnealingImprover
 from shoploom.solver.search.annealing.state import Walk

@@ -10,9 +10,8 @@ from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.compiled.pairs import setup_cost, setup_time
 from shoploom.solver.construct.serial import Frontier, new_frontier, reset_frontier
 from shoploom.solver.runtime.arrays import NONE, Reals, Record, Records, ranges, record, table
-from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.heap import new_heap, pop, push, remove
-from shoploom.solver.runtime.jit import inline, kernel, step
+from shoploom.solver.runtime.jit import bundle, inline, kernel, step
 from shoploom.solver.search.rule_tuning.tuning import TUNING
 from shoploom.solver.search.tables import option_owners
 from shoploom.solver.timing.decoding import place_entry

@@ -12,8 +12,7 @@ import numpy as np
 from shoploom.solver.compiled.model import NO_KIND, RUN, SETUP, ProblemData
 from shoploom.solver.compiled.pairs import setup_time, transport_time
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, record, table
-from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.jit import inline, step
+from shoploom.solver.runtime.jit import bundle, inline, step
 from shoploom.solver.search.tabu.network import Network
 from shoploom.solver.timing.overlap import batch_count
 

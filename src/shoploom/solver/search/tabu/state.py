@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shoploom.solver.runtime.arrays import NONE, Flags, Indexes, Record, Records, record
-from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.jit import inline, step
+from shoploom.solver.runtime.jit import bundle, inline, step
 from shoploom.solver.runtime.rng import Rng, below
 from shoploom.solver.search.tabu.graph import Graph, is_task, new_graph, rank_in, ring_of
 from shoploom.solver.search.tabu.network import Network

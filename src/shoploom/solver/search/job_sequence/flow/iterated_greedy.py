@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 
 from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.runtime.arrays import Flags, Indexes, Records, Ticks, record
-from shoploom.solver.runtime.bundles import bundle
-from shoploom.solver.runtime.jit import inline, kernel, step
+from shoploom.solver.runtime.jit import bundle, inline, kernel, step
 from shoploom.solver.runtime.rng import Rng, below, shuffle
 from shoploom.solver.runtime.vectors import (
     WIDTH,

@@ -6,9 +6,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from shoploom.solver.runtime.arrays import Indexes, Reals, Records, record
-from shoploom.solver.runtime.bundles import bundle
 from shoploom.solver.runtime.heap import new_heap, pop, push
-from shoploom.solver.runtime.jit import inline, kernel, step
+from shoploom.solver.runtime.jit import bundle, inline, kernel, step
 from shoploom.solver.runtime.rng import Rng, below, exponential
 from shoploom.solver.runtime.vectors import (
     WIDTH,
