@@ -6,7 +6,7 @@ import time
 from benchmarks.papers.running import run
 from benchmarks.tables import table
 from shoploom.app.generating import CONDITIONS, JOB_SHOPS, JobShop, job_shop
-from shoploom.domain.validation import validate_problem
+from shoploom.solver.accepting import validate_problem
 from shoploom.solver.construct.builder import PlanBuilder
 from shoploom.solver.construct.dispatch import dispatch_plan
 from shoploom.solver.runtime.rng import new_rng

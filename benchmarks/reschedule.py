@@ -10,10 +10,9 @@ from statistics import median
 from typing import Any
 
 from benchmarks.tables import table
-from shoploom.domain.revision import revise
-from shoploom.domain.validation import validate_request
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.request import SolveRequest
+from shoploom.solver.accepting import revise, validate_request
 from shoploom.solver.contract import ScheduleDocument
 from shoploom.solver.reschedule import repair
 from shoploom.solver.solve import solve

@@ -9,7 +9,7 @@ from importlib.resources import files
 from statistics import fmean
 
 from benchmarks.tables import table
-from shoploom.domain.validation import validate_request
+from shoploom.solver.accepting import validate_request
 from shoploom.solver.solve import solve
 
 TABLE_1 = {0.05: (997, 996), 0.1: (1049, 1051), 0.2: (1168, 1167)}

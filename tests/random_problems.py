@@ -8,10 +8,10 @@ is accepted.
 from shoploom.domain.clock import to_ticks, to_units
 from shoploom.domain.resolve import resolve
 from shoploom.domain.ticks import FOREVER
-from shoploom.domain.validation import validate_problem
 from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.parsing import parse
 from shoploom.schemas.problem import WEEKDAYS, Problem
+from shoploom.solver.accepting import validate_problem
 from tests.random_plants import PLANT_FEATURES, PlantDraw
 
 FEATURES = frozenset(

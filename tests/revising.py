@@ -5,11 +5,10 @@ from datetime import UTC, datetime
 
 import pytest
 
-from shoploom.domain.revision import accept_solve, load_request, revise
-from shoploom.domain.validation import validate_request
 from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.schedule import Schedule
+from shoploom.solver.accepting import accept_solve, load_request, revise, validate_request
 from shoploom.solver.reschedule import repair
 from shoploom.solver.solve import solve
 

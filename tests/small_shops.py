@@ -2,10 +2,10 @@
 
 import pytest
 
-from shoploom.domain.validation import validate_request
 from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.problem import WEEKDAYS
+from shoploom.solver.accepting import validate_request
 
 THURSDAY = "2027-03-04T08:00"
 OFFICE = {

@@ -1,13 +1,15 @@
 """Short ways to run an algorithm on a problem."""
 
 import json
+from functools import partial
 from importlib.resources import files
 
 import numpy as np
 
-from shoploom.domain.safe_start import safe_start
-from shoploom.domain.validation import validate_request
+from shoploom.solver.accepting import validate_request
 from shoploom.solver.construct.builder import PlanBuilder
+from shoploom.solver.feasibility.pins import pinned_rows
+from shoploom.solver.feasibility.safe_start import safe_start
 from shoploom.solver.solve import solve
 
 
@@ -32,7 +34,9 @@ def rows_of(problem, algorithm="dispatch", **options):
 def builder_of(problem, objective=None):
     accepted = validate_request({"problem": problem, "objective": objective})
     instance = accepted.instance
-    return PlanBuilder(instance, accepted.request.levels(), safe_start=safe_start(instance))
+    pinned, levels = pinned_rows(instance), accepted.request.levels()
+    order = partial(safe_start, instance, pinned)
+    return PlanBuilder(instance, levels, pinned=pinned, safe_start=order)
 
 
 def example(name):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from shoploom.domain.validation import validate_request
+from shoploom.solver.accepting import validate_request
 from shoploom.solver.solve import solve
 
 ROOT = Path(__file__).parent.parent

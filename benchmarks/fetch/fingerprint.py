@@ -4,8 +4,7 @@ from hashlib import sha256
 
 from benchmarks.quality.variants import Problem
 from shoploom.domain.arcs import arcs
-from shoploom.domain.rules import has_setups, setup_time
-from shoploom.domain.validation import validate_problem
+from shoploom.solver.accepting import validate_problem
 
 
 def fingerprint(problem: Problem) -> str:
@@ -21,6 +20,6 @@ def fingerprint(problem: Problem) -> str:
     facts += sorted((*arc[:4], arc.max_lag) for arc in arcs(instance))
     families = [job.operations[0].options[0].family for job in instance.jobs]
     for machine in instance.machines:
-        for before in [machine.family, *families] if has_setups(machine.setup) else []:
-            facts.append([setup_time(machine.setup, before, after) for after in families])
+        for before in [machine.family, *families] if machine.setup.has_times else []:
+            facts.append([machine.setup.time(before, after) for after in families])
     return sha256(repr(facts).encode()).hexdigest()[:10]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from benchmarks.papers.makespans import SHOPS, problem_named
 from benchmarks.papers.running import Scale
 from benchmarks.tables import table
-from shoploom.domain.validation import validate_request
+from shoploom.solver.accepting import validate_request
 from shoploom.solver.contract import Snapshot
 from shoploom.solver.solve import solve
 

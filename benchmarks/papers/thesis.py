@@ -8,7 +8,7 @@ from statistics import fmean
 from benchmarks.papers.running import Scale, run
 from shoploom.app.comparing.statistics import deviations
 from shoploom.app.generating import CONDITIONS, JOB_SHOPS, Document, flow_shop, job_shop
-from shoploom.domain.validation import validate_problem
+from shoploom.solver.accepting import validate_problem
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.construct.builder import PlanBuilder
 from shoploom.solver.construct.dispatch import dispatch_plan

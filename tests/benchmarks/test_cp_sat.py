@@ -3,7 +3,7 @@ import pytest
 from benchmarks.quality import cp_sat
 from benchmarks.quality.mixed import FEATURES, mixed_shop
 from benchmarks.quality.suites import Case, all_suites
-from shoploom.domain.validation import validate_problem
+from shoploom.solver.accepting import validate_problem
 from tests.oracle.model import optimum
 from tests.solving import either
 

@@ -1,9 +1,9 @@
 from shoploom.domain.clock import Clock, to_ticks
 from shoploom.domain.model import Demand, Phase
 from shoploom.domain.resolve import resolve_rows
-from shoploom.domain.validation import validate_problem
 from shoploom.schemas.parsing import parse
 from shoploom.schemas.rows import GivenRow
+from shoploom.solver.accepting import validate_problem
 from tests.small_shops import OFFICE, THURSDAY, job, op, row, shop
 
 POOL = [

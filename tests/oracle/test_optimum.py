@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from shoploom.domain.validation import validate_request
+from shoploom.solver.accepting import validate_request
 from shoploom.solver.solve import solve
 from tests.checker.support import judged
 from tests.oracle.model import optimum

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from shoploom.domain.validation import validate_request
 from shoploom.schemas.errors import InvalidInput
+from shoploom.solver.accepting import validate_request
 from shoploom.solver.solve import solve
 from tests.oracle.model import Optimum, optimum
 from tests.oracle.shops import SPAN, tiny_request

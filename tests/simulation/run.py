@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import orjson
 
-from shoploom.domain.revision import load_request, revise
 from shoploom.schemas.limits import Limits
+from shoploom.solver.accepting import load_request, revise
 from shoploom.solver.reschedule import repair
 from tests.revising import PRESENT, Link, added, cancelled, changed, event
 from tests.simulation.floor import Floor

@@ -2,8 +2,8 @@
 
 import pytest
 
-from shoploom.domain.validation import validate_request
 from shoploom.schemas.errors import InvalidInput
+from shoploom.solver.accepting import validate_request
 from shoploom.solver.solve import solve
 from tests.small_shops import job, op, shop
 from tests.solving import run

@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 from shoploom.checker import check
-from shoploom.domain.validation import validate_request
 from shoploom.schemas.metrics import METRICS
 from shoploom.schemas.schedule import Schedule
+from shoploom.solver.accepting import validate_request
 from shoploom.solver.solve import solve
 from tests.random_problems import FEATURES, accepted_problem
 from tests.small_shops import OFFICE, daily, job, office_shop, op, shop

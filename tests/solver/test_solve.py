@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from shoploom.checker import check
-from shoploom.domain.validation import validate_request
+from shoploom.solver.accepting import validate_request
 from shoploom.solver.contract import Monitor
 from shoploom.solver.solve import solve
 from tests.random_problems import accepted_problem

@@ -8,7 +8,7 @@ from benchmarks.quality.cp_sat.solution import add_hint, placements
 from benchmarks.quality.record import Run, checked_run
 from benchmarks.quality.suites import Case
 from shoploom.checker import check
-from shoploom.domain.validation import validate_request
+from shoploom.solver.accepting import validate_request
 from shoploom.solver.report import build_schedule
 from shoploom.solver.solve import solve as solve_here
 

@@ -10,7 +10,6 @@ from benchmarks.quality.cp_sat.scope import whole
 from benchmarks.quality.cp_sat.tasks import Visit, Window, add_task
 from shoploom.domain.arcs import arcs
 from shoploom.domain.model import Instance, Machine
-from shoploom.domain.rules import has_setups, setup_time
 from shoploom.domain.ticks import FOREVER
 
 
@@ -49,7 +48,7 @@ class ShopModel:
         for index, lane in lanes.items():
             if not (machine := self.instance.machines[index]).unlimited:
                 self.model.add_no_overlap(visit.interval for visit in lane)
-                if has_setups(machine.setup):
+                if machine.setup.has_times:
                     self._add_setups(machine, lane)
 
     def _add_setups(self, machine: Machine, lane: list[Visit]) -> None:
@@ -61,11 +60,11 @@ class ShopModel:
             model.add_implication(is_chosen, ~circuit[0][2])
             if is_chosen is not True:
                 circuit.append((node, node, ~is_chosen))
-            setup = whole(setup_time(machine.setup, machine.family, family))
+            setup = whole(machine.setup.time(machine.family, family))
             model.add(interval.start_expr() >= setup).only_enforce_if(is_first)
         for (m, before), (n, after) in permutations(enumerate(lane, 1), 2):
             circuit.append((m, n, follows := model.new_bool_var("")))
-            setup = whole(setup_time(machine.setup, before.family, after.family))
+            setup = whole(machine.setup.time(before.family, after.family))
             ready = before.interval.end_expr() + setup
             model.add(after.interval.start_expr() >= ready).only_enforce_if(follows)
         model.add_circuit(circuit)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from shoploom.domain.model import NO_FAMILY, Instance, Operation, Phase
-from shoploom.domain.rules import has_setups
 from shoploom.domain.ticks import FOREVER, TICKS_PER_UNIT
 
 _METRICS = {"makespan", "mean_tardiness", "weighted_tardiness", "weighted_earliness"}
@@ -47,7 +46,7 @@ def _of_operation(instance: Instance, operation: Operation) -> Iterator[str]:
         rule = instance.machines[option.machine].setup
         if any(len(demand.members) > 1 for demand in option.demands):
             yield "groups of resources"
-        if has_setups(rule):
+        if rule.has_times:
             if not rule.anticipatory:
                 yield "setups that wait for the job"
             if option.family == NO_FAMILY:

@@ -7,7 +7,6 @@ from ortools.sat.python import cp_model
 from benchmarks.quality.cp_sat.model import ShopModel
 from benchmarks.quality.cp_sat.tasks import Window
 from shoploom.domain.model import Hold, Phase, Placement
-from shoploom.domain.rules import setup_time
 from shoploom.domain.ticks import TICKS_PER_UNIT
 
 
@@ -48,7 +47,7 @@ def placements(shop: ShopModel, solver: cp_model.CpSolver) -> list[Placement]:
         option = next(option for option, is_chosen in task.modes if solver.boolean_value(is_chosen))
         machine, setup_start, holds = option.machine, start, ()
         if option.work:
-            setup = setup_time(instance.machines[machine].setup, families[machine], option.family)
+            setup = instance.machines[machine].setup.time(families[machine], option.family)
             families[machine] = option.family
             setup_start = _work_back(shop.windows[machine], start, setup)
             holds = tuple(

@@ -9,7 +9,6 @@ from ortools.sat.python import cp_model
 
 from benchmarks.quality.cp_sat.scope import whole
 from shoploom.domain.model import Operation, Option, Phase
-from shoploom.domain.rules import allowed_options
 
 Literal = Any
 """A Boolean variable, its negation, or True."""
@@ -49,7 +48,7 @@ def add_task(
     span: tuple[int, int],
     windows: list[list[Window]],
 ) -> Task:
-    options = allowed_options(operation)
+    options = operation.allowed_options()
     chosen = [model.new_bool_var("") for _ in options] if len(options) > 1 else [True]
     model.add_exactly_one(chosen)
     lengths = [whole(option.work) for option in options]

@@ -1,9 +1,10 @@
 """Every precedence of an instance as one kind of thing: an arc between two operations."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterable, Iterator, Sequence
+from graphlib import TopologicalSorter
 from typing import NamedTuple
 
-from shoploom.domain.model import Instance, Job
+from shoploom.domain.model import Instance, Job, Step
 from shoploom.domain.ticks import FOREVER
 
 
@@ -80,3 +81,52 @@ def _last_steps(job: Job, index: int) -> list[int]:
         return [step for step in steps if step not in followed]
     followers = [*job.operations[1:], None]
     return [step for step in steps if (after := followers[step]) is None or after.fixed]
+
+
+class Precedence:
+    """A job's arcs are listed when it is first asked about."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._into: dict[int, dict[int, list[Arc]]] = {}
+
+    def into(self, step: Step) -> Sequence[Arc]:
+        job, operation = step
+        if job not in self._into:
+            by_target = self._into[job] = {}
+            for arc in arcs_into(self._instance, job):
+                by_target.setdefault(arc.target, []).append(arc)
+        return self._into[job].get(operation, ())
+
+    def sources(self, step: Step) -> Iterator[Step]:
+        return ((arc.source_job, arc.source) for arc in self.into(step))
+
+    def with_ancestors(self, steps: Iterable[Step], known: Container[Step] = ()) -> list[Step]:
+        """These and all unfixed work that must precede them, each later than its predecessors.
+
+        What is `known` is left out, and so is what only precedes that.
+        """
+        jobs = self._instance.jobs
+        seen: set[Step] = set()
+        order: list[Step] = []
+        for root in steps:
+            path = [] if root in seen or root in known else [(root, self.sources(root))]
+            seen.add(root)
+            while path:
+                source = next(path[-1][1], None)
+                if source is None:
+                    order.append(path.pop()[0])
+                elif not (
+                    source in seen or source in known or jobs[source[0]].operations[source[1]].fixed
+                ):
+                    seen.add(source)
+                    path.append((source, self.sources(source)))
+        return order
+
+
+def jobs_in_order(instance: Instance) -> list[int]:
+    """Every job, each later than those in its `after`."""
+    if not any(job.after for job in instance.jobs):
+        return list(range(len(instance.jobs)))
+    waits_for = {index: job.after for index, job in enumerate(instance.jobs)}
+    return list(TopologicalSorter(waits_for).static_order())

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Iterator
 
 from shoploom.domain.arcs import arcs_into
 from shoploom.domain.model import Instance, Job, Machine, Operation, Option
-from shoploom.domain.rules import has_setups
 from shoploom.domain.ticks import FOREVER
 from shoploom.domain.working_time import WorkingTime, working_time
 from shoploom.schemas.features import Feature
@@ -39,7 +38,7 @@ class _Users:
             "open_routing": self._jobs(lambda job: job.is_open and len(job.operations) > 1),
             "releases": self._jobs(lambda job: job.release),
             "due_dates": self._jobs(lambda job: job.due is not None),
-            "setups": self._machines(lambda machine: has_setups(machine.setup)),
+            "setups": self._machines(lambda machine: machine.setup.has_times),
             "transport": iter(["the problem"] if transport.default or transport.between else []),
             "waits": self._operations(lambda step: step.wait_after),
             "costs": self._costs(),

@@ -3,6 +3,8 @@
 Amounts, capacities, sizes and quantities of material are integers too, in millionths.
 """
 
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntFlag
 from typing import NamedTuple, Protocol
@@ -41,6 +43,22 @@ class SetupRule:
     costs: dict[tuple[int, int], float] = field(default_factory=dict)
     """Of those rows of `between` that have one."""
 
+    @property
+    def has_times(self) -> bool:
+        return bool(self.default or self.between or self.to_family)
+
+    @property
+    def longest(self) -> int:
+        return max([self.default, *self.to_family.values(), *self.between.values()])
+
+    def time(self, previous: int, family: int) -> int:
+        if family == NO_FAMILY:
+            return 0
+        listed = self.between.get((previous, family))
+        if listed is not None:
+            return listed
+        return 0 if previous == family else self.to_family.get(family, self.default)
+
 
 class Phase(IntFlag):
     SETUP = 1
@@ -73,6 +91,12 @@ class Machine:
     """Above zero for an oven."""
     demands: tuple[Demand, ...] = ()
     """Only an oven's own, which count once a load. Any other machine's are in its options."""
+    breakdowns: tuple[tuple[int, int], ...] = ()
+    """The part of its downtime that was not planned."""
+
+    def unbroken(self, operation: "Operation", option: "Option") -> int:
+        """How much of the work must be done before it may pause."""
+        return 0 if operation.pausable else option.work
 
 
 class Outage(NamedTuple):
@@ -118,6 +142,10 @@ class Option(NamedTuple):
     max_duration: int = FOREVER
 
 
+UNLISTED = Option(machine=-1, work=0, cost=0.0, family=NO_FAMILY, stated=-1)
+"""Stands for the option where the floor reported a machine that the routing does not list."""
+
+
 class Hold(NamedTuple):
     """An amount of a resource that an operation holds for a time."""
 
@@ -143,6 +171,9 @@ class Placement(NamedTuple):
     """What an oven needs for itself is held by one operation of the load."""
     segments: tuple[tuple[int, int], ...] = ()
     """When it processes. If empty, whenever its machine works between `start` and `end`."""
+
+
+Rows = Mapping[Step, Placement]
 
 
 class Pin(NamedTuple):
@@ -181,6 +212,15 @@ class Operation:
     fixed: Placement | None = None
     """Set for work that is done, under way or frozen. It is taken as it is, whatever it breaks."""
 
+    def allowed(self) -> Sequence[int]:
+        """The positions of its options. A pin keeps its machine, even where it is released."""
+        if self.pin is None:
+            return range(len(self.options))
+        return [at for at, option in enumerate(self.options) if option.machine == self.pin.machine]
+
+    def allowed_options(self) -> list[Option]:
+        return [self.options[position] for position in self.allowed()]
+
 
 @dataclass(slots=True)
 class Job:
@@ -194,12 +234,21 @@ class Job:
     is_graph: bool = False
     deadline: int | None = None
     earliness_weight: float = 1.0
+    holds: tuple[tuple[int, int], ...] = ()
+    """When it was on hold, in order."""
 
 
 @dataclass(slots=True)
 class Transport:
     default: int = 0
     between: dict[tuple[int, int], int] = field(default_factory=dict)
+
+    @property
+    def longest(self) -> int:
+        return max([self.default, *self.between.values()])
+
+    def time(self, origin: int, destination: int) -> int:
+        return 0 if origin == destination else self.between.get((origin, destination), self.default)
 
 
 @dataclass(slots=True)
@@ -224,3 +273,54 @@ class Instance:
     """Nothing planned, setups included, starts before this."""
     past: Past = field(default_factory=Past)
     materials: list[Material] = field(default_factory=list)
+
+
+def option_of(operation: Operation, row: Placement) -> Option:
+    if row.option >= 0:
+        return operation.options[row.option]
+    return next((each for each in operation.options if each.machine == row.machine), UNLISTED)
+
+
+def all_steps(instance: Instance) -> Iterator[Step]:
+    for index, job in enumerate(instance.jobs):
+        yield from ((index, step) for step in range(len(job.operations)))
+
+
+def operation_at(instance: Instance, step: Step | Placement) -> Operation:
+    return instance.jobs[step[0]].operations[step[1]]
+
+
+def fixed_rows(instance: Instance) -> dict[Step, Placement]:
+    rows = (each.fixed for job in instance.jobs for each in job.operations)
+    return {row[:2]: row for row in rows if row}
+
+
+def pinned_steps(instance: Instance) -> list[Step]:
+    return [
+        (index, step)
+        for index, job in enumerate(instance.jobs)
+        for step, operation in enumerate(job.operations)
+        if operation.pin and not operation.fixed
+    ]
+
+
+def material_totals(instance: Instance) -> dict[int, tuple[int, int]]:
+    """What all operations take of each material, and its stock and deliveries."""
+    needed: Counter[int] = Counter()
+    for job in instance.jobs if instance.materials else ():
+        for operation in job.operations:
+            for material, quantity in operation.consumes:
+                needed[material] += quantity
+    return {
+        index: (needed[index], each.stock + sum(quantity for _, quantity in each.deliveries))
+        for index, each in enumerate(instance.materials)
+    }
+
+
+def material_shortages(instance: Instance) -> dict[int, tuple[int, int]]:
+    """The totals of each material of which there will never be enough."""
+    return {
+        index: (need, supply)
+        for index, (need, supply) in material_totals(instance).items()
+        if need > supply and instance.materials[index].lead_time == FOREVER
+    }

@@ -1,13 +1,13 @@
 """Request in, checked schedule out."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from shoploom.checker import Checker
 from shoploom.domain.clock import Clock
 from shoploom.domain.resolve import resolve
-from shoploom.domain.safe_start import safe_start
 from shoploom.gc_tuning import collector_paused
 from shoploom.schemas.metrics import METRICS
 from shoploom.schemas.request import SolveRequest
@@ -15,6 +15,8 @@ from shoploom.solver.construct.builder import PlanBuilder
 from shoploom.solver.construct.warm_starts import as_it_stands, given_schedules
 from shoploom.solver.contract import Monitor, Result, ScheduleDocument, Snapshot, SolveError
 from shoploom.solver.engine import Engine, Outcome, Standing
+from shoploom.solver.feasibility.pins import pinned_rows
+from shoploom.solver.feasibility.safe_start import safe_start
 from shoploom.solver.report import build_schedule, verdict
 from shoploom.solver.risk.report import measure_risks
 from shoploom.solver.runtime.jit import search_time
@@ -46,10 +48,12 @@ class _Solve:
         self.due_buffer = (
             Clock.of(request.problem).duration(request.due_buffer) if is_late else None
         )
+        pinned = pinned_rows(self.instance)
         self.builder = PlanBuilder(
             self.instance,
             request.levels(),
-            safe_start=safe_start(self.instance),
+            pinned=pinned,
+            safe_start=partial(safe_start, self.instance, pinned),
             waits_for_dues=is_late,
         )
         self.given = list(given_schedules(request, resume, self.builder, self.checker))
@@ -124,7 +128,12 @@ class _Solve:
     def _build(self, candidate: Candidate) -> ScheduleDocument:
         placements = self.builder.placements(candidate.plan, self.due_buffer)
         schedule = build_schedule(
-            self.request.problem, self.instance, placements, self.weights, None
+            self.request.problem,
+            self.instance,
+            placements,
+            self.weights,
+            None,
+            self.builder.compiled,
         )
         if violations := self.checker.verify(schedule):
             raise SolveError(f"The schedule failed its check: {violations[0].message}")

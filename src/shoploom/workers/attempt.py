@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from shoploom.domain.revision import Revision
+from shoploom.domain.revision.model import Revision
 from shoploom.solver.contract import Monitor, Result, Snapshot, SolveError
 from shoploom.solver.reschedule import repair
 from shoploom.solver.solve import solve

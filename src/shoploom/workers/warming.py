@@ -5,9 +5,9 @@ import logging
 from contextlib import ExitStack, suppress
 from datetime import UTC, datetime
 
-from shoploom.domain.revision import revise
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.request import SolveRequest
+from shoploom.solver.accepting import revise
 from shoploom.solver.reschedule import repair
 from shoploom.solver.runtime.cache import cache_folder
 from shoploom.solver.solve import solve

@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 from shoploom.app.cli import build_cli
 from shoploom.app.generating import PLANTS, OrderBook
-from shoploom.domain.validation import validate_problem
+from shoploom.solver.accepting.requests import validate_problem
 
 GA = "rule_ga:evolve=jobs,population=10"
 BUDGET = "--iterations 3 --threads 1"

@@ -10,8 +10,9 @@ from shoploom.app.exporting import export_schedule
 from shoploom.app.importing import ImportOptions
 from shoploom.app.importing.schedules import read_schedule
 from shoploom.checker import check
-from shoploom.domain.validation import validate_check, validate_request
+from shoploom.domain.validation import validate_check
 from shoploom.schemas.limits import Limits
+from shoploom.solver.accepting import validate_request
 from shoploom.solver.solve import solve
 from tests.app.importing.support import refusal
 

@@ -2,8 +2,8 @@ import pytest
 
 from shoploom.app.generating import PLANTS, OrderBook
 from shoploom.domain.features import first_uses
-from shoploom.domain.validation import validate_problem
 from shoploom.schemas.features import FEATURES
+from shoploom.solver.accepting.requests import validate_problem
 from tests.solving import run
 
 IN_EVERY_PLANT = {"calendars", "setups", "people", "groups", "materials", "releases", "due_dates"}

@@ -3,8 +3,8 @@
 import re
 from datetime import UTC, datetime
 
-from shoploom.domain.revision import accept_solve, revise
 from shoploom.schemas.limits import Limits
+from shoploom.solver.accepting import accept_solve, revise
 from shoploom.solver.reschedule import repair
 from shoploom.solver.solve import solve
 from tests.app.importing.support import START, field, load, told, warnings

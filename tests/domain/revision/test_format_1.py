@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from shoploom.domain.revision import load_request
+from shoploom.solver.accepting import load_request
 from shoploom.solver.reschedule import repair
 from tests.revising import Link, added, changed, down, job, shop, step, up
 

@@ -1,7 +1,7 @@
 import pytest
 
-from shoploom.domain.revision import revise
 from shoploom.schemas.limits import Limits
+from shoploom.solver.accepting import revise
 from tests.revising import (
     PRESENT,
     Link,

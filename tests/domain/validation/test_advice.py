@@ -1,6 +1,6 @@
 import pytest
 
-from shoploom.domain.validation import validate_problem
+from shoploom.solver.accepting import validate_problem
 from tests.small_shops import OFFICE, job, office_shop, op, shop
 
 

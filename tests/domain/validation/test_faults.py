@@ -4,12 +4,13 @@ import random
 
 import pytest
 
-from shoploom.domain.validation import validate_check, validate_problem, validate_request
+from shoploom.domain.validation import validate_check
 from shoploom.schemas.algorithms import algorithms
 from shoploom.schemas.algorithms._spec import Algorithm
 from shoploom.schemas.base import Model
 from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.limits import Limits
+from shoploom.solver.accepting import validate_problem, validate_request
 from tests.random_problems import ALL_FEATURES, random_problem
 from tests.small_shops import job, office_shop, op, refusal, row, shop
 

@@ -7,8 +7,8 @@ from shoploom.domain.clock import Clock
 from shoploom.domain.model import Placement
 from shoploom.domain.resolve import resolve_rows
 from shoploom.domain.ticks import TICKS_PER_UNIT
-from shoploom.domain.validation import validate_problem
 from shoploom.schemas.rows import GivenRow
+from shoploom.solver.accepting import validate_problem
 from shoploom.solver.report import build_schedule
 from tests.checker.support import held, parts
 from tests.small_shops import daily, job, office_shop, op, row, shop

@@ -3,7 +3,7 @@ from statistics import NormalDist
 
 import pytest
 
-from shoploom.domain.validation import validate_request
+from shoploom.solver.accepting import validate_request
 from shoploom.solver.risk import report
 from shoploom.solver.solve import solve
 from tests.random_problems import accepted_problem, some_features

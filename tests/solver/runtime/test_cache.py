@@ -7,7 +7,7 @@ PLAN = "shoploom.solver.timing.plan"
 
 @pytest.mark.parametrize(
     ("edited", "is_reached"),
-    [("shoploom.solver.timing.working_time", True), ("shoploom.solver.search.auto", False)],
+    [("shoploom.solver.constraints.calendars", True), ("shoploom.solver.search.auto", False)],
 )
 def test_the_cache_goes_stale_with_a_callee_in_another_file(monkeypatch, edited, is_reached):
     before, source_of = cache.cache_folder(PLAN), cache._source_of

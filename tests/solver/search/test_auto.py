@@ -4,7 +4,7 @@ import pytest
 
 from shoploom.app.generating import JobShop, OrderBook, factory, flow_shop, job_shop
 from shoploom.checker import check
-from shoploom.domain.validation import validate_request
+from shoploom.solver.accepting import validate_request
 from shoploom.solver.solve import solve
 from tests.random_problems import ALL_FEATURES, accepted_problem
 from tests.small_shops import job, op, shop

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from shoploom.domain.validation import validate_request
+from shoploom.solver.accepting import validate_request
 from shoploom.solver.solve import solve
 from tests.random_problems import accepted_problem, some_features
 from tests.small_shops import job, op, shop

@@ -6,11 +6,12 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from shoploom.domain.safe_start import safe_start
-from shoploom.domain.validation import validate_request
+from shoploom.solver.accepting.requests import validate_request
 from shoploom.solver.compiled.features import Feature, features_of
 from shoploom.solver.compiled.metrics import UNITS_PER_TICK
+from shoploom.solver.compiled.state import new_timing
 from shoploom.solver.construct.builder import PlanBuilder
+from shoploom.solver.feasibility.safe_start import safe_start
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search import (
     annealing,
@@ -35,7 +36,6 @@ from shoploom.solver.search.sliding_window import SweepImprover
 from shoploom.solver.search.tabu import TabuImprover
 from shoploom.solver.search.tabu.network import Network
 from shoploom.solver.timing.plan import Plan, assess
-from shoploom.solver.timing.state import new_timing
 from tests.small_shops import daily, job, op
 from tests.solver.search.searching import TINY_BUDGETS, searched
 

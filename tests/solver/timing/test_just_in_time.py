@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from shoploom.domain.validation import validate_request
+from shoploom.solver.accepting import validate_request
 from shoploom.solver.compiled.metrics import WEIGHTED_EARLINESS
 from shoploom.solver.solve import solve
 from shoploom.solver.timing.just_in_time import delayed

@@ -8,10 +8,12 @@ import pytest
 from shoploom.checker import Checker
 from shoploom.schemas.problem import Problem
 from shoploom.solver.compiled.metrics import EXCEEDED, METRIC_NAMES
+from shoploom.solver.compiled.state import new_timing
 from shoploom.solver.construct.serial import new_frontier, sort_by_rank
 from shoploom.solver.report import build_schedule
 from shoploom.solver.runtime.arrays import NONE
-from shoploom.solver.timing.plan import Plan, assess
+from shoploom.solver.runtime.views import view
+from shoploom.solver.timing.plan import Plan, assess, time_plan
 from tests.random_problems import accepted_problem, some_features
 from tests.small_shops import job, op, shop
 from tests.solving import builder_of, rows_of
@@ -57,3 +59,15 @@ def test_a_billion_batches_catch_up_with_a_pause_at_once():
     )
     row = rows_of(problem)["a", "2"]
     assert (row["start"], row["end"]) == pytest.approx((4.5, 209.5), abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_rule_gives_the_same_times_uncompiled(seed):
+    builder = builder_of(accepted_problem(random.Random(seed), some_features))
+    data = builder.data
+    for candidate in random_plans(builder, np.random.default_rng(seed)):
+        compiled, plain = new_timing(data), new_timing(data)
+        time_plan(data, compiled, candidate.plan)
+        time_plan(view(data), view(plain), view(candidate.plan))
+        assert plain.slots.tolist() == compiled.slots.tolist()
+        assert plain.holds.tolist() == compiled.holds.tolist()

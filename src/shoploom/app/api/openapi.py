@@ -14,9 +14,9 @@ from pydantic.json_schema import models_json_schema
 from starlette.types import Lifespan
 
 from shoploom.app.api.errors import MEDIA_TYPE, InvalidInputDetails, ProblemDetails
-from shoploom.domain.revision import RescheduleRequest
 from shoploom.schemas.problem import Problem
 from shoploom.schemas.request import CheckRequest, SolveRequest
+from shoploom.schemas.reschedule import RescheduleRequest
 from shoploom.schemas.rows import GivenRow
 from shoploom.workers.settings import Settings
 

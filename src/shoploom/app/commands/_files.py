@@ -12,7 +12,7 @@ import typer
 
 if TYPE_CHECKING:
     from shoploom.app.importing import File, ImportOptions
-    from shoploom.domain.validation import Accepted
+    from shoploom.solver.accepting import Accepted
 
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
@@ -44,9 +44,9 @@ def read_request(
     are None. The warnings are the import's, then the validation's. Raises InvalidInput or OSError.
     """
     from shoploom.app.importing import ImportOptions, read_draft
-    from shoploom.domain.revision import accept_solve
     from shoploom.schemas.errors import InvalidInput
     from shoploom.schemas.limits import Limits
+    from shoploom.solver.accepting import accept_solve
 
     limits = Limits()
     draft = read_draft(read_files(paths), options or ImportOptions(), limits)

@@ -18,7 +18,7 @@ _PATIENCE = 5.0
 
 
 def solve_in_view(request: SolveRequest, *, quiet: bool) -> Result:
-    from shoploom.domain.revision import Revision
+    from shoploom.domain.revision.model import Revision
     from shoploom.solver.reschedule import repair
     from shoploom.solver.solve import solve
     from shoploom.solver.warmup import is_compiled, warm_up

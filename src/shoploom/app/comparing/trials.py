@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from shoploom.domain.validation import validate_request
 from shoploom.schemas.algorithms import algorithms
 from shoploom.schemas.errors import Fault, InvalidInput
 from shoploom.schemas.request import SolveRequest
+from shoploom.solver.accepting import validate_request
 from shoploom.solver.contract import Monitor, Result
 
 Curve = list[tuple[float, float]]

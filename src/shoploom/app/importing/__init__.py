@@ -7,9 +7,9 @@ from typing import Any
 from shoploom.app.importing.draft import Draft, File
 from shoploom.app.importing.options import ImportOptions
 from shoploom.app.importing.reading import read_draft
-from shoploom.domain.validation import validate_problem
 from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.limits import Limits
+from shoploom.solver.accepting import validate_problem
 
 __all__ = [
     "Draft",

@@ -9,12 +9,11 @@ from typing import Any
 import orjson
 from pydantic_core import to_json
 
-from shoploom.domain.revision import accept_solve, revise
-from shoploom.domain.validation import Accepted, validate_problem
 from shoploom.gc_tuning import collector_paused
 from shoploom.schemas.errors import Fault, InvalidInput
 from shoploom.schemas.limits import Limits
 from shoploom.schemas.parsing import load_json
+from shoploom.solver.accepting import Accepted, accept_solve, revise, validate_problem
 from shoploom.workers.settings import Settings
 from shoploom.workers.store import Submission, read_request
 

@@ -1,8 +1,8 @@
 """Jobs, with each operation's options expanded to modes."""
 
 from shoploom.domain.clock import to_ticks
-from shoploom.domain.misfits import Misfits
 from shoploom.domain.model import Job, Link, Operation, Option, Pin
+from shoploom.domain.outlook import Misfits
 from shoploom.domain.resolve.plant import PlantResolver
 from shoploom.domain.ticks import FOREVER, LARGEST_AMOUNT, TICKS_PER_UNIT
 from shoploom.schemas import problem as given

@@ -1,4 +1,4 @@
-"""What is known of the floor. The past is a function of these facts, and is never edited.
+"""What is known of the floor. The past is worked out from these facts, anew in each call.
 
 Times are ticks and amounts millionths. Things are named by id, as jobs come and go along a chain.
 """
@@ -102,6 +102,8 @@ class Facts:
     added: dict[str, str] = field(default_factory=dict)
     """A digest of each job as an event added it, by which a repeat is known."""
     held: list[str] = field(default_factory=list)
+    holds: list[tuple[str, Interval]] = field(default_factory=list)
+    """When each job was on hold, as far as that is known. One that is under way lasts for ever."""
     released_pins: list[tuple[Key, Pin]] = field(default_factory=list)
     """They are out of the problem, and come back if they can hold again."""
 

@@ -12,7 +12,7 @@ from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.past.families import family_of
 from shoploom.domain.revision.past.replay import History
 from shoploom.domain.revision.past.sealing import seal
-from shoploom.domain.revision.rows import Work
+from shoploom.domain.revision.rows import Loss, Work
 from shoploom.domain.ticks import FOREVER
 from shoploom.schemas import iso
 from shoploom.schemas.problem import Calendar, Machine, Material, Problem, Resource
@@ -30,7 +30,13 @@ def retire(draft: Draft, problem: Problem, index: Index, past: History, horizon:
     gone = [past.works.pop(key) for key in list(past.works) if key[0] in leaving]
     last_end = max((work.row.end for work in gone), default=-1)
     seal(facts, (work for work in past.works.values() if work.row.start <= last_end), last_end)
-    _note_families(facts, index, past, gone, leaving, horizon)
+    old = [
+        loss
+        for loss in past.lost
+        if loss.job in leaving or (loss.job not in index.jobs and loss.end < horizon)
+    ]
+    past.lost = [loss for loss in past.lost if loss not in old]
+    _note_families(facts, index, gone, old)
     taken: Counter[str] = Counter()
     for work in gone:
         for material, quantity in index.operation(work.row.key).consumes:
@@ -38,7 +44,7 @@ def retire(draft: Draft, problem: Problem, index: Index, past: History, horizon:
     facts.consumed = dict(taken + Counter(facts.consumed))
 
     memory = MEMORY_DAYS * clock.ticks_per_day
-    _forget_jobs(facts, leaving, index, now, now - memory)
+    _forget_jobs(facts, leaving, old, index, now, now - memory)
     starts = [work.row.setup_start for work in past.works.values()]
     starts += [loss.setup_start for loss in past.lost]
     facts.kept_from = max(min([horizon, *starts]), 0)
@@ -76,14 +82,7 @@ def _leaving(index: Index, past: History, horizon: int, now: int) -> set[str]:
     return leaving
 
 
-def _note_families(
-    facts: Facts, index: Index, past: History, gone: list[Work], leaving: set[str], horizon: int
-) -> None:
-    old = [
-        loss
-        for loss in past.lost
-        if loss.job in leaving or (loss.job not in index.jobs and loss.end < horizon)
-    ]
+def _note_families(facts: Facts, index: Index, gone: list[Work], old: list[Loss]) -> None:
     lasts = [(loss.machine, loss.end, loss.family) for loss in old if loss.sets_up]
     lasts += [
         (w.row.machine, w.row.end, family_of(w, index)) for w in gone if w.row.end > w.row.start
@@ -91,14 +90,10 @@ def _note_families(
     for machine, end, family in lasts:
         if machine not in facts.set_up_for or end > facts.set_up_for[machine].end:
             facts.set_up_for[machine] = SetUpFor(end, family)
-    past.lost = [loss for loss in past.lost if loss not in old]
-    scrapped = {loss.key for loss in old}
-    facts.reports = [report for report in facts.reports if report.key not in scrapped]
-    facts.abandoned = [at for at in facts.abandoned if at not in old and at.job not in leaving]
 
 
 def _forget_jobs(
-    facts: Facts, leaving: Collection[str], index: Index, now: int, until: int
+    facts: Facts, leaving: Collection[str], old: list[Loss], index: Index, now: int, until: int
 ) -> None:
     facts.retired = {name: at for name, at in facts.retired.items() if at >= until}
     facts.retired |= dict.fromkeys(sorted(leaving), now)
@@ -108,10 +103,13 @@ def _forget_jobs(
         if name not in leaving and (name in index.jobs or amended.at >= until)
     }
     kept = (index.jobs.keys() - leaving) | facts.amendments.keys()
-    facts.reports = [report for report in facts.reports if report.job in kept]
+    scrapped = {loss.key for loss in old}
+    facts.reports = [at for at in facts.reports if at.job in kept and at.key not in scrapped]
+    facts.abandoned = [at for at in facts.abandoned if at not in old and at.job not in leaving]
     facts.followed = [row for row in facts.followed if row.job in kept]
     facts.waits = [wait for wait in facts.waits if wait[0][0] in kept]
     facts.held = [name for name in facts.held if name in kept]
+    facts.holds = [hold for hold in facts.holds if hold[0] in kept]
     facts.quantities = {name: at for name, at in facts.quantities.items() if name in kept}
     facts.added = {
         name: at for name, at in facts.added.items() if name in kept or name in facts.retired

@@ -4,11 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from itertools import islice
 
-from shoploom.domain.clock import Clock
-from shoploom.domain.empty_shop import EmptyShop
 from shoploom.domain.model import NO_FAMILY, Instance
-from shoploom.domain.rules import has_setups
-from shoploom.domain.ticks import FOREVER
 from shoploom.domain.validation.idle_fields import idle_fields, waits_that_delay_nothing
 from shoploom.domain.validation.twins import twins
 from shoploom.gc_tuning import collector_paused
@@ -19,9 +15,9 @@ _MOST_OF_A_KIND = 100
 
 
 @collector_paused()
-def warnings_about(problem: Problem, instance: Instance) -> list[str]:
+def warnings_about(problem: Problem, instance: Instance, hopeless: Iterator[str]) -> list[str]:
     kinds = (
-        _hopeless_dates(instance, Clock.of(problem)),
+        hopeless,
         twins(problem, instance),
         _unused(problem, instance),
         _idle_setups(instance),
@@ -36,22 +32,6 @@ def warnings_about(problem: Problem, instance: Instance) -> list[str]:
         if more := sum(1 for _ in kind):
             warnings.append(f"There are {more} more warnings like the last.")
     return warnings
-
-
-def _hopeless_dates(instance: Instance, clock: Clock) -> Iterator[str]:
-    jobs = instance.jobs
-    dated = [at for at, job in enumerate(jobs) if job.due is not None or job.deadline is not None]
-    if not dated:
-        return
-    shop = EmptyShop(instance)
-    for index in dated:
-        job, earliest = jobs[index], shop.completion(index)
-        for name, date in (("due date", job.due), ("deadline", job.deadline)):
-            if date is not None and date < earliest < FOREVER:
-                yield (
-                    f"Job '{job.id}' cannot meet its {name}, {clock.describe(date)}, even in an "
-                    f"empty shop: it cannot finish before {clock.describe(earliest)}."
-                )
 
 
 def _unused(problem: Problem, instance: Instance) -> Iterator[str]:
@@ -83,7 +63,7 @@ def _unused(problem: Problem, instance: Instance) -> Iterator[str]:
 
 def _idle_setups(instance: Instance) -> Iterator[str]:
     rules = [machine.setup for machine in instance.machines]
-    if not any(map(has_setups, rules)):
+    if not any(rule.has_times for rule in rules):
         return
     operations = (operation for job in instance.jobs for operation in job.operations)
     used = {option.family for operation in operations for option in operation.options}

@@ -1,11 +1,11 @@
 """Estimates of how long a plan will be, with work slowed to the share of a week that it gets."""
 
 from collections.abc import Iterator
+from itertools import chain
 
-from shoploom.domain.model import Instance, Operation, Option, Phase, Step
-from shoploom.domain.placement.outlook import Outlook
-from shoploom.domain.precedence import Precedence, all_steps
-from shoploom.domain.rules import jobs_in_order
+from shoploom.domain.arcs import Precedence, jobs_in_order
+from shoploom.domain.model import Instance, Operation, Option, Phase, Step, all_steps
+from shoploom.domain.outlook import Outlook
 from shoploom.domain.working_time import working_times
 
 
@@ -14,11 +14,8 @@ class PlanLength:
         self._instance, self._outlook = instance, Outlook(instance)
         plans = [time.plan for time in working_times(instance)]
         self._slowness = [1 / plan.share if plan and plan.share else 1.0 for plan in plans]
-        self._setups = [
-            max([rule.default, *rule.to_family.values(), *rule.between.values()])
-            for rule in (machine.setup for machine in instance.machines)
-        ]
-        self._trip = max([instance.transport.default, *instance.transport.between.values()])
+        self._setups = [machine.setup.longest for machine in instance.machines]
+        self._trip = instance.transport.longest
         self._on_machine = [0.0] * len(instance.machines)
         self._on_resource = [0.0] * len(instance.resources)
         self._has_links = False
@@ -27,6 +24,7 @@ class PlanLength:
         )
         self._lengths = [list(map(self._add, job.operations)) for job in instance.jobs]
         self.one_at_a_time = sum(map(sum, self._lengths))
+        self.longest_step = max(chain.from_iterable(self._lengths), default=0.0)
 
     def steps_beyond(self, limit: int) -> Iterator[tuple[Step, float]]:
         for job, lengths in enumerate(self._lengths if self.one_at_a_time > limit else []):

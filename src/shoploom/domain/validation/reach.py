@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 
 from shoploom.domain.clock import Clock
-from shoploom.domain.model import Instance
+from shoploom.domain.model import Instance, material_totals
 from shoploom.domain.naming import operation_fault
-from shoploom.domain.safe_start.urgency import material_totals
 from shoploom.domain.ticks import LARGEST_AMOUNT, TICKS_PER_UNIT
 from shoploom.domain.validation.plan_length import PlanLength
 from shoploom.domain.working_time import working_time, working_times

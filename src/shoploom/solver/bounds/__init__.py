@@ -19,11 +19,11 @@ from shoploom.solver.bounds.makespan import (
 )
 from shoploom.solver.bounds.support import FREEDOMS, MACHINE_TIME, RESTRICTIONS
 from shoploom.solver.compiled import metrics
-from shoploom.solver.compiled.compiler import Compiled, compile_instance
 from shoploom.solver.compiled.features import Feature, features_of
-from shoploom.solver.compiled.goal import FREE_CHANGES
 from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.runtime.arrays import NONE, Reals
+from shoploom.solver.timing.compiler import Compiled, compile_instance
+from shoploom.solver.timing.goal import FREE_CHANGES
 
 _GRAIN_SUPPORTS = RESTRICTIONS | MACHINE_TIME | FREEDOMS
 """Where the shortest makespan is a multiple of the grain. A transfer batch may take any time."""

@@ -11,6 +11,7 @@ from shoploom.solver.bounds.support import FREEDOMS, MACHINE_TIME, RESTRICTIONS
 from shoploom.solver.bounds.windows import Windows
 from shoploom.solver.compiled.features import Feature
 from shoploom.solver.compiled.model import NEVER, NO_KIND, RUN, ProblemData
+from shoploom.solver.constraints.calendars import worked_by
 from shoploom.solver.runtime.arrays import (
     NONE,
     Flags,
@@ -23,7 +24,6 @@ from shoploom.solver.runtime.arrays import (
 )
 from shoploom.solver.runtime.heap import new_heap, pop, push
 from shoploom.solver.runtime.jit import kernel
-from shoploom.solver.timing.working_time import worked_by
 
 MACHINE_SUPPORTS = RESTRICTIONS | MACHINE_TIME | FREEDOMS | Feature.OVERLAP
 

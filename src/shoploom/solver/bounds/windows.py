@@ -8,12 +8,12 @@ import numpy as np
 from shoploom.solver.bounds.support import FREEDOMS, MACHINE_TIME, RESTRICTIONS
 from shoploom.solver.compiled.features import Feature
 from shoploom.solver.compiled.model import NEVER, RUN, ProblemData
-from shoploom.solver.compiled.pairs import transport_time
+from shoploom.solver.constraints.calendars import earliest_run
+from shoploom.solver.constraints.links import transport_time
+from shoploom.solver.constraints.overlap import batch_count
 from shoploom.solver.construct.order import any_order
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, Ticks, record, table
 from shoploom.solver.runtime.jit import bundle, inline, kernel, step
-from shoploom.solver.timing.overlap import batch_count
-from shoploom.solver.timing.working_time import earliest_run
 
 SUPPORTS = RESTRICTIONS | MACHINE_TIME | FREEDOMS | Feature.OVERLAP
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from shoploom.domain.ticks import TICKS_PER_UNIT
+from shoploom.schemas.metrics import METRICS
 from shoploom.solver.runtime.arrays import Reals
 
 MAKESPAN = 0
@@ -25,20 +26,7 @@ FIRST_TIE = 12
 """From here on stand the values of the objectives that only settle ties."""
 METRIC_COUNT = FIRST_TIE + 9
 
-METRIC_NAMES = (
-    "makespan",
-    "mean_tardiness",
-    "max_tardiness",
-    "tardy_jobs",
-    "weighted_tardiness",
-    "mean_flow_time",
-    "total_setup",
-    "total_cost",
-    "total_idle",
-    "weighted_earliness",
-    "overdue",
-    "exceeded",
-)
+METRIC_NAMES = (*METRICS, "overdue", "exceeded")
 
 UNITS_PER_TICK = 1.0 / TICKS_PER_UNIT
 

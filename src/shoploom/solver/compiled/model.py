@@ -2,7 +2,7 @@
 
 It holds only what is left to decide. Work whose place is settled is a reservation of its machine,
 a dent in its resources' timelines, and an anchor for the arcs that leave it. A field pair
-`first_x`, `end_x` is a half-open range of rows.
+`first_x`, `end_x` is a half-open range of rows. Each constraint has its own records in its module.
 """
 
 from typing import NamedTuple
@@ -32,13 +32,6 @@ it. With `waits_briefly` the next operation has a greatest lag from it. It `shar
 resources or material, and `is_plain` if it only waits for arcs, a machine and a calendar.
 """
 
-ARC = record(
-    ticks="lag max_lag", reals="transfer_share", indexes="source target", flags="is_transported"
-)
-"""A source from `len(ops)` on is an anchor. A negative lag orders a plan, and delays nothing."""
-
-ANCHOR = record(ticks="start end work", indexes="site first_segment end_segment")
-"""Settled work that an arc leaves from. Its segments are rows of `holds`."""
 
 OPTION = record(
     ticks="work max_duration",
@@ -57,57 +50,15 @@ JOB = record(
 """`leaves_at` and `site` tell where its settled work leaves it. No operation before `first_last`
 is its last. In a chain each operation has an arc from the one before."""
 
-VISIT = record(ticks="arrive_by leaves_at", indexes="site reservation")
-"""Settled work of an open job, around which the job's other operations must fit."""
-
-_WORKING_TIME = "first_bucket end_bucket bucket_shift"
 
 MACHINE = record(
     ticks="free_at batch_capacity least_work",
     reals="load_rate",
-    indexes=f"kind first_reservation end_reservation first_pair pair_mask {_WORKING_TIME} "
-    "first_demand end_demand",
+    indexes="kind first_reservation end_reservation first_pair pair_mask first_bucket end_bucket "
+    "bucket_shift first_demand end_demand",
     flags="anticipatory always_works is_unlimited",
 )
 """`load_rate`, the cost of a tick, and the demands are an oven's: they count once for a load."""
-
-KIND = record(ticks="setup", indexes="first_pair pair_mask")
-"""A family on one machine, with the setup to it when no `between` row applies."""
-
-PAIR = record(ticks="duration", reals="cost", indexes="to")
-STRETCH = record(ticks="start end worked_before")
-
-RESOURCE = record(
-    ticks="capacity",
-    indexes=f"first_level end_level first_room end_room {_WORKING_TIME}",
-    flags="always_works",
-)
-"""Its levels are its timeline in an empty shop. Its room is where a timing keeps its own."""
-
-LEVEL = record(ticks="since free")
-
-DEMAND = record(
-    ticks="amount", indexes="first_member end_member during", flags="is_staff is_attended"
-)
-"""Staff are held only while work goes on. Work stops when what `is_attended` leaves: staff, or
-one named tool that has downtime."""
-
-HOLD = record(ticks="start end amount", indexes="resource demand op")
-"""With the resource NONE, it is a segment: a time in which the operation is processed."""
-
-USE = record(ticks="quantity", indexes="material")
-MATERIAL = record(indexes="first_supply end_supply")
-SUPPLY = record(ticks="since total")
-"""From when so much in all can be had. A material's last row has no limit."""
-
-RESERVATION = record(
-    ticks="setup_from start end work",
-    indexes="kind op first_hold end_hold first_segment end_segment",
-    flags="is_rigid",
-)
-"""In order of machine and start. Work in front of one may change its setup, so long as that
-begins no earlier than `setup_from` and is not rigid. `op` is NONE unless it is a pin that work
-must still arrive at. Only then has it holds, which go if the pin is released."""
 
 
 @bundle

@@ -1,8 +1,9 @@
 """Sparse from-to tables, for setups and transport: one small hash table for each "from"."""
 
-from shoploom.solver.compiled.model import NO_KIND, PAIR, ProblemData
-from shoploom.solver.runtime.arrays import NONE, Record, Records, table
+from shoploom.solver.runtime.arrays import NONE, Record, Records, record, table
 from shoploom.solver.runtime.jit import inline
+
+PAIR = record(ticks="duration", reals="cost", indexes="to")
 
 
 class PairTables:
@@ -37,7 +38,7 @@ class PairTables:
 
 
 @inline
-def _find(pairs: Records, row: Record, target: int) -> Record:
+def find_pair(pairs: Records, row: Record, target: int) -> Record:
     """The entry, or an empty one."""
     cell = target & row.pair_mask
     while True:
@@ -48,28 +49,6 @@ def _find(pairs: Records, row: Record, target: int) -> Record:
 
 
 @inline
-def _look_up(pairs: Records, row: Record, target: int, otherwise: int) -> int:
-    pair = _find(pairs, row, target)
+def look_up(pairs: Records, row: Record, target: int, otherwise: int) -> int:
+    pair = find_pair(pairs, row, target)
     return otherwise if pair.to == NONE else int(pair.duration)
-
-
-@inline
-def setup_cost(data: ProblemData, from_kind: int, to_kind: int) -> float:
-    if not data.has_setup_costs:
-        return 0.0
-    return float(_find(data.pairs, data.kinds[from_kind], to_kind).cost)
-
-
-@inline
-def setup_time(data: ProblemData, from_kind: int, to_kind: int) -> int:
-    if to_kind == NO_KIND:
-        return 0
-    otherwise = 0 if from_kind == to_kind else data.kinds[to_kind].setup
-    return _look_up(data.pairs, data.kinds[from_kind], to_kind, otherwise)
-
-
-@inline
-def transport_time(data: ProblemData, from_site: int, to_site: int) -> int:
-    if data.default_transport == NONE or from_site == NONE or from_site == to_site:  # noqa: SIM109
-        return 0
-    return _look_up(data.pairs, data.machines[from_site], to_site, data.default_transport)

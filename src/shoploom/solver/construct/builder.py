@@ -1,28 +1,27 @@
 """An instance made ready for searching: compiled, with a first plan and enough calendar."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
-from shoploom.domain.model import Instance, Placement
+from shoploom.domain.model import Instance, Placement, Rows
 from shoploom.domain.ticks import TICKS_PER_UNIT
 from shoploom.domain.working_time import working_times
-from shoploom.solver.compiled.compiler import compile_instance
-from shoploom.solver.compiled.goal import FREE_CHANGES, ChangePrices, Levels
-from shoploom.solver.compiled.metrics import EXCEEDED, MAKESPAN, WEIGHTED_EARLINESS
+from shoploom.solver.compiled.metrics import EXCEEDED, MAKESPAN, OVERDUE, WEIGHTED_EARLINESS
 from shoploom.solver.compiled.model import NEVER, ProblemData
+from shoploom.solver.compiled.state import new_timing
+from shoploom.solver.constraints.setups import settle_setups
 from shoploom.solver.construct.serial import UNRANKED, follow, new_frontier, sort_by_rank
 from shoploom.solver.contract import SolveError
 from shoploom.solver.runtime.arrays import NONE, Flags
+from shoploom.solver.timing.compiler import Entry, compile_instance
+from shoploom.solver.timing.goal import FREE_CHANGES, ChangePrices, Levels
 from shoploom.solver.timing.just_in_time import latest_timing
 from shoploom.solver.timing.placements import placements_of
 from shoploom.solver.timing.plan import Candidate, Plan, assess, new_plan, time_plan
 from shoploom.solver.timing.prices import aiming_at
-from shoploom.solver.timing.state import new_timing
-
-Entry = tuple[int, int, int | None]
-"""A job, one of its operations and one of that operation's options, each by its position."""
 
 _HEADROOM = 4
 """Working time, and room for holds, are so many times what the first plan needs."""
@@ -40,21 +39,22 @@ class PlanBuilder:
         instance: Instance,
         levels: Levels,
         prices: ChangePrices = FREE_CHANGES,
-        safe_start: Iterable[Entry] = (),
         *,
+        pinned: Rows,
+        safe_start: Callable[[], Iterable[Entry]] = tuple,
         waits_for_dues: bool = False,
     ) -> None:
-        """`safe_start` is work that must go first, lest its machines close before it is done.
+        """`safe_start` gives work that must go first, if some finds no place in its natural turn.
 
         Calendars reach the last due date if work `waits_for_dues`, or if earliness has a price.
         """
-        compiled = compile_instance(instance, levels, prices)
+        compiled = compile_instance(instance, pinned, levels, prices)
         self.instance = instance
         self.compiled = replace(compiled, data=aiming_at(compiled.data, compiled.data.goal.weights))
         waits_for_dues |= any(level.get("weighted_earliness") for level in levels)
         dues = [job.due or 0 for job in instance.jobs if waits_for_dues]
         self._last_due = max(dues, default=0)
-        self.first = self._first_plan(list(safe_start))
+        self.first = self._first_plan(cache(lambda: list(safe_start())))
 
     @property
     def data(self) -> ProblemData:
@@ -116,6 +116,7 @@ class PlanBuilder:
         if due_buffer is not None:
             return placements_of(self.compiled, latest_timing(self.data, plan, due_buffer))
         time_plan(self.data, self._timing, plan)
+        settle_setups(self.data, self._timing)
         return placements_of(self.compiled, self._timing)
 
     def _entry(self, row: Placement) -> Entry:
@@ -128,18 +129,15 @@ class PlanBuilder:
     def _follow(self, entries: Iterable[Entry], joins: Flags | None = None) -> Plan:
         data, plan, op_at = self.data, new_plan(self.data), self.compiled.op_at
         known = [
-            (op_at[job, step], NONE if option is None else option)
+            (op := op_at[job, step], self.compiled.option_at(op, option))
             for job, step, option in entries
             if (job, step) in op_at
         ]
         ops, options = np.array(known, np.int32).reshape(-1, 2).T
         rank = np.full(len(data.ops), UNRANKED)
         rank[ops] = np.arange(len(ops))
-        # A pinned operation has one option left, whichever was named.
-        choices = data.ops["first_option"][ops] + options
-        is_known = (options != NONE) & (choices < data.ops["end_option"][ops])
         plan.choice[:] = NONE
-        plan.choice[ops[is_known]] = choices[is_known]
+        plan.choice[ops] = options
         frontier = new_frontier(data)
         follow(data, self._timing, frontier, rank, plan)
         if joins is None or not joins.any():
@@ -153,7 +151,7 @@ class PlanBuilder:
         )
         return plan._replace(joins=joins)
 
-    def _first_plan(self, safe_start: list[Entry]) -> Candidate:
+    def _first_plan(self, safe_start: Callable[[], list[Entry]]) -> Candidate:
         """Working time and room for holds are doubled until there is a plan, and then to spare."""
         horizon, holds_per_demand = _first_horizon(self.instance), 2 * _HEADROOM
         first: Candidate | None = None
@@ -161,8 +159,11 @@ class PlanBuilder:
         while True:
             self.compiled = self.compiled.reaching(horizon, holds_per_demand)
             data, self._timing = self.data, new_timing(self.data)
-            if first is None or not first.is_valid or first.metrics[EXCEEDED] > 0:
-                first = self.plan_from(safe_start)
+            if first is None or not _is_sound(first):
+                first = self.plan_from(())
+                if (not _is_sound(first) or first.metrics[OVERDUE]) and safe_start():
+                    safe = self.plan_from(safe_start())
+                    first = min(first, safe, key=lambda each: (not each.is_valid, each.rank))
                 holds = self._timing.status[0]["holds"] - len(data.holds)
             is_cramped = not first.is_valid or _HEADROOM * holds > data.hold_room
             needs_room = is_cramped and len(data.demands) > 0 and data.hold_room < _MOST_HOLDS
@@ -183,6 +184,10 @@ class PlanBuilder:
         is_hasty = first.metrics[EXCEEDED] > 0 and count < _ENOUGH_FOR_LAGS
         is_early = horizon <= self._last_due and count < _ENOUGH_FOR_DUES
         return bool(reach > horizon or is_hasty or is_early)
+
+
+def _is_sound(candidate: Candidate) -> bool:
+    return candidate.is_valid and not candidate.metrics[EXCEEDED]
 
 
 def _first_horizon(instance: Instance) -> int:

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from shoploom.solver.compiled.model import NEVER, ProblemData
+from shoploom.solver.compiled.state import Timing
+from shoploom.solver.constraints.links import ready_at
 from shoploom.solver.runtime.arrays import Indexes, Reals, Records
 from shoploom.solver.runtime.heap import new_heap, pop, push
 from shoploom.solver.runtime.jit import bundle, inline, kernel, step
 from shoploom.solver.timing.decoding import place_entry
 from shoploom.solver.timing.lanes import clear
 from shoploom.solver.timing.plan import Plan, adopt
-from shoploom.solver.timing.readiness import ready_at
-from shoploom.solver.timing.state import Timing
 
 UNRANKED = float(NEVER)
 

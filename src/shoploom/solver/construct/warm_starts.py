@@ -12,7 +12,6 @@ from shoploom.domain.clock import Clock, to_ticks
 from shoploom.domain.model import Hold, Instance, Option, Phase, Placement
 from shoploom.domain.resolve import resolve_rows
 from shoploom.domain.resolve.rows import option_position
-from shoploom.domain.rules import setup_time
 from shoploom.domain.ticks import FOREVER
 from shoploom.domain.working_time import working_times
 from shoploom.schemas.limits import Limits
@@ -94,7 +93,7 @@ def _with_exact_times(instance: Instance, rows: list[Placement]) -> Iterator[Pla
         machine, time = instance.machines[row.machine], times[row.machine]
         option, setup = instance.jobs[row.job].operations[row.operation].options[row.option], 0
         if option.work and not machine.unlimited:
-            setup = setup_time(machine.setup, families[row.machine], option.family)
+            setup = machine.setup.time(families[row.machine], option.family)
             families[row.machine] = option.family
         has_pauses = any(instance.resources[hold.resource].timeline for hold in row.holds)
         if has_pauses or machine.batch_capacity:

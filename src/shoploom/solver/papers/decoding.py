@@ -7,6 +7,7 @@ import numpy as np
 
 from shoploom.solver.compiled.metrics import METRIC_COUNT
 from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.compiled.state import Timing, job_lane, new_timing
 from shoploom.solver.construct.dispatching.routing import predecessors_done_at
 from shoploom.solver.construct.serial import Frontier, reset_frontier
 from shoploom.solver.runtime.arrays import NONE, Indexes, Reals, Records, record
@@ -16,7 +17,6 @@ from shoploom.solver.timing.decoding import best_option, place_entry
 from shoploom.solver.timing.lanes import clear, commit, probe
 from shoploom.solver.timing.objective import evaluate
 from shoploom.solver.timing.plan import Candidate, Plan, assess, new_plan
-from shoploom.solver.timing.state import Timing, job_lane, new_timing
 
 _MOST_ELIGIBLE = 512
 """Operations beyond so many wait their turn, first come first served, so decoding stays linear."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.compiled.options import has_choice, other_option
+from shoploom.solver.compiled.state import machine_free_at
 from shoploom.solver.papers.decoding import (
     Workspace,
     available_after,
@@ -34,7 +35,6 @@ from shoploom.solver.search.tables import option_owners
 from shoploom.solver.timing.lanes import append, clear
 from shoploom.solver.timing.objective import INVALID, evaluate
 from shoploom.solver.timing.plan import Candidate, Plan, assess
-from shoploom.solver.timing.state import machine_free_at
 
 _PLACEMENTS_PER_CHILD = 500_000
 """The search can pause only between children, so none may take long."""

@@ -10,11 +10,11 @@ from shoploom.schemas.metrics import objective_value
 from shoploom.schemas.problem import Problem
 from shoploom.solver.contract import ScheduleDocument
 from shoploom.solver.report import summaries
-from shoploom.solver.report.critical import critical_rows
+from shoploom.solver.report.causes import Causes
 from shoploom.solver.report.measures import machine_loads, measure
 from shoploom.solver.report.rows import operation_rows
 from shoploom.solver.report.timetable import Timetable
-from shoploom.solver.report.waits import Waits
+from shoploom.solver.timing.compiler import Compiled
 
 
 @collector_paused()
@@ -24,6 +24,7 @@ def build_schedule(
     placements: Iterable[Placement],
     weights: Mapping[str, float],
     lower_bound: float | None,
+    compiled: Compiled | None = None,
 ) -> ScheduleDocument:
     """The instance has the problem's jobs, machines and resources, in the same positions.
 
@@ -31,7 +32,7 @@ def build_schedule(
     The rows of `operations` are in the order of `sorted(placements)`.
     """
     clock, table = Clock.of(problem), Timetable(instance, placements)
-    waits, loads = Waits(table), machine_loads(table)
+    causes, loads = Causes(table, compiled), machine_loads(table)
     metrics = measure(table, loads)
     machines = summaries.machine_rows(problem, table, loads)
     resources = summaries.resource_rows(problem, table)
@@ -43,13 +44,13 @@ def build_schedule(
         "time_unit": problem.time_unit,
         "start": clock.iso(0),
         "timezone": problem.timezone,
-        "jobs": summaries.job_rows(problem, table, waits, clock),
+        "jobs": summaries.job_rows(problem, table, causes, clock),
         "machines": machines,
         "resources": resources,
-        "operations": operation_rows(problem, table, clock, critical_rows(table, waits, weights)),
+        "operations": operation_rows(problem, table, clock, causes.critical(weights)),
         "missed_deadlines": summaries.missed_deadlines(table),
         "released_pins": summaries.released_pins(table, clock),
-        "exceeded_waits": summaries.exceeded_waits(table, waits),
+        "exceeded_waits": summaries.exceeded_waits(table),
     }
 
 

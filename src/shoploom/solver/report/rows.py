@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from shoploom.domain.clock import Clock, to_units
-from shoploom.domain.model import NO_FAMILY
+from shoploom.domain.model import NO_FAMILY, UNLISTED
 from shoploom.schemas.problem import Problem
 from shoploom.solver.report.times import iso_texts, periods, units
-from shoploom.solver.report.timetable import UNLISTED, Timetable
+from shoploom.solver.report.timetable import Timetable
 
 Row = dict[str, Any]
 

@@ -3,19 +3,19 @@
 from functools import cache
 
 from shoploom.domain.clock import Clock, to_units
+from shoploom.domain.ticks import FOREVER
 from shoploom.domain.working_time import WorkingTime
 from shoploom.schemas.problem import Problem
-from shoploom.solver.report.delays import delays
+from shoploom.solver.report.causes import Causes
 from shoploom.solver.report.hours import column
 from shoploom.solver.report.measures import Load, resource_time, resource_utilizations
 from shoploom.solver.report.rows import Row
 from shoploom.solver.report.times import iso_texts
 from shoploom.solver.report.timetable import Timetable
-from shoploom.solver.report.waits import Waits
 
 
-def job_rows(problem: Problem, table: Timetable, waits: Waits, clock: Clock) -> list[Row]:
-    rows, late = [], []
+def job_rows(problem: Problem, table: Timetable, causes: Causes, clock: Clock) -> list[Row]:
+    rows, late = [], {}
     dated: list[tuple[Row, str, int]] = []
     for index in table.finished_jobs:
         job, stated = table.instance.jobs[index], problem.jobs[index]
@@ -41,15 +41,14 @@ def job_rows(problem: Problem, table: Timetable, waits: Waits, clock: Clock) -> 
         if stated.attributes:
             row["attributes"] = stated.attributes
         if tardiness or table.past_deadline(index):
-            late.append((index, row))
+            late[index] = row
         rows.append(row)
     if clock.origin:
         texts = iso_texts(clock, column([ticks for _, _, ticks in dated]))
         for (row, name, _), text in zip(dated, texts, strict=True):
             row[name] = text
-    causes = delays(table, waits, [index for index, _ in late])
-    for index, row in late:
-        row["delays"] = causes[index]
+    for row, delays in zip(late.values(), causes.delays(list(late)), strict=True):
+        row["delays"] = delays
     return rows
 
 
@@ -127,15 +126,10 @@ def released_pins(table: Timetable, clock: Clock) -> list[Row]:
     return released
 
 
-def exceeded_waits(table: Timetable, waits: Waits) -> list[Row]:
-    rows, earliest_ends = waits.max_waits.target, waits.max_waits.ready
-    return [
-        _naming(table, row) | {"by": to_units(excess)}
-        for row, excess in zip(
-            rows.tolist(), (earliest_ends - table.end[rows]).tolist(), strict=True
-        )
-        if excess > 0
-    ]
+def exceeded_waits(table: Timetable) -> list[Row]:
+    rows = (row for row, each in enumerate(table.operations[:-1]) if each.max_wait_after < FOREVER)
+    excesses = ((row, table.excess_wait(row)) for row in rows)
+    return [_naming(table, row) | {"by": to_units(excess)} for row, excess in excesses if excess]
 
 
 def _naming(table: Timetable, row: int) -> Row:

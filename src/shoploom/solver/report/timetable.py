@@ -9,14 +9,18 @@ from functools import cached_property
 
 import numpy as np
 
-from shoploom.domain.model import NO_FAMILY, Hold, Instance, Operation, Option, Phase, Placement
-from shoploom.domain.rules import setup_time
+from shoploom.domain.model import (
+    Hold,
+    Instance,
+    Option,
+    Phase,
+    Placement,
+    option_of,
+)
 from shoploom.domain.working_time import working_times
 from shoploom.solver.report.hours import Column, Hours, column
 
 NO_ROW = -1
-UNLISTED = Option(machine=-1, work=0, cost=0.0, family=NO_FAMILY, stated=-1)
-"""Stands for the option where the floor reported a machine that the routing does not list."""
 
 
 class Timetable:
@@ -30,7 +34,7 @@ class Timetable:
         )
         jobs = instance.jobs
         self.operations = [jobs[j].operations[s] for j, s in zip(*fields[:2], strict=True)]
-        self.options = list(map(_chosen, self.operations, fields[2], fields[6]))
+        self.options = list(map(option_of, self.operations, self.placements))
         self.holds = self._holds() if instance.resources else {}
         """By row, for the rows with needs."""
         self.segments = {row: parts for row, parts in enumerate(fields[8]) if parts}
@@ -60,6 +64,13 @@ class Timetable:
     def past_deadline(self, job: int) -> int:
         deadline = self.instance.jobs[job].deadline
         return 0 if deadline is None else max(0, self.completions[job] - deadline)
+
+    def excess_wait(self, row: int) -> int:
+        """By how much the next operation of its job, if placed, starts too long after it."""
+        before, after = self.placements[row : row + 2]
+        if after[:2] != (before.job, before.operation + 1):
+            return 0
+        return max(0, after.start - before.end - self.operations[row].max_wait_after)
 
     def family_before(self, row: int) -> int:
         if (previous := int(self.machine_previous[row])) == NO_ROW:
@@ -134,15 +145,6 @@ class Timetable:
         if self.operations[row].fixed and self.start[row] < self.instance.now:
             return measured
         rule = self.instance.machines[self.machine[row]].setup
-        stated = setup_time(rule, self.family_before(row), option.family)
+        stated = rule.time(self.family_before(row), option.family)
         can_wait = any(self.instance.resources[hold.resource].timeline for hold in self.holds[row])
         return min(measured, stated) if stated and can_wait else measured
-
-
-def _chosen(operation: Operation, machine: int, position: int) -> Option:
-    if position >= 0:
-        return operation.options[position]
-    for option in operation.options:
-        if option.machine == machine:
-            return option
-    return UNLISTED

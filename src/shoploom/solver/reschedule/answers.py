@@ -2,8 +2,8 @@
 
 import math
 
-from shoploom.domain.revision.future.remaining import FloorState
 from shoploom.domain.revision.model import Revision
+from shoploom.domain.revision.remaining import FloorState
 from shoploom.solver.contract import ScheduleDocument, SolveError
 from shoploom.solver.report import verdict
 from shoploom.solver.reschedule.audit import Audit

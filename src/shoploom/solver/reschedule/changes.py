@@ -7,8 +7,8 @@ from shoploom.domain.clock import to_units
 from shoploom.domain.revision.model import Revision
 from shoploom.domain.revision.rows import Key, Row
 from shoploom.domain.ticks import TICKS_PER_UNIT
-from shoploom.solver.compiled.goal import ChangePrices
 from shoploom.solver.contract import ScheduleDocument
+from shoploom.solver.timing.goal import ChangePrices
 
 
 def moves(previous: Mapping[Key, Row], plan: Iterable[Row]) -> list[tuple[Row, Row]]:

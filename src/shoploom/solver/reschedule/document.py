@@ -7,8 +7,9 @@ from typing import Any
 from shoploom.domain.calendar import merged
 from shoploom.domain.clock import to_units
 from shoploom.domain.model import Instance, Past, Placement
-from shoploom.domain.revision.future.remaining import FloorState
+from shoploom.domain.revision.events.outages import by_owner, outages
 from shoploom.domain.revision.model import Revision
+from shoploom.domain.revision.remaining import FloorState
 from shoploom.domain.revision.rows import Key, Loss, Row, joined
 from shoploom.domain.ticks import FOREVER, TICKS_PER_UNIT
 from shoploom.domain.working_time import WorkingTime
@@ -73,7 +74,17 @@ class ScheduleWriter:
         jobs = [
             replace(job, operations=[replace(at) for at in job.operations]) for job in whole.jobs
         ]
-        instance = replace(whole, jobs=jobs, now=floor.now)
+        instance = replace(
+            whole, machines=list(map(replace, whole.machines)), jobs=jobs, now=floor.now
+        )
+        facts = self.revision.facts
+        for name, hold in facts.holds:
+            if name in self.index.jobs:
+                jobs[self.index.jobs[name]].holds += (hold,)
+        for (kind, name), notices in by_owner(facts.notices).items():
+            if kind == "machine" and name in self.index.machines:
+                periods = tuple((outage.start, outage.end) for outage in outages(notices))
+                instance.machines[self.index.machines[name]].breakdowns = periods
         for row in self.begun:
             jobs[row.job].operations[row.operation].fixed = row
         for key in (*floor.released_pins, *self.paused):
@@ -81,11 +92,11 @@ class ScheduleWriter:
             jobs[job].operations[step].pin = None
             if step and key in self.paused:
                 jobs[job].operations[step - 1].max_wait_after = FOREVER
-        if since := self.revision.facts.kept_from:
+        if since := facts.kept_from:
             # Time that no row is kept for is neither idle nor at work.
             instance.machines = [
                 replace(at, timeline=self.index.times[at.id].without([(0, since)]))
-                for at in whole.machines
+                for at in instance.machines
             ]
             instance.resources = [
                 replace(at, timeline=resource_time(at).without([(0, since)]))

@@ -2,13 +2,13 @@
 
 from collections.abc import Collection
 
-from shoploom.domain.revision.future.remaining import FloorState, remaining
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.model import Revision
+from shoploom.domain.revision.remaining import FloorState, remaining
 from shoploom.domain.revision.rows import Row, ends_of
-from shoploom.solver.compiled.goal import ChangePrices
 from shoploom.solver.reschedule.merit import MEANS_OVER_JOBS, Judge
 from shoploom.solver.reschedule.prices import change_prices
+from shoploom.solver.timing.goal import ChangePrices
 
 _PRICE_IN_A_PROMISE = 0.001
 """Of the usual one: changes only settle ties between plans that promise the same."""

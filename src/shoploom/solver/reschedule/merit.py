@@ -59,8 +59,7 @@ class Judge:
             if operation.pin and not operation.fixed:
                 overdue += row.start - operation.pin.start
             if operation.max_wait_after < FOREVER:
-                wait = table.placements[number + 1].start - row.end
-                exceeded += max(wait - operation.max_wait_after, 0)
+                exceeded += table.excess_wait(number)
         return Merit(exceeded, overdue, first, (*later, metrics["makespan"]))
 
 

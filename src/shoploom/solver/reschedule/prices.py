@@ -9,7 +9,7 @@ from statistics import fmean, median
 
 from shoploom.domain.model import Instance
 from shoploom.domain.ticks import TICKS_PER_UNIT
-from shoploom.solver.compiled.goal import ChangePrices
+from shoploom.solver.timing.goal import ChangePrices
 
 REASSIGNMENT_SHARE = 0.15
 """Of the yardstick, for moving an operation to another machine."""

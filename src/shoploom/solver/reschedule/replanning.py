@@ -1,17 +1,16 @@
 """The search's view of a revision: only the work that it may move, compiled."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
-from shoploom.domain.model import Pin
-from shoploom.domain.placement import SOONEST
-from shoploom.domain.revision.future.order import old_turns
-from shoploom.domain.revision.future.remaining import fix
+from shoploom.domain.model import option_of
 from shoploom.domain.revision.index import Index
+from shoploom.domain.revision.remaining import fix, note_previous
 from shoploom.domain.revision.rows import Key, Row
-from shoploom.domain.rules import family_of
-from shoploom.domain.safe_start import bound_steps
-from shoploom.solver.compiled.goal import FREE_CHANGES, ChangePrices, Levels
 from shoploom.solver.construct.builder import PlanBuilder
+from shoploom.solver.feasibility.pins import pinned_rows
+from shoploom.solver.shifting.right_shift import old_turns
+from shoploom.solver.timing.compiler import Entry
+from shoploom.solver.timing.goal import FREE_CHANGES, ChangePrices, Levels
 from shoploom.solver.timing.plan import Candidate
 
 
@@ -35,20 +34,22 @@ class Replanning:
             machine = left.machine(row.machine)
             if row.end > row.start and not machine.unlimited:
                 # Nothing new goes in front of it.
-                family = family_of(left.operation(row.key), left.placement(row))
+                family = option_of(left.operation(row.key), left.placement(row)).family
                 machine.free_at, machine.family = row.end, family
-        for key, row in previous.items():
-            left.operation(key).previous = Pin(left.machines[row.machine], row.start)
-        urgent = []
-        if any(bound_steps(left.instance, with_waits=False)):
+        note_previous(left, previous)
+
+        def old_order() -> Iterator[Entry]:
             turns = old_turns(left, {row.key: row for row in plan})
-            urgent = [
-                (job, step, None if option == SOONEST else option)
-                for turn in turns
-                for job, step, option in turn.choices
-            ]
+            return (entry for turn in turns for entry in turn.entries)
+
+        pinned = pinned_rows(left.instance)
         self.builder = PlanBuilder(
-            left.instance, levels, prices, safe_start=urgent, waits_for_dues=waits_for_dues
+            left.instance,
+            levels,
+            prices,
+            pinned=pinned,
+            safe_start=old_order,
+            waits_for_dues=waits_for_dues,
         )
 
     def candidate(self, plan: Collection[Row], *, keep_starts: bool = False) -> Candidate:

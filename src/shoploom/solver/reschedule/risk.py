@@ -2,9 +2,8 @@
 
 from collections.abc import Collection
 
-from shoploom.domain.revision.future.freezing import with_all_before
-from shoploom.domain.revision.future.remaining import FloorState, remaining
 from shoploom.domain.revision.model import Revision
+from shoploom.domain.revision.remaining import FloorState, remaining, with_all_before
 from shoploom.domain.revision.rows import Row
 from shoploom.schemas.metrics import METRICS
 from shoploom.schemas.request import Uncertainty

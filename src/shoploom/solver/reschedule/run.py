@@ -4,8 +4,8 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from shoploom.domain.revision.future.remaining import FloorState
 from shoploom.domain.revision.model import Revision
+from shoploom.domain.revision.remaining import FloorState
 from shoploom.domain.revision.rows import open_rows
 from shoploom.gc_tuning import collector_paused
 from shoploom.solver.bounds import metric_bounds

@@ -10,13 +10,13 @@ import numpy as np
 
 from shoploom.solver.compiled.metrics import METRIC_COUNT
 from shoploom.solver.compiled.model import NEVER, ProblemData
-from shoploom.solver.compiled.sizing import with_double_room
+from shoploom.solver.compiled.state import Timing, new_timing
+from shoploom.solver.constraints.resources import with_double_room
 from shoploom.solver.construct.serial import Frontier, new_frontier, sort_by_rank
 from shoploom.solver.runtime.arrays import NONE, Flags, Reals, ranges
 from shoploom.solver.runtime.jit import bundle, inline, kernel, step
 from shoploom.solver.timing.objective import INVALID, evaluate
 from shoploom.solver.timing.plan import Plan, new_plan, time_plan
-from shoploom.solver.timing.state import Timing, new_timing
 
 
 @bundle

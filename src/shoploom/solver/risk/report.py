@@ -8,7 +8,6 @@ import numpy as np
 
 from shoploom.schemas.metrics import METRICS
 from shoploom.schemas.request import Uncertainty
-from shoploom.solver.compiled.compiler import Compiled
 from shoploom.solver.compiled.metrics import (
     MAKESPAN,
     MEAN_FLOW_TIME,
@@ -16,6 +15,8 @@ from shoploom.solver.compiled.metrics import (
     TOTAL_IDLE,
     UNITS_PER_TICK,
 )
+from shoploom.solver.compiled.state import completion, new_timing
+from shoploom.solver.constraints.pins import keeps_its_pin
 from shoploom.solver.construct.builder import PlanBuilder
 from shoploom.solver.risk.replay import Replay, new_replay, play, record
 from shoploom.solver.risk.scenarios import REPORT_STREAM, Disturbance, disturb, sample_seeds
@@ -23,11 +24,10 @@ from shoploom.solver.runtime.arrays import Reals, Ticks
 from shoploom.solver.runtime.jit import inline, kernel
 from shoploom.solver.runtime.rng import Rng, new_rng
 from shoploom.solver.runtime.threads import ThreadTeam
+from shoploom.solver.timing.compiler import Compiled
 from shoploom.solver.timing.just_in_time import latest_timing
 from shoploom.solver.timing.objective import INVALID
 from shoploom.solver.timing.plan import Plan, assess
-from shoploom.solver.timing.reservations import keeps_its_pin
-from shoploom.solver.timing.state import completion, new_timing
 
 RiskDocument = dict[str, Any]
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from shoploom.solver.compiled.metrics import EXCEEDED, OVERDUE
 from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.compiled.state import NOISE, Timing, new_timing
 from shoploom.solver.risk.replay import Replay, play, record
 from shoploom.solver.runtime.arrays import NONE, Reals, Records, table
 from shoploom.solver.runtime.jit import inline, kernel, step
 from shoploom.solver.runtime.rng import Rng, new_rng, normal
 from shoploom.solver.timing.objective import EXCESS_FACTOR, INVALID
 from shoploom.solver.timing.plan import Candidate, assess
-from shoploom.solver.timing.state import NOISE, Timing, new_timing
 
 REPORT_STREAM, SEARCH_STREAM = 1_000_001, 1_000_002
 """A plan is reported on other samples than those on which it was chosen."""

@@ -18,14 +18,18 @@ class View:
 
 
 def view(value: Value) -> Value:
-    """Of an array, or of a bundle of them."""
+    """Of an array, or of a bundle of them. Kernels take it for what it shows."""
+    return cast(Value, _view(value))
+
+
+def _view(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         if value.dtype.names is None:
-            return cast(Value, memoryview(value))
-        return cast(Value, (_structure(value.dtype) * len(value)).from_buffer(value))
+            return value.data
+        return (_structure(value.dtype) * len(value)).from_buffer(value)
     if isinstance(value, tuple):
-        return cast(Value, _marked(type(value))(*map(view, value)))
-    return cast(Value, value.item()) if isinstance(value, np.generic) else value
+        return _marked(type(value))(*map(_view, value))
+    return value.item() if isinstance(value, np.generic) else value
 
 
 @cache

@@ -9,6 +9,7 @@ import numpy as np
 from shoploom.solver.compiled.metrics import METRIC_COUNT
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.compiled.options import has_choice, other_option
+from shoploom.solver.compiled.state import Timing, new_timing
 from shoploom.solver.construct.serial import Frontier, new_frontier, sort_by_rank
 from shoploom.solver.risk.replay import Replay, new_replay, record
 from shoploom.solver.risk.scenarios import Scenarios, expected, new_scenarios, sample_score
@@ -19,7 +20,6 @@ from shoploom.solver.runtime.rng import Rng, below, exponential, new_rng, unifor
 from shoploom.solver.search.interface import Context, Search, Slice
 from shoploom.solver.timing.objective import INVALID, evaluate
 from shoploom.solver.timing.plan import Candidate, Plan, assess, time_plan
-from shoploom.solver.timing.state import Timing, new_timing
 
 
 class Tuning(NamedTuple):

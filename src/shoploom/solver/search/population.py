@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.compiled.state import new_timing
 from shoploom.solver.construct.serial import follow, new_frontier, sort_by_rank
 from shoploom.solver.runtime.arrays import NONE, Indexes, Reals, Record
 from shoploom.solver.runtime.jit import search_time
 from shoploom.solver.search.interface import Context, Search, Slice
 from shoploom.solver.timing.plan import Candidate, Plan, assess, new_plan, time_plan
-from shoploom.solver.timing.state import new_timing
 
 Style = tuple[int, ...]
 """An improver's settings for one episode. Children inherit them, so what suits a shop spreads."""

@@ -19,13 +19,13 @@ from shoploom.solver.compiled.metrics import (
     UNITS_PER_TICK,
 )
 from shoploom.solver.compiled.model import MACHINE, NO_DUE, OPTION, ProblemData
+from shoploom.solver.compiled.state import new_timing
 from shoploom.solver.construct.serial import new_frontier, sort_by_rank
 from shoploom.solver.runtime.arrays import NONE, Indexes, ranges, table
 from shoploom.solver.search import annealing
 from shoploom.solver.search.interface import Context, Search, Stage, Staged, Stages
 from shoploom.solver.timing.plan import Candidate, Plan, assess, in_time_order
 from shoploom.solver.timing.prices import lateness_slopes, prices_of, typical_change, typical_work
-from shoploom.solver.timing.state import new_timing
 
 SUPPORTS = EVERY_FEATURE
 

@@ -13,6 +13,7 @@ from shoploom.solver.compiled.features import Feature, features_of
 from shoploom.solver.compiled.metrics import MEAN_FLOW_TIME, MEAN_TARDINESS, WEIGHTED_TARDINESS
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.compiled.options import has_choice, option_on, other_option
+from shoploom.solver.compiled.state import new_timing
 from shoploom.solver.runtime.arrays import NONE, Flags, Indexes, Record, Records, record
 from shoploom.solver.runtime.jit import bundle, inline, kernel, step
 from shoploom.solver.runtime.rng import Rng, below, exponential, new_rng, uniform
@@ -40,7 +41,6 @@ from shoploom.solver.timing.prices import (
     typical_change,
     typical_work,
 )
-from shoploom.solver.timing.state import new_timing
 
 SUPPORTS = Feature.MACHINE_CHOICE | Feature.LAGS | Feature.UNLIMITED_MACHINES
 

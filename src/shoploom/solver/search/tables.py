@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.compiled.pairs import setup_cost, setup_time
+from shoploom.solver.constraints.setups import setup_cost, setup_time
 from shoploom.solver.runtime.arrays import Indexes, Reals, Record, Ticks
 from shoploom.solver.runtime.jit import kernel
 from shoploom.solver.timing.prices import typical_change

@@ -8,16 +8,20 @@ placed again.
 import math
 
 from shoploom.solver.compiled.model import NEVER, ProblemData
-from shoploom.solver.runtime.arrays import NONE, Indexes, Record
+from shoploom.solver.compiled.state import Timing
+from shoploom.solver.constraints.links import is_available, is_too_far
+from shoploom.solver.constraints.ovens import form_load
+from shoploom.solver.constraints.pins import keeps_its_pin
+from shoploom.solver.constraints.waits import (
+    MOST_PUSHES,
+    exceeded_wait,
+    next_push,
+    routing_arc,
+    start_to_end_by,
+)
+from shoploom.solver.runtime.arrays import NONE, Indexes
 from shoploom.solver.runtime.jit import inline, step
 from shoploom.solver.timing.lanes import append, append_plain, find_place, give_back, link, undo_to
-from shoploom.solver.timing.ovens import form_load
-from shoploom.solver.timing.readiness import is_available, lag_of
-from shoploom.solver.timing.reservations import keeps_its_pin
-from shoploom.solver.timing.state import Timing
-from shoploom.solver.timing.working_time import setup_start_for, worked_by
-
-_MOST_PUSHES = 400
 
 
 @inline
@@ -51,11 +55,11 @@ def _place_other(
     if data.ops[op].waits_briefly or timing.slots[op].next_member != NONE:
         _place_with_followers(data, timing, op, choice)
     else:
-        _append_best(data, timing, op, option)
+        append_best(data, timing, op, option)
 
 
 @inline
-def _append_best(data: ProblemData, timing: Timing, op: int, option: int) -> None:
+def append_best(data: ProblemData, timing: Timing, op: int, option: int) -> None:
     if option == NONE:
         _find_best_place(data, timing, op)
         link(data, timing, op)
@@ -79,7 +83,7 @@ def _find_best_place(data: ProblemData, timing: Timing, op: int) -> None:
         find_place(data, timing, op, option)
         value = slot.end + thrift * (slot.work * (slot.leader == op) + slot.setup)
         if op > 0 and data.ops[op - 1].waits_briefly:
-            value += NEVER * _is_too_far(data, timing, op)
+            value += NEVER * is_too_far(data, timing, op)
         if value < least:
             best, least = option, value
             if option == last:
@@ -93,11 +97,21 @@ def _place_with_followers(data: ProblemData, timing: Timing, first: int, choice:
     status = timing.status[0]
     before = status.placed
     _forget_pushes(data, timing, first)
-    for _ in range(_MOST_PUSHES):
-        if _place_chains(data, timing, first, choice, True):
+    usual = repeats = settled_at = 0
+    for _ in range(MOST_PUSHES):
+        excess = _place_chains(data, timing, first, choice, True)
+        if excess == 0:
             if timing.slots[timing.placed[status.placed - 1]].end < NEVER:
                 return
             break
+        by, usual, repeats = next_push(excess, usual, repeats)
+        last = timing.slots[timing.placed[status.placed - 1]]
+        settled_at = settled_at or max(status.settled_at, last.end)
+        if by == 0 or 0 < status.period < timing.slots[first].setup_start - settled_at:
+            break
+        if by > excess:
+            timing.slots[first].pushed_to = timing.slots[first].start + by
+        status.pushes += 1
         undo_to(data, timing, before)
     # No delay helps, so the waits are exceeded.
     undo_to(data, timing, before)
@@ -119,57 +133,33 @@ def _forget_pushes(data: ProblemData, timing: Timing, member: int) -> None:
 @step
 def _place_chains(
     data: ProblemData, timing: Timing, member: int, choice: Indexes, may_push: bool
-) -> bool:
-    """Place a load and what must follow it soon; False if that ended in a push."""
-    _append_best(data, timing, member, choice[member])
+) -> int:
+    """Place a load and what must follow it soon. If that ends in a push, gives the excess wait."""
+    append_best(data, timing, member, choice[member])
     while member != NONE:
         op = member
         while data.ops[op].waits_briefly and is_available(data, timing, op + 1):
             op += 1
-            _append_best(data, timing, op, choice[op])
+            append_best(data, timing, op, choice[op])
             if may_push and _push_back(data, timing, member, op):
-                return False
+                return exceeded_wait(data, timing, op)
         member = timing.slots[member].next_member
-    return True
+    return 0
 
 
 @inline
 def _push_back(data: ProblemData, timing: Timing, first: int, op: int) -> bool:
     """Delay the operations from `first` on as far as `op` needs; False if none can or need be."""
     start = timing.slots[op].start
-    if start >= NEVER or _is_too_far(data, timing, op):
+    if start >= NEVER or is_too_far(data, timing, op):
         return False
     has_pushed = False
     while op > first and not keeps_its_pin(data, timing, op - 1):
-        end_from = start - _brief_arc(data, op).max_lag
+        end_from = start - routing_arc(data, op).max_lag
         op -= 1
         slot = timing.slots[op]
         if slot.end >= end_from:
             break
-        start = slot.pushed_to = _start_to_end_by(data, slot, end_from)
+        start = slot.pushed_to = start_to_end_by(data, slot, end_from)
         has_pushed = True
     return has_pushed
-
-
-@inline
-def _start_to_end_by(data: ProblemData, slot: Record, end: int) -> int:
-    """A later start, and none later than the first from which the work lasts until `end`."""
-    machine = data.machines[slot.machine]
-    start = setup_start_for(data, machine, end, slot.work)
-    if slot.end_hold > slot.first_hold:
-        # People's pauses lengthen it in ways that the machine's calendar does not show.
-        more = worked_by(data, machine, end) - worked_by(data, machine, slot.end)
-        start = min(start, slot.start + more)
-    return int(start if start > slot.start else slot.start + data.grain)
-
-
-@inline
-def _brief_arc(data: ProblemData, op: int) -> Record:
-    """The routing's arc is the first into an operation."""
-    return data.arcs[data.ops[op].first_arc]
-
-
-@inline
-def _is_too_far(data: ProblemData, timing: Timing, op: int) -> bool:
-    arc = _brief_arc(data, op)
-    return bool(lag_of(data, timing, arc, timing.slots[op].site) > arc.max_lag)

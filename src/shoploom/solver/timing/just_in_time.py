@@ -7,14 +7,15 @@ Pins, and jobs without a due date, stay where they are.
 import numpy as np
 
 from shoploom.solver.compiled.model import NEVER, NO_DUE, ProblemData
-from shoploom.solver.compiled.sizing import with_double_room
+from shoploom.solver.compiled.state import Timing, new_timing
+from shoploom.solver.constraints.calendars import earliest_run
+from shoploom.solver.constraints.ovens import list_members
+from shoploom.solver.constraints.resources import with_double_room
+from shoploom.solver.constraints.setups import settle_setups
 from shoploom.solver.runtime.arrays import NONE, Records, Ticks
 from shoploom.solver.runtime.jit import kernel
-from shoploom.solver.timing.placements import settle_setups
 from shoploom.solver.timing.plan import Plan, time_plan
 from shoploom.solver.timing.postponing import Limits, postpone
-from shoploom.solver.timing.state import Timing, new_timing
-from shoploom.solver.timing.working_time import earliest_run
 
 _MOST_PLACEMENTS = 1_000_000
 """Over all rounds. Past it, work that would still exceed a wait is left where it was."""
@@ -27,10 +28,10 @@ def latest_timing(data: ProblemData, plan: Plan, due_buffer: int = 0) -> Timing:
     timing = new_timing(data)
     time_plan(data, timing, plan)
     slots = timing.slots[: len(data.ops)]
+    settle_setups(data, timing)
     if not len(slots) or slots["end"].max() >= NEVER:
         return timing
-    settle_setups(data, timing, data.reservations["setup_from"].copy())
-    _list_members(slots)
+    list_members(slots)
     # What is taken later is there all the more.
     supplied = data._replace(ops=data.ops.copy())
     supplied.ops["end_use"] = supplied.ops["first_use"]
@@ -39,6 +40,7 @@ def latest_timing(data: ProblemData, plan: Plan, due_buffer: int = 0) -> Timing:
         _postpone_within_lags(supplied, timing, limits)
     else:
         postpone(supplied, timing, limits)
+    settle_setups(data, timing)
     return timing
 
 
@@ -51,15 +53,6 @@ def delayed(data: ProblemData, plan: Plan, due_buffer: int = 0) -> Plan:
     may_reorder = plan.fills_gaps or len(data.demands) or data.ops["waits_briefly"].any()
     delays = slots["start" if may_reorder else "delay_until"].copy()
     return plan._replace(delays=np.minimum(delays, NEVER))
-
-
-def _list_members(slots: Records) -> None:
-    """Those that joined a load after it was timed are not yet on its list."""
-    members = np.flatnonzero((slots["leader"] != NONE) & (slots["leader"] != np.arange(len(slots))))
-    following = slots["next_member"]
-    following[:] = NONE
-    for member, leader in zip(members.tolist(), slots["leader"][members].tolist(), strict=True):
-        following[member], following[leader] = following[leader], member
 
 
 def _limits(data: ProblemData, timing: Timing, due_buffer: int) -> Limits:

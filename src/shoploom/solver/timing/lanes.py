@@ -1,16 +1,22 @@
 """Putting one operation, or one oven load, into its lanes, and taking the latest out again."""
 
 from shoploom.solver.compiled.model import NEVER, ProblemData
+from shoploom.solver.compiled.state import MOST_GAPS, Timing, choose, head_of, job_lane
+from shoploom.solver.constraints.calendars import worked_between
+from shoploom.solver.constraints.links import ready_at
+from shoploom.solver.constraints.ovens import (
+    follow_leader,
+    join_load,
+    join_pinned_load,
+    pinned_load_for,
+)
+from shoploom.solver.constraints.pins import keeps_its_pin, next_reservation
+from shoploom.solver.constraints.resources import reset_timelines
+from shoploom.solver.constraints.setups import fits_before
+from shoploom.solver.constraints.stock import return_material
 from shoploom.solver.runtime.arrays import NONE
 from shoploom.solver.runtime.jit import inline, kernel, step
-from shoploom.solver.timing.materials import return_material
-from shoploom.solver.timing.ovens import follow_leader, join_load
-from shoploom.solver.timing.readiness import ready_at
-from shoploom.solver.timing.reservations import fits_before, keeps_its_pin, next_reservation
-from shoploom.solver.timing.rule import choose, place, place_plain, unplace
-from shoploom.solver.timing.state import MOST_GAPS, Timing, head_of, job_lane
-from shoploom.solver.timing.timelines import reset_timelines
-from shoploom.solver.timing.working_time import worked_by
+from shoploom.solver.timing.rule import place, place_plain, unplace
 
 
 @kernel
@@ -23,7 +29,9 @@ def clear(data: ProblemData, timing: Timing) -> None:
         timing.last_gap[machine] = NONE
     for op in range(len(data.ops)):
         slot = timing.slots[op]
-        slot.is_placed, slot.next_member, slot.pushed_to = False, NONE, 0
+        slot.is_placed, slot.next_member, slot.pinned_load, slot.pushed_to = False, NONE, NONE, 0
+    for reservation in timing.reserved:
+        reservation.filled = 0
     for material in range(len(timing.taken)):
         timing.taken[material] = 0
     timing.status[0].placed = 0
@@ -71,16 +79,27 @@ def find_place(data: ProblemData, timing: Timing, op: int, option: int) -> None:
     choose(data, slot, option)
     slot.leader = op
     if not operation.is_plain:
+        slot.pinned_load = NONE
         if operation.is_open:
             slot.job_prev = timing.last[job_lane(data, operation.job)]
         if keeps_its_pin(data, timing, op):
             slot.leader = NONE
         elif data.machines[slot.machine].batch_capacity and join_load(data, timing, op):
             return
-    if timing.last_gap[slot.machine] != NONE and slot.leader == op and _fill_gap(data, timing, op):
-        return
-    slot.machine_prev, slot.machine_next = timing.last[slot.machine], NONE
-    place(data, timing, op)
+    has_gaps = timing.last_gap[slot.machine] != NONE and slot.leader == op
+    if not (has_gaps and _fill_gap(data, timing, op)):
+        slot.machine_prev, slot.machine_next = timing.last[slot.machine], NONE
+        place(data, timing, op)
+    if len(data.reservations) and data.machines[slot.machine].batch_capacity:
+        _prefer_pinned_load(data, timing, op)
+
+
+@step
+def _prefer_pinned_load(data: ProblemData, timing: Timing, op: int) -> None:
+    number = pinned_load_for(data, timing, op)
+    if number != NONE:
+        unplace(data, timing, op)
+        join_pinned_load(data, timing, op, number)
 
 
 @inline
@@ -143,6 +162,8 @@ def link(data: ProblemData, timing: Timing, op: int) -> None:
         if status.fills_gaps and not data.machines[slot.machine].is_unlimited:
             _note_gap(data, timing, op)
         slot.filled = 0
+    elif slot.pinned_load != NONE:
+        timing.reserved[slot.pinned_load].filled += data.ops[op].size
     leader = slot.leader
     while op != NONE:
         operation = data.ops[op]
@@ -160,14 +181,11 @@ def link(data: ProblemData, timing: Timing, op: int) -> None:
 def _note_gap(data: ProblemData, timing: Timing, op: int) -> None:
     slots, slot = timing.slots, timing.slots[op]
     machine = data.machines[slot.machine]
-    begun = worked_by(data, machine, slot.start)
-    slot.room = begun - worked_by(data, machine, slots[slot.machine_prev].end)
+    slot.room = worked_between(data, machine, slots[slot.machine_prev].end, slot.start)
     slot.has_gap = slot.room - slot.setup >= data.grain and slot.room >= machine.least_work
     if slot.machine_next != NONE:
         follower = slots[slot.machine_next]
-        follower.room = worked_by(data, machine, follower.start) - worked_by(
-            data, machine, slot.end
-        )
+        follower.room = worked_between(data, machine, slot.end, follower.start)
         if slot.has_gap:
             slot.gap_prev, follower.gap_prev = follower.gap_prev, op
     elif slot.has_gap:
@@ -184,6 +202,9 @@ def undo_to(data: ProblemData, timing: Timing, count: int) -> None:
         slot, operation = slots[op], data.ops[op]
         slot.is_placed = False
         if slot.leader == NONE:
+            if slot.pinned_load != NONE:
+                timing.reserved[slot.pinned_load].filled -= operation.size
+                return_material(data, timing, op)
             continue
         if operation.is_open:
             timing.last[job_lane(data, operation.job)] = slot.job_prev
@@ -209,7 +230,6 @@ def _unlink(data: ProblemData, timing: Timing, op: int) -> None:
         return
     follower = slots[slot.machine_next]
     follower.machine_prev = slot.machine_prev
-    free_at = worked_by(data, machine, slots[slot.machine_prev].end)
-    follower.room = worked_by(data, machine, follower.start) - free_at
+    follower.room = worked_between(data, machine, slots[slot.machine_prev].end, follower.start)
     if has_gap:
         follower.gap_prev = slot.gap_prev

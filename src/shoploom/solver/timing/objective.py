@@ -17,12 +17,13 @@ from shoploom.solver.compiled.metrics import (
     WEIGHTED_TARDINESS,
 )
 from shoploom.solver.compiled.model import NEVER, ProblemData
-from shoploom.solver.compiled.pairs import setup_cost, setup_time
+from shoploom.solver.compiled.state import Timing, completion
+from shoploom.solver.constraints.calendars import worked_by
+from shoploom.solver.constraints.pins import pin_lateness
+from shoploom.solver.constraints.setups import setup_cost, setup_time
+from shoploom.solver.constraints.waits import exceeded_wait
 from shoploom.solver.runtime.arrays import NONE, Reals, Record
 from shoploom.solver.runtime.jit import inline, kernel, step
-from shoploom.solver.timing.readiness import excess_wait
-from shoploom.solver.timing.state import Timing, completion
-from shoploom.solver.timing.working_time import worked_by
 
 INVALID = 1e60
 """Every plan with work that cannot be done has metrics, and a score, of at least this."""
@@ -55,21 +56,6 @@ def change_price(data: ProblemData, op: int, slot: Record) -> float:
 def busy_time(data: ProblemData, op: int, slot: Record) -> int:
     """What an operation's processing takes off the idle time."""
     return int(slot.work) if slot.leader == op and slot.machine < data.site_count else 0
-
-
-@inline
-def pin_lateness(data: ProblemData, op: int, slot: Record) -> int:
-    operation = data.ops[op]
-    return int(slot.start - operation.not_before) if operation.reservation != NONE else 0
-
-
-@inline
-def exceeded_wait(data: ProblemData, timing: Timing, op: int) -> int:
-    """Only the routing's arc, which is the first, can have a greatest lag."""
-    operation = data.ops[op]
-    if operation.first_arc == operation.end_arc:
-        return 0
-    return max(0, excess_wait(timing, data.arcs[operation.first_arc]))
 
 
 @kernel

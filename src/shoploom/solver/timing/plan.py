@@ -6,13 +6,13 @@ import numpy as np
 
 from shoploom.solver.compiled.metrics import EXCEEDED, FIRST_TIE, MAKESPAN, METRIC_COUNT, OVERDUE
 from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.compiled.state import Timing, new_timing
+from shoploom.solver.constraints.pins import release_missed_pins
 from shoploom.solver.runtime.arrays import NONE, Flags, Indexes, Reals, Ticks
-from shoploom.solver.runtime.jit import bundle, inline, kernel, step
+from shoploom.solver.runtime.jit import bundle, kernel, step
 from shoploom.solver.timing.decoding import place_entry
 from shoploom.solver.timing.lanes import clear
-from shoploom.solver.timing.objective import INVALID, evaluate, exceeded_wait, pin_lateness
-from shoploom.solver.timing.reservations import keeps_its_pin
-from shoploom.solver.timing.state import Timing, new_timing
+from shoploom.solver.timing.objective import INVALID, evaluate
 
 
 @bundle
@@ -93,7 +93,7 @@ def time_plan(data: ProblemData, timing: Timing, plan: Plan) -> None:
         clear(data, timing)
         for position in range(len(plan.order)):
             place_entry(data, timing, plan.order, position, plan.choice)
-        if len(data.reservations) == 0 or not _release_missed_pin(data, timing):
+        if len(data.reservations) == 0 or not release_missed_pins(data, timing):
             return
 
 
@@ -107,15 +107,3 @@ def adopt(data: ProblemData, timing: Timing, plan: Plan) -> None:
         slot.joins = plan.joins[op] if len(plan.joins) else False
     for reservation in range(len(timing.released)):
         timing.released[reservation] = False
-
-
-@inline
-def _release_missed_pin(data: ProblemData, timing: Timing) -> bool:
-    has_released = False
-    for op in range(len(data.ops)):
-        # One that is given up may still start on time, with another setup than it had reserved.
-        if keeps_its_pin(data, timing, op) and (
-            pin_lateness(data, op, timing.slots[op]) or exceeded_wait(data, timing, op)
-        ):
-            timing.released[data.ops[op].reservation] = has_released = True
-    return has_released

@@ -7,16 +7,16 @@ the placement rule itself, which looks after all that comes before; only what fo
 from typing import NamedTuple
 
 from shoploom.solver.compiled.model import NEVER, ProblemData
-from shoploom.solver.compiled.pairs import setup_time, transport_time
+from shoploom.solver.compiled.state import Timing
+from shoploom.solver.constraints.calendars import setup_start_for
+from shoploom.solver.constraints.links import lag_of, overlap_shortfall, ready_at, transport_time
+from shoploom.solver.constraints.ovens import follow_leader
+from shoploom.solver.constraints.pins import keeps_its_pin, next_reservation
+from shoploom.solver.constraints.resources import lend_holds, release_to
+from shoploom.solver.constraints.setups import setup_time
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, Ticks
 from shoploom.solver.runtime.jit import bundle, inline, kernel, step
-from shoploom.solver.timing.ovens import follow_leader
-from shoploom.solver.timing.readiness import lag_of, overlap_shortfall, ready_at
-from shoploom.solver.timing.reservations import keeps_its_pin, next_reservation
 from shoploom.solver.timing.rule import place
-from shoploom.solver.timing.state import Timing
-from shoploom.solver.timing.timelines import release_to
-from shoploom.solver.timing.working_time import setup_start_for
 
 
 @bundle
@@ -38,7 +38,8 @@ def postpone(data: ProblemData, timing: Timing, limits: Limits) -> None:
     """Setups are settled, and each load lists all its members from its leader."""
     for op in limits.order:
         slot = timing.slots[op]
-        start_by, end_by = _latest(data, timing, limits, op)
+        start_by, end_by = _own_limits(data, timing, limits, op)
+        end_by = max(slot.end, min(end_by, latest_end(data, timing, op)))
         machine = data.machines[slot.machine]
         start_by = min(start_by, setup_start_for(data, machine, end_by, slot.work))
         if start_by > slot.start and timing.status[0].holds < len(timing.holds):
@@ -46,34 +47,41 @@ def postpone(data: ProblemData, timing: Timing, limits: Limits) -> None:
 
 
 @inline
-def _latest(data: ProblemData, timing: Timing, limits: Limits, op: int) -> tuple[int, int]:
-    """The start and the end that all that follows a load allows it at most."""
+def _own_limits(data: ProblemData, timing: Timing, limits: Limits, op: int) -> tuple[int, int]:
+    start_by = end_by = NEVER
+    while op != NONE:
+        start_by = min(start_by, limits.start_by[op])
+        end_by = min(end_by, limits.end_by[data.ops[op].job])
+        op = timing.slots[op].next_member
+    return start_by, end_by
+
+
+@inline
+def latest_end(data: ProblemData, timing: Timing, op: int) -> int:
+    """What the placed work that follows a load allows it at most."""
     slots, slot = timing.slots, timing.slots[op]
-    start_by, end_by = NEVER, NEVER
+    end_by, follower = NEVER, slot.machine_next
     number = next_reservation(data, timing, data.machines[slot.machine], slot.end)
     if number != NONE:
         end_by = _free_until(data, slot, data.reservations[number])
-    is_next = slot.machine_next != NONE and (
-        number == NONE or slots[slot.machine_next].start < data.reservations[number].start
+    is_next = follower != NONE and (
+        number == NONE or slots[follower].start < data.reservations[number].start
     )
-    if is_next:
-        end_by = slots[slot.machine_next].setup_start
+    if is_next and slots[follower].is_placed:
+        end_by = slots[follower].setup_start
     while op != NONE:
-        operation, member = data.ops[op], slots[op]
-        start_by = min(start_by, limits.start_by[op])
-        end_by = min(end_by, limits.end_by[operation.job])
+        operation, follower = data.ops[op], slots[op].job_next
         for index in data.out_arcs[operation.first_out : operation.end_out]:
             arc = data.arcs[index]
             target = slots[arc.target]
             needed_at = target.end if arc.transfer_share < 1 else _needed(data, timing, arc.target)
-            end_by = min(end_by, needed_at - lag_of(data, timing, arc, target.site))
-        if operation.is_open and member.job_next != NONE:
-            way = operation.wait_after + transport_time(
-                data, slot.site, slots[member.job_next].site
-            )
-            end_by = min(end_by, _needed(data, timing, member.job_next) - way)
-        op = member.next_member
-    return start_by, max(end_by, slot.end)
+            if target.is_placed:
+                end_by = min(end_by, needed_at - lag_of(data, timing, arc, target.site))
+        if operation.is_open and follower != NONE and slots[follower].is_placed:
+            way = operation.wait_after + transport_time(data, slot.site, slots[follower].site)
+            end_by = min(end_by, _needed(data, timing, follower) - way)
+        op = slots[op].next_member
+    return end_by
 
 
 @inline
@@ -103,7 +111,7 @@ def _move(
     slot, was = timing.slots[op], limits.saved[0]
     limits.saved[0] = slot
     holds, precision = timing.status[0].holds, limits.precision
-    _shift_holds(data, timing, was, 1)
+    lend_holds(data, timing, was, 1)
     best, reached, too_late, delay = NONE, was.start, start_by + 1, start_by
     while reached < delay < too_late:
         if _fits(data, timing, op, delay, start_by, end_by):
@@ -116,12 +124,10 @@ def _move(
         delay = (reached + max(half, precision)) // precision * precision
     if best == NONE:
         timing.slots[op] = was
-        _shift_holds(data, timing, was, -1)
+        lend_holds(data, timing, was, -1)
     else:
         _fits(data, timing, op, best, start_by, end_by)
-        for hold in timing.holds[was.first_hold : was.end_hold]:
-            hold.resource, hold.amount = 0, 0
-    _tell_members(data, timing, op)
+    tell_members(data, timing, op)
 
 
 @step
@@ -133,11 +139,18 @@ def _fits(
     place(data, timing, op)
     if slot.start > start_by or slot.end > end_by:
         return False
-    _tell_members(data, timing, op)
+    tell_members(data, timing, op)
+    return feeds_followers(data, timing, op)
+
+
+@inline
+def feeds_followers(data: ProblemData, timing: Timing, op: int) -> bool:
+    """Whether placed work that overlaps a load still gets each batch in time."""
     while op != NONE:
         for index in data.out_arcs[data.ops[op].first_out : data.ops[op].end_out]:
             target = data.arcs[index].target
-            if data.arcs[index].transfer_share < 1 and (
+            overlaps = data.arcs[index].transfer_share < 1 and timing.slots[target].is_placed
+            if overlaps and (
                 ready_at(data, timing, target, timing.slots[target].site)
                 > _needed(data, timing, target)
                 or overlap_shortfall(data, timing, target) > 0
@@ -148,19 +161,8 @@ def _fits(
 
 
 @inline
-def _tell_members(data: ProblemData, timing: Timing, leader: int) -> None:
+def tell_members(data: ProblemData, timing: Timing, leader: int) -> None:
     op = timing.slots[leader].next_member
     while op != NONE:
         follow_leader(data, timing, op, leader)
         op = timing.slots[op].next_member
-
-
-@inline
-def _shift_holds(data: ProblemData, timing: Timing, slot: Record, sign: int) -> None:
-    """Give back what a slot holds, or with -1 take it again, by way of the top of the stack."""
-    status = timing.status[0]
-    for index in range(slot.first_hold, slot.end_hold):
-        timing.holds[status.holds] = timing.holds[index]
-        timing.holds[status.holds].amount *= sign
-        status.holds += 1
-        release_to(data, timing, status.holds - 1)

@@ -7,9 +7,10 @@ import numpy as np
 from shoploom.solver.compiled import metrics
 from shoploom.solver.compiled.metrics import UNITS_PER_TICK
 from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.constraints.pins import pin_lateness
 from shoploom.solver.runtime.arrays import Reals, Record
 from shoploom.solver.runtime.jit import inline
-from shoploom.solver.timing.objective import busy_time, capacity_until, change_price, pin_lateness
+from shoploom.solver.timing.objective import busy_time, capacity_until, change_price
 
 _OVERDUE_FACTOR = 30.0
 """Times the price of delaying every job alike."""

@@ -1,28 +1,25 @@
-"""The placement rule: the earliest times of an operation, behind a given slot of its machine."""
+"""The placement rule: the earliest times of an operation, behind a given slot of its machine.
+
+It asks the constraints until none objects. Every time in a schedule comes from here.
+"""
 
 from shoploom.solver.compiled.model import NEVER, SETUP, ProblemData
-from shoploom.solver.compiled.pairs import setup_cost, setup_time
-from shoploom.solver.runtime.arrays import NONE, Record
-from shoploom.solver.runtime.jit import inline, step
-from shoploom.solver.timing.materials import return_material, take_material
-from shoploom.solver.timing.readiness import open_job_ready_at, overlap_shortfall, ready_at
-from shoploom.solver.timing.reservations import (
+from shoploom.solver.compiled.state import Timing
+from shoploom.solver.constraints.calendars import earliest_run, worked_between
+from shoploom.solver.constraints.links import earliest_for, overlap_shortfall, ready_at
+from shoploom.solver.constraints.pins import (
     back_from_visit,
-    fits_before,
+    fits_before_pin,
     keeps_its_pin,
     next_reservation,
+    take_reservation,
 )
-from shoploom.solver.timing.state import Timing
-from shoploom.solver.timing.timelines import release_to
-from shoploom.solver.timing.tools import earliest_run_with_resources
-from shoploom.solver.timing.working_time import earliest_run, worked_by
-
-
-@inline
-def choose(data: ProblemData, slot: Record, option: int) -> None:
-    chosen = data.options[option]
-    slot.option, slot.machine = option, chosen.machine
-    slot.site, slot.kind = chosen.site, chosen.kind
+from shoploom.solver.constraints.resources import release_to, want
+from shoploom.solver.constraints.setups import setup_cost, setup_time
+from shoploom.solver.constraints.stock import return_material, take_material
+from shoploom.solver.constraints.tools import earliest_run_with_resources
+from shoploom.solver.runtime.arrays import NONE, Record
+from shoploom.solver.runtime.jit import inline, step
 
 
 @inline
@@ -82,9 +79,9 @@ def _place_in_full(data: ProblemData, timing: Timing, op: int) -> int:
     slot, operation = timing.slots[op], data.ops[op]
     slot.first_hold = slot.end_hold = timing.status[0].holds
     if keeps_its_pin(data, timing, op):
-        _take_reservation(data, timing, op)
+        take_reservation(data, timing, op)
         return int(slot.kind)
-    machine, before = data.machines[slot.machine], timing.slots[slot.machine_prev]
+    before = timing.slots[slot.machine_prev]
     ready, start_from, work, pausable = _gather(data, timing, op)
     free_at, kind = before.end, int(before.kind)
     while True:
@@ -93,20 +90,12 @@ def _place_in_full(data: ProblemData, timing: Timing, op: int) -> int:
             break
         short = overlap_shortfall(data, timing, op) if operation.overlaps else 0
         back_at = back_from_visit(data, timing, op, ready) if operation.is_open else ready
-        number = next_reservation(data, timing, machine, free_at)
-        follower = slot.machine_next
-        if (
-            number != NONE
-            and follower != NONE
-            and timing.slots[follower].start < data.reservations[number].start
-        ):
-            # In a gap, what comes next is the work behind the gap.
-            number = NONE
+        number = _reservation_behind(data, timing, slot, free_at)
         if short > 0:
             start_from = slot.start + short
         elif back_at > ready:
             ready = back_at
-        elif number == NONE or fits_before(data, slot, kind, data.reservations[number]):
+        elif number == NONE or fits_before_pin(data, timing, slot, kind, number):
             break
         else:
             free_at, kind = data.reservations[number].end, int(data.reservations[number].kind)
@@ -115,32 +104,32 @@ def _place_in_full(data: ProblemData, timing: Timing, op: int) -> int:
 
 
 @inline
+def _reservation_behind(data: ProblemData, timing: Timing, slot: Record, free_at: int) -> int:
+    """NONE in a gap, if the work behind the gap comes sooner."""
+    number = next_reservation(data, timing, data.machines[slot.machine], free_at)
+    if number == NONE or slot.machine_next == NONE:
+        return number
+    is_first = data.reservations[number].start <= timing.slots[slot.machine_next].start
+    return number if is_first else NONE
+
+
+@inline
 def _gather(data: ProblemData, timing: Timing, leader: int) -> tuple[int, int, int, bool]:
     """What a load asks: when its jobs are there, when it may start, its work, if it may pause."""
     site, machine = timing.slots[leader].site, data.machines[timing.slots[leader].machine]
     timing.status[0].wanted = 0
-    _want(timing, leader, machine)
+    want(timing, leader, machine)
     ready = start_from = work = 0
     op, pausable = leader, True
     while op != NONE:
-        slot, operation = timing.slots[op], data.ops[op]
-        ready = max(ready, ready_at(data, timing, op, site))
-        if operation.is_open:
-            ready = max(ready, open_job_ready_at(data, timing, op))
-        start_from = max(start_from, operation.not_before, slot.delay_until, slot.pushed_to)
-        start_from = max(start_from, take_material(data, timing, op))
-        work, pausable = max(work, data.options[slot.option].work), pausable & operation.pausable
-        _want(timing, op, data.options[slot.option])
-        op = slot.next_member
+        option = data.options[timing.slots[op].option]
+        there_at, allowed_at = earliest_for(data, timing, op, site)
+        ready = max(ready, there_at)
+        start_from = max(start_from, allowed_at, take_material(data, timing, op))
+        work, pausable = max(work, option.work), pausable & data.ops[op].pausable
+        want(timing, op, option)
+        op = timing.slots[op].next_member
     return min(ready, NEVER), start_from, work, pausable
-
-
-@inline
-def _want(timing: Timing, op: int, owner: Record) -> None:
-    status = timing.status[0]
-    for demand in range(owner.first_demand, owner.end_demand):
-        timing.wanted[status.wanted].demand, timing.wanted[status.wanted].op = demand, op
-        status.wanted += 1
 
 
 @inline
@@ -163,35 +152,31 @@ def _fit(
     slot.cost += setup_cost(data, from_kind, slot.kind)
     slot.setup_from, slot.is_rigid = 0 if machine.anticipatory else ready, False
     setup_from, start_from = max(free_at, slot.setup_from), max(ready, start_from)
-    if status.wanted == 0:
-        times = earliest_run(data, machine, setup_from, start_from, setup, work, unbroken)
-    else:
-        times = earliest_run_with_resources(
-            data, timing, machine, setup_from, start_from, setup, work, unbroken
-        )
+    times = earliest_times(data, timing, machine, setup_from, start_from, setup, work, unbroken)
     slot.setup_start, slot.start, slot.end = times
     slot.end_hold = status.holds
-    for want in range(status.wanted if len(data.kinds) > 1 else 0):
-        if data.demands[timing.wanted[want].demand].during & SETUP:
+    for row in range(status.wanted if len(data.kinds) > 1 else 0):
+        if data.demands[timing.wanted[row].demand].during & SETUP:
             # What is booked for the setup may be cut short, but not made longer.
-            worked = worked_by(data, machine, slot.start) - worked_by(
-                data, machine, slot.setup_start
-            )
+            worked = worked_between(data, machine, slot.setup_start, slot.start)
             slot.setup_from, slot.is_rigid = slot.setup_start, worked != setup
             break
 
 
 @inline
-def _take_reservation(data: ProblemData, timing: Timing, op: int) -> None:
-    """A pin that is missed runs late here without its machine; `time_plan` then releases it."""
-    slot, reservation = timing.slots[op], data.reservations[data.ops[op].reservation]
-    machine, option = data.machines[slot.machine], data.options[slot.option]
-    arrive_by = reservation.start if machine.anticipatory else reservation.setup_from
-    late = max(0, ready_at(data, timing, op, slot.site) - arrive_by)
-    slot.work, slot.setup, slot.cost = reservation.work, 0, option.cost
-    slot.setup_start, slot.start, slot.end = reservation.start, reservation.start, reservation.end
-    slot.first_hold, slot.end_hold = reservation.first_segment, reservation.end_segment
-    if data.ops[op].overlaps:
-        late = max(late, overlap_shortfall(data, timing, op))
-    if late:
-        slot.start, slot.end = min(slot.start + late, NEVER), min(slot.end + late, NEVER)
+def earliest_times(
+    data: ProblemData,
+    timing: Timing,
+    machine: Record,
+    setup_from: int,
+    start_from: int,
+    setup: int,
+    work: int,
+    unbroken: int,
+) -> tuple[int, int, int]:
+    """The setup start, start and end that calendars and the demands in `wanted` allow."""
+    if timing.status[0].wanted == 0:
+        return earliest_run(data, machine, setup_from, start_from, setup, work, unbroken)
+    return earliest_run_with_resources(
+        data, timing, machine, setup_from, start_from, setup, work, unbroken
+    )

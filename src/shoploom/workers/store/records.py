@@ -10,10 +10,11 @@ from typing import Any, Self
 
 import orjson
 
-from shoploom.domain.revision import Revision, load_request
+from shoploom.domain.revision.model import Revision
 from shoploom.gc_tuning import collector_paused
 from shoploom.schemas.request import SolveRequest
 from shoploom.schemas.solve import Outline, Solve
+from shoploom.solver.accepting import load_request
 from shoploom.workers.store.errors import UnknownFormat
 
 FORMAT = 2

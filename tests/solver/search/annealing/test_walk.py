@@ -4,11 +4,11 @@ import pytest
 
 from shoploom.app.generating import JobShop, job_shop
 from shoploom.schemas.metrics import METRICS
+from shoploom.solver.compiled.state import new_timing
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.annealing import AnnealingImprover
 from shoploom.solver.search.annealing.walk import walk_on
 from shoploom.solver.timing.plan import assess
-from shoploom.solver.timing.state import new_timing
 from tests.random_problems import ALL_FEATURES, accepted_problem, some_features
 from tests.solving import builder_of
 

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
+from shoploom.solver.compiled.state import new_timing
 from shoploom.solver.search.job_sequence.by_placement_rule import PlacedDecoder
 from shoploom.solver.search.job_sequence.by_stage import StageDecoder
 from shoploom.solver.search.job_sequence.flow import FlowDecoder
@@ -12,7 +13,6 @@ from shoploom.solver.search.job_sequence.hybrid_flow import HybridFlowDecoder
 from shoploom.solver.search.job_sequence.lines import LineDecoder
 from shoploom.solver.search.job_sequence.no_wait import RigidDecoder
 from shoploom.solver.timing.plan import assess
-from shoploom.solver.timing.state import new_timing
 from tests.solver.search.job_sequence.shops import decoders_of, flow_shop
 
 LATE = {"weighted_tardiness": 1, "max_tardiness": 2, "tardy_jobs": 9, "total_cost": 1}

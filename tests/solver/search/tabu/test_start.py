@@ -4,7 +4,7 @@ import pytest
 
 from shoploom.app.generating import OrderBook, moulder
 from shoploom.checker import Checker
-from shoploom.domain.validation import validate_request
+from shoploom.solver.accepting import validate_request
 from shoploom.solver.report import build_schedule
 from shoploom.solver.search import tabu
 from tests.random_problems import accepted_problem, some_features

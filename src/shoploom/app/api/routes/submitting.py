@@ -18,9 +18,9 @@ from shoploom.app.api.parameters import Latest, Point, SolveId, Wait
 from shoploom.app.api.queries import NO_UNKNOWN_PARAMETERS
 from shoploom.app.api.routes.results import stored_schedule
 from shoploom.app.offload import accepting
-from shoploom.domain.revision import RescheduleRequest
 from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.request import SolveRequest
+from shoploom.schemas.reschedule import RescheduleRequest
 from shoploom.schemas.solve import Solve
 from shoploom.workers.store import (
     Idempotency,

@@ -5,6 +5,7 @@ import hashlib
 from shoploom.domain.clock import to_units
 from shoploom.domain.revision.events.draft import Draft
 from shoploom.domain.revision.rows import named
+from shoploom.domain.ticks import FOREVER
 from shoploom.schemas.events import (
     JobAdded,
     JobCancelled,
@@ -126,12 +127,14 @@ def _change(draft: Draft, change: JobChanged, at: str) -> None:
 
 
 def _hold(draft: Draft, name: str, *, is_held: bool) -> None:
-    held = draft.facts.held
+    facts, held, now = draft.facts, draft.facts.held, draft.call.now
     if is_held and name not in held and draft.jobs[name] is not None:
         held.append(name)
+        facts.holds.append((name, (now, FOREVER)))
         draft.has_good_news = True
     elif not is_held and name in held:
         held.remove(name)
+        facts.holds = [(job, (a, min(b, now) if job == name else b)) for job, (a, b) in facts.holds]
 
 
 def _pin(draft: Draft, event: OperationPinned | OperationUnpinned, at: str) -> None:

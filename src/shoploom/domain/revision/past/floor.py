@@ -16,7 +16,6 @@ from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.past.accounts import Mark
 from shoploom.domain.revision.past.hours import WorkingHours
 from shoploom.domain.revision.rows import Key, Loss, Row
-from shoploom.domain.rules import setup_time
 from shoploom.domain.working_time import WorkingTime
 
 _NO_OPTION = Option(-1, 0, 0.0, -1)
@@ -119,7 +118,7 @@ class Floor:
     def setup_for(self, option: Option) -> int:
         machine = self.index.instance.machines[option.machine]
         family = self.lanes[machine.id].family
-        return setup_time(machine.setup, family, option.family) if option.work else 0
+        return machine.setup.time(family, option.family) if option.work else 0
 
     def loaded_with(self, task: Activity) -> list[Activity]:
         """What went into the same oven at the same time."""

@@ -7,7 +7,6 @@ from shoploom.domain.arcs import Arc
 from shoploom.domain.model import Option, Phase
 from shoploom.domain.revision.past.floor import Activity, Floor
 from shoploom.domain.revision.rows import Key, Row
-from shoploom.domain.rules import transport_time
 
 
 class Hindrances:
@@ -72,7 +71,7 @@ class Hindrances:
     def _arrival_from(self, before: Activity, arc: Arc, machine: str) -> int:
         plan, machines = before.followed, self.index.machines
         route = machines[before.machine], machines[machine]
-        lag = arc.lag + transport_time(self.index.instance.transport, *route) * arc.is_transported
+        lag = arc.lag + self.index.instance.transport.time(*route) * arc.is_transported
         if arc.transfer_share < 1:
             batch = int(before.option.work * arc.transfer_share)
             return 0 if plan and plan.start == before.start else before.start + batch + lag

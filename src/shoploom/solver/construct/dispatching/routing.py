@@ -3,6 +3,9 @@
 import math
 
 from shoploom.solver.compiled.model import NEVER, ProblemData
+from shoploom.solver.compiled.state import Timing
+from shoploom.solver.constraints.calendars import earliest_run, worked_by
+from shoploom.solver.constraints.links import ready_at
 from shoploom.solver.construct.dispatching.queues import expect_job
 from shoploom.solver.construct.dispatching.rules import (
     MachineRule,
@@ -15,9 +18,6 @@ from shoploom.solver.construct.dispatching.state import Dispatcher, Keys
 from shoploom.solver.runtime.arrays import NONE, Record
 from shoploom.solver.runtime.intrinsics import pick
 from shoploom.solver.runtime.jit import inline, step
-from shoploom.solver.timing.readiness import ready_at
-from shoploom.solver.timing.state import Timing
-from shoploom.solver.timing.working_time import earliest_run, worked_by
 
 _OPEN_CHOICES = 128
 """An open job chooses among so many of its operations at most, to keep a pass linear."""

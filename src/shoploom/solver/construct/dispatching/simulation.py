@@ -4,7 +4,11 @@ At each moment, every traveller that is ready joins a queue before any machine t
 """
 
 from shoploom.solver.compiled.model import NEVER, ProblemData
-from shoploom.solver.compiled.pairs import transport_time
+from shoploom.solver.compiled.state import job_lane
+from shoploom.solver.constraints.calendars import stretch_at
+from shoploom.solver.constraints.links import ready_at, transport_time
+from shoploom.solver.constraints.stock import return_material, take_material
+from shoploom.solver.constraints.waits import exceeded_wait
 from shoploom.solver.construct.dispatching.queues import (
     LONG_QUEUE,
     NOTHING,
@@ -25,12 +29,8 @@ from shoploom.solver.runtime.intrinsics import prefetch
 from shoploom.solver.runtime.jit import inline, kernel, step
 from shoploom.solver.timing.decoding import place_entry
 from shoploom.solver.timing.lanes import append, append_plain, clear, undo_to
-from shoploom.solver.timing.materials import return_material, take_material
-from shoploom.solver.timing.objective import evaluate, exceeded_wait
+from shoploom.solver.timing.objective import evaluate
 from shoploom.solver.timing.plan import adopt, time_plan
-from shoploom.solver.timing.readiness import ready_at
-from shoploom.solver.timing.state import job_lane
-from shoploom.solver.timing.working_time import stretch_at
 
 
 @kernel

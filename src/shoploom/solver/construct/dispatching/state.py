@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from shoploom.solver.compiled.metrics import METRIC_COUNT
 from shoploom.solver.compiled.model import NEVER, NO_DUE, ProblemData
+from shoploom.solver.compiled.state import Timing, new_timing
+from shoploom.solver.constraints.calendars import setup_start_for
 from shoploom.solver.construct.dispatching.queues import LONG_QUEUE, Agenda, new_agenda
 from shoploom.solver.construct.order import any_order
 from shoploom.solver.runtime.arrays import (
@@ -23,8 +25,6 @@ from shoploom.solver.runtime.heap import new_heap
 from shoploom.solver.runtime.jit import bundle, inline, kernel
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.timing.plan import Plan, new_plan
-from shoploom.solver.timing.state import Timing, new_timing
-from shoploom.solver.timing.working_time import setup_start_for
 
 OUTLOOK = record(
     ticks="urgent_from",

@@ -2,13 +2,13 @@
 
 from shoploom.solver.compiled.model import NEVER, NO_DUE, NO_KIND, ProblemData
 from shoploom.solver.compiled.options import has_choice, option_on, other_option
+from shoploom.solver.constraints.calendars import setup_start_for
 from shoploom.solver.runtime.arrays import NONE, Record
 from shoploom.solver.runtime.jit import inline, step
 from shoploom.solver.runtime.rng import below, uniform
 from shoploom.solver.search.annealing.state import MOST_EDITS, Walk
 from shoploom.solver.search.annealing.tuning import TUNING
 from shoploom.solver.timing.prices import Prices
-from shoploom.solver.timing.working_time import setup_start_for
 
 
 @step

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from shoploom.solver.compiled.model import NEVER, ProblemData
+from shoploom.solver.compiled.state import Timing, completion
+from shoploom.solver.constraints.calendars import worked_by
+from shoploom.solver.constraints.links import lag_of
 from shoploom.solver.runtime.arrays import NONE, Reals, Record, Records, record
 from shoploom.solver.runtime.jit import bundle, inline, step
 from shoploom.solver.search.annealing.tuning import TUNING
 from shoploom.solver.timing.prices import Prices
-from shoploom.solver.timing.readiness import lag_of
-from shoploom.solver.timing.state import Timing, completion
-from shoploom.solver.timing.working_time import worked_by
 
 NODE = record(
     ticks="machine_slack",

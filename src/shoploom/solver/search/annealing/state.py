@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.compiled.state import Timing, new_timing
 from shoploom.solver.runtime.arrays import Flags, Indexes, Records, Ticks, record
 from shoploom.solver.runtime.jit import bundle
 from shoploom.solver.runtime.rng import Rng
 from shoploom.solver.search.annealing.shadow_prices import ShadowPrices, new_shadow_prices
 from shoploom.solver.timing.plan import Plan
-from shoploom.solver.timing.state import Timing, new_timing
 
 STATUS = record(
     ticks="first end timed cursor moves_left width lowest highest edits exit_count "

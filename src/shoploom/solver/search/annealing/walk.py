@@ -2,7 +2,10 @@
 
 from shoploom.solver.compiled.metrics import MAKESPAN, MAX_TARDINESS
 from shoploom.solver.compiled.model import NEVER, ProblemData
-from shoploom.solver.compiled.pairs import setup_cost, setup_time
+from shoploom.solver.compiled.state import completion, head_of
+from shoploom.solver.constraints.calendars import worked_by
+from shoploom.solver.constraints.setups import setup_cost, setup_time
+from shoploom.solver.constraints.waits import exceeded_wait
 from shoploom.solver.runtime.arrays import NONE, Record
 from shoploom.solver.runtime.jit import inline, kernel, step
 from shoploom.solver.runtime.rng import below, exponential, uniform
@@ -12,11 +15,9 @@ from shoploom.solver.search.annealing.state import Walk
 from shoploom.solver.search.annealing.tuning import TUNING
 from shoploom.solver.timing.decoding import place_entry
 from shoploom.solver.timing.lanes import clear, undo_to
-from shoploom.solver.timing.objective import EXCESS_FACTOR, exceeded_wait
+from shoploom.solver.timing.objective import EXCESS_FACTOR
 from shoploom.solver.timing.plan import Plan, time_plan
 from shoploom.solver.timing.prices import Prices, job_hint, job_price, operation_price, peak_price
-from shoploom.solver.timing.state import completion, head_of
-from shoploom.solver.timing.working_time import worked_by
 
 
 def begin(data: ProblemData, walk: Walk, plan: Plan) -> None:

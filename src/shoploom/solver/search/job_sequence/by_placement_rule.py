@@ -11,6 +11,8 @@ import numpy as np
 from shoploom.domain.ticks import TICKS_PER_UNIT
 from shoploom.solver.compiled.metrics import MEAN_FLOW_TIME, METRIC_COUNT
 from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.compiled.state import Timing, new_timing
+from shoploom.solver.constraints.links import is_available
 from shoploom.solver.construct.order import any_order
 from shoploom.solver.runtime.arrays import NONE, Indexes, Reals, Records
 from shoploom.solver.runtime.jit import bundle, kernel
@@ -20,8 +22,6 @@ from shoploom.solver.timing.decoding import place_entry
 from shoploom.solver.timing.lanes import clear, undo_to
 from shoploom.solver.timing.objective import evaluate
 from shoploom.solver.timing.plan import Plan
-from shoploom.solver.timing.readiness import is_available
-from shoploom.solver.timing.state import Timing, new_timing
 
 
 @bundle

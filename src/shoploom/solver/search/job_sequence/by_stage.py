@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from shoploom.solver.compiled.model import NEVER, ProblemData
-from shoploom.solver.compiled.pairs import setup_cost, setup_time, transport_time
+from shoploom.solver.constraints.calendars import earliest_run
+from shoploom.solver.constraints.links import transport_time
+from shoploom.solver.constraints.setups import setup_cost, setup_time
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, record, table
 from shoploom.solver.runtime.jit import bundle, inline, kernel
 from shoploom.solver.runtime.rng import Rng
@@ -25,7 +27,6 @@ from shoploom.solver.search.job_sequence.routes import Routes, routing_lags
 from shoploom.solver.search.tables import ready_times
 from shoploom.solver.timing.plan import Plan
 from shoploom.solver.timing.prices import Prices, job_price, peak_price
-from shoploom.solver.timing.working_time import earliest_run
 
 VISIT = record(ticks="ready lag start end span", indexes="option before")
 """An operation. `lag` is its wait within its job, and `before` is ahead of it on its machine."""

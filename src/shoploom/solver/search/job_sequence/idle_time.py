@@ -10,11 +10,11 @@ import numpy as np
 
 from shoploom.solver.compiled.metrics import WEIGHTED_EARLINESS
 from shoploom.solver.compiled.model import NEVER, ProblemData
+from shoploom.solver.constraints.calendars import earliest_run, setup_start_for, worked_by
 from shoploom.solver.runtime.arrays import NONE, Indexes, Reals, Record, Records, Ticks, record
 from shoploom.solver.runtime.heap import new_heap, pop, push
 from shoploom.solver.runtime.jit import bundle, inline, kernel, step
 from shoploom.solver.timing.prices import Prices
-from shoploom.solver.timing.working_time import earliest_run, setup_start_for, worked_by
 
 RUN = record(ticks="end span least_idle best_idle", reals="price", indexes="job")
 """`span` is the setup and the work, and `price` theirs. Idle time is a running sum."""

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shoploom.solver.compiled.model import NEVER, NO_KIND, ProblemData
+from shoploom.solver.constraints.calendars import earliest_run
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, Ticks, record, table
 from shoploom.solver.runtime.jit import bundle, inline, kernel, step
 from shoploom.solver.runtime.rng import Rng, below
@@ -39,7 +40,6 @@ from shoploom.solver.search.job_sequence.tuning import TUNING
 from shoploom.solver.search.tables import changeovers, option_owners, ready_times
 from shoploom.solver.timing.plan import Plan
 from shoploom.solver.timing.prices import Prices, job_price, peak_price, prices_of, typical_change
-from shoploom.solver.timing.working_time import earliest_run
 
 TASK = record(ticks="work ready", reals="price", indexes="row column option", flags="pausable")
 """A job on one line. The link between two tasks is at the first's row plus the second's column."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from shoploom.solver.compiled.features import minimises_makespan
 from shoploom.solver.compiled.model import NO_DUE, ProblemData
-from shoploom.solver.compiled.pairs import transport_time
+from shoploom.solver.constraints.links import transport_time
 from shoploom.solver.runtime.arrays import Indexes, Ticks
 from shoploom.solver.runtime.jit import kernel
 from shoploom.solver.search.tables import components, option_owners, ready_times

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shoploom.solver.compiled.state import new_timing
 from shoploom.solver.runtime.arrays import Indexes, Records
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search.interface import Context, Search, Slice
@@ -18,7 +19,6 @@ from shoploom.solver.search.job_sequence.decoder import STEP_NANOSECONDS, Decode
 from shoploom.solver.search.job_sequence.tuning import TUNING
 from shoploom.solver.search.population import Pace
 from shoploom.solver.timing.plan import Candidate, assess
-from shoploom.solver.timing.state import new_timing
 
 
 class Style(NamedTuple):

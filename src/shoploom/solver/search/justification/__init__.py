@@ -10,6 +10,7 @@ import numpy as np
 
 from shoploom.solver.compiled.features import Feature
 from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.compiled.state import new_timing
 from shoploom.solver.construct.serial import new_frontier, sort_by_rank
 from shoploom.solver.runtime.rng import Rng, new_rng
 from shoploom.solver.search import sliding_window
@@ -22,7 +23,6 @@ from shoploom.solver.search.population import Cooling, Improver, Memetic, Regime
 from shoploom.solver.search.sliding_window import SweepImprover
 from shoploom.solver.timing.plan import Candidate, Plan, new_plan, time_plan
 from shoploom.solver.timing.prices import prices_of, typical_change, typical_work
-from shoploom.solver.timing.state import new_timing
 
 SUPPORTS = (
     Feature.MACHINE_CHOICE

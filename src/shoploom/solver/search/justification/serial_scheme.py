@@ -3,7 +3,9 @@
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from shoploom.solver.compiled.model import RUN, SETUP, ProblemData
-from shoploom.solver.compiled.pairs import setup_cost, setup_time, transport_time
+from shoploom.solver.constraints.links import transport_time
+from shoploom.solver.constraints.setups import setup_cost, setup_time
+from shoploom.solver.constraints.stock import take_material
 from shoploom.solver.runtime.arrays import NONE, Record
 from shoploom.solver.runtime.jit import inline, step
 from shoploom.solver.runtime.vectors import (
@@ -20,7 +22,6 @@ from shoploom.solver.runtime.vectors import (
 from shoploom.solver.search.justification.shop import FAR, FORWARD, Shop, single
 from shoploom.solver.search.justification.state import Scheme
 from shoploom.solver.search.justification.tuning import TUNING
-from shoploom.solver.timing.materials import take_material
 
 
 @step

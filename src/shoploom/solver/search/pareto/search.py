@@ -9,6 +9,7 @@ from shoploom.solver.compiled import metrics
 from shoploom.solver.compiled.metrics import METRIC_COUNT, TOTAL_COST, UNITS_PER_TICK
 from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.compiled.options import has_choice, other_option
+from shoploom.solver.compiled.state import new_timing
 from shoploom.solver.runtime.arrays import Indexes, Reals, Records, record
 from shoploom.solver.runtime.jit import bundle, inline, kernel
 from shoploom.solver.runtime.rng import Rng, below, new_rng
@@ -22,7 +23,6 @@ from shoploom.solver.search.portfolio import Portfolio
 from shoploom.solver.timing.objective import evaluate
 from shoploom.solver.timing.plan import Candidate, Plan, assess
 from shoploom.solver.timing.prices import Prices, aiming_at, typical_change
-from shoploom.solver.timing.state import new_timing
 
 
 class Tuning(NamedTuple):

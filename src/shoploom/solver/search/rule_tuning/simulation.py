@@ -7,7 +7,11 @@ import numpy as np
 
 from shoploom.solver.compiled.metrics import METRIC_COUNT
 from shoploom.solver.compiled.model import NEVER, ProblemData
-from shoploom.solver.compiled.pairs import setup_cost, setup_time
+from shoploom.solver.compiled.state import Timing, choose, job_lane, new_timing
+from shoploom.solver.constraints.calendars import working_from
+from shoploom.solver.constraints.links import ready_at
+from shoploom.solver.constraints.ovens import join_load
+from shoploom.solver.constraints.setups import setup_cost, setup_time
 from shoploom.solver.construct.serial import Frontier, new_frontier, reset_frontier
 from shoploom.solver.runtime.arrays import NONE, Reals, Record, Records, ranges, record, table
 from shoploom.solver.runtime.heap import new_heap, pop, push, remove
@@ -17,12 +21,7 @@ from shoploom.solver.search.tables import option_owners
 from shoploom.solver.timing.decoding import place_entry
 from shoploom.solver.timing.lanes import clear, give_back, probe
 from shoploom.solver.timing.objective import evaluate
-from shoploom.solver.timing.ovens import join_load
 from shoploom.solver.timing.plan import Plan, adopt, new_plan
-from shoploom.solver.timing.readiness import ready_at
-from shoploom.solver.timing.rule import choose
-from shoploom.solver.timing.state import Timing, job_lane, new_timing
-from shoploom.solver.timing.working_time import working_from
 
 TASK = record(ticks="latest_start", reals="merit")
 """What the rule knows of an operation: its worth, as a logarithm, and when it becomes urgent."""

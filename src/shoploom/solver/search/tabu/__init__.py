@@ -7,6 +7,7 @@ import numpy as np
 from shoploom.solver.compiled.features import Feature
 from shoploom.solver.compiled.metrics import MAKESPAN, MAX_TARDINESS
 from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.compiled.state import new_timing
 from shoploom.solver.runtime.rng import Rng, new_rng
 from shoploom.solver.search.interface import Context, Search, Slice
 from shoploom.solver.search.population import Improver, Memetic, Pace, Regimen, Style
@@ -19,7 +20,6 @@ from shoploom.solver.search.tabu.resources import UnitLanes
 from shoploom.solver.search.tabu.state import new_tabu
 from shoploom.solver.search.tabu.tuning import TUNING
 from shoploom.solver.timing.plan import Candidate, Plan, assess
-from shoploom.solver.timing.state import new_timing
 
 SUPPORTS = (
     Feature.MACHINE_CHOICE

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from shoploom.solver.compiled.model import ProblemData
+from shoploom.solver.compiled.state import Timing
+from shoploom.solver.constraints.stock import take_material
 from shoploom.solver.construct.serial import new_frontier, sort_by_rank
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Ticks
 from shoploom.solver.runtime.jit import inline, kernel, step
@@ -26,9 +28,7 @@ from shoploom.solver.search.tabu.paths import (
     set_horizon,
     update_ends,
 )
-from shoploom.solver.timing.materials import take_material
 from shoploom.solver.timing.plan import Plan, in_time_order, time_plan
-from shoploom.solver.timing.state import Timing
 
 
 class Sequence(NamedTuple):

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from shoploom.solver.compiled.model import NO_KIND, RUN, SETUP, ProblemData
-from shoploom.solver.compiled.pairs import setup_time, transport_time
+from shoploom.solver.constraints.links import transport_time
+from shoploom.solver.constraints.overlap import batch_count
+from shoploom.solver.constraints.setups import setup_time
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, record, table
 from shoploom.solver.runtime.jit import bundle, inline, step
 from shoploom.solver.search.tabu.network import Network
-from shoploom.solver.timing.overlap import batch_count
 
 NODE = record(indexes="end tail work setup machine_prev machine_next first_tie end_tie")
 """`tail` runs from the node's start to the end of all. The range holds its ties but the first."""

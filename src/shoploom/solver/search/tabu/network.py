@@ -8,12 +8,12 @@ import numpy as np
 
 from shoploom.solver.compiled.metrics import MAKESPAN, MAX_TARDINESS
 from shoploom.solver.compiled.model import NEVER, NO_DUE, NO_KIND, RUN, ProblemData
+from shoploom.solver.constraints.calendars import worked_by
 from shoploom.solver.runtime.arrays import NONE, Indexes, Records, ranges, record, table
 from shoploom.solver.runtime.jit import kernel
 from shoploom.solver.search.tables import changeovers
 from shoploom.solver.search.tabu.resources import Need, UnitLanes, WorkingHours, working_hours
 from shoploom.solver.search.tabu.tuning import TUNING
-from shoploom.solver.timing.working_time import worked_by
 
 LONGEST = 2**27
 """In steps: no plan is longer, unless it waits for what never comes."""

@@ -1,11 +1,16 @@
 """The longest paths into and out of each task, and what they prove about cycles."""
 
 from shoploom.domain.ticks import FOREVER
+from shoploom.solver.constraints.calendars import (
+    earliest_run,
+    setup_start_for,
+    stretch_at,
+    worked_by,
+)
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record
 from shoploom.solver.runtime.jit import inline, step
 from shoploom.solver.search.tabu.graph import Graph, in_steps, is_task, ring_of, tie_at
 from shoploom.solver.search.tabu.network import LONGEST
-from shoploom.solver.timing.working_time import earliest_run, setup_start_for, stretch_at, worked_by
 
 
 @inline

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from shoploom.domain.ticks import FOREVER
-from shoploom.solver.compiled.calendars import Calendars
 from shoploom.solver.compiled.model import NEVER, RUN, ProblemData
+from shoploom.solver.constraints.calendars import Calendars
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, Ticks, record, table
 from shoploom.solver.search.tables import members_of
 from shoploom.solver.search.tabu.tuning import TUNING

@@ -11,12 +11,12 @@ const CAUSES = {
   queueing: { label: "Queueing" },
   setups: { label: "Setups", phrase: "of setups" },
   transport_and_waits: { label: "Transport and waits", phrase: "of transport and waits" },
-  non_working: { label: "Not working", phrase: "outside working time" },
+  non_working: { label: "Closed or down", phrase: "with its machine closed or down" },
   other_jobs: { label: "Other jobs", phrase: "waiting for other jobs" },
   resources: { label: "Tools and people", phrase: "waiting for tools or people" },
   material: { label: "Material", phrase: "waiting for material" },
   batching: { label: "Oven loads", phrase: "waiting for the rest of a load" },
-  pins: { label: "Pinned starts", phrase: "waiting for a pinned start" },
+  pins: { label: "Pins and holds", phrase: "on hold or waiting for a pinned start" },
   before_start: { label: "Before the plan", phrase: "before the plan began" },
 };
 const CAUSES_NAMED = 3;

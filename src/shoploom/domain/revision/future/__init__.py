@@ -1,1 +1,0 @@
-"""The old plan, delayed until it is valid again: the first answer, and the one to beat."""

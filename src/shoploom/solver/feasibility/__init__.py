@@ -1,0 +1,1 @@
+"""What is refused, found by the placement rule itself. Nothing here loads numba."""
