@@ -44,13 +44,16 @@ STATUS = record(
     ticks="setup_lead resume_from settled_at period",
     reals="thrift",
     indexes="holds placed wanted pushes stints",
-    flags="fills_gaps is_full",
+    flags="fills_gaps is_full hands_over",
 )
-"""How much is used of three of the timing's arrays, and whether one `is_full`. And how it places:
-whether work may go into an earlier gap of its machine, and how much machine time counts beside the
-end in a free choice. To hold a pin, a setup may begin `setup_lead` sooner than just in time, and
-work that pauses may wait until `resume_from`. `pushes` and `stints` count its effort. Where it is
-known that all repeats with a `period` from `settled_at` on, nothing is pushed further than that."""
+"""How much is used of three of the timing's arrays, and whether one `is_full`. `pushes` and `stints`
+count the rule's effort. The rest says how it places:
+
+- Whether work may go into an earlier gap, and how much machine time counts in a free choice.
+- To hold a pin, a setup may begin `setup_lead` sooner than just in time, work that pauses may wait
+  until `resume_from`, and one person `hands_over` to another where other work claims the first.
+- Where all repeats with a `period` from `settled_at` on, nothing is pushed further than that.
+"""
 
 RESERVED = record(ticks="setup_start filled")
 """What a plan makes of a reservation: its setup, and how much has joined it in an oven."""

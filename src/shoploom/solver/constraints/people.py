@@ -3,7 +3,13 @@
 from shoploom.solver.compiled.model import NEVER, RUN, SETUP, ProblemData
 from shoploom.solver.compiled.state import Timing
 from shoploom.solver.constraints.calendars import setup_start_for, working_from
-from shoploom.solver.constraints.resources import book, cut_holds, least_free, release_to
+from shoploom.solver.constraints.resources import (
+    book,
+    cut_holds,
+    free_until,
+    least_free,
+    release_to,
+)
 from shoploom.solver.runtime.arrays import NONE, Record
 from shoploom.solver.runtime.jit import inline, step
 
@@ -69,20 +75,22 @@ def _work(
     """The start and end of one phase, and when its last stint would have had to stop."""
     status = timing.status[0]
     holds, start, end, done = status.holds, 0, 0, 0
+    holds_at_stop, done_at_stop = holds, 0
     for _ in range(patience(data, timing)):
         now, stop = working_from(data, machine, now)
         if now >= NEVER:
             break
         if 0 < done < unbroken and now > end:
             release_to(data, timing, holds)
-            done = 0
+            holds_at_stop, done, done_at_stop = holds, 0, 0
         before, status.stints = status.holds, status.stints + 1
-        retry_at, stop = _book_stint(data, timing, phase, now, now + work - done, stop)
+        retry_at, stop, finish = _book_stint(data, timing, phase, now, now + work - done, stop)
         if retry_at > now:
-            release_to(data, timing, before)
-            now = retry_at
+            # Where nobody takes over, the work cannot have gone on since the last stop.
+            release_to(data, timing, holds_at_stop)
+            now, done = retry_at, done_at_stop
             continue
-        end = min(now + work - done, stop)
+        end = min(finish, stop)
         cut_holds(data, timing, before, end)
         if phase == RUN and not book(data, timing, 0, NONE, now, end, 0):
             break
@@ -90,15 +98,18 @@ def _work(
         done += end - now
         if done == work:
             return start, end, stop
-        now = max(end, status.resume_from) if phase == RUN else end
+        now = end
+        if end == stop:
+            holds_at_stop, done_at_stop = status.holds, done
+            now = max(end, status.resume_from) if phase == RUN else end
     return NEVER, NEVER, NEVER
 
 
 @inline
 def _book_stint(
     data: ProblemData, timing: Timing, phase: int, now: int, finish: int, stop: int
-) -> tuple[int, int]:
-    """`now` and the first stop if all is there; else when to try again."""
+) -> tuple[int, int, int]:
+    """`now` if all is there, else when to try again; the first stop; and how far it is staffed."""
     first, other_choice_at = timing.status[0].holds, NEVER
     for row in range(timing.status[0].wanted):
         demand = data.demands[timing.wanted[row].demand]
@@ -112,6 +123,8 @@ def _book_stint(
                 continue
             amount, until = missing, min(finish, stop, leaves_at)
             if demand.is_staff:
+                if timing.status[0].hands_over:
+                    until = min(until, free_until(data, timing, resource, now, missing))
                 free, more_at = least_free(data, timing, resource, now, until)
                 own = _booked_since(timing, first, resource) if free < missing else 0
                 if own:
@@ -120,15 +133,17 @@ def _book_stint(
                     more_at = min(other_choice_at, min(stop, leaves_at) if is_all_own else more_at)
                 amount, retry_at = min(missing, free), min(retry_at, more_at)
                 if amount and not book(data, timing, row, resource, now, until, amount):
-                    return NEVER, stop
+                    return NEVER, stop, finish
+                if amount and timing.status[0].hands_over:
+                    finish = min(finish, until)
             if amount:
                 missing, stop = missing - amount, min(stop, leaves_at)
             if missing == 0:
                 break
         if missing:
-            return retry_at, stop
+            return retry_at, stop, finish
         other_choice_at = min(other_choice_at, retry_at)
-    return now, stop
+    return now, stop, finish
 
 
 @inline

@@ -173,6 +173,17 @@ def least_free(
     return max(0, least), levels[scarcest + 1].since if scarcest < last else NEVER
 
 
+@step
+def free_until(data: ProblemData, timing: Timing, resource: int, start: int, most: int) -> int:
+    """Until when what is free at `start`, or `most` of it, stays so."""
+    levels, last = timing.levels, timing.level_ends[resource] - 1
+    level = _level_at(data, timing, resource, start)
+    amount = max(1, min(most, levels[level].free))
+    while level < last and levels[level + 1].free >= amount and levels[level].free > 0:
+        level += 1
+    return int(levels[level + 1].since) if level < last else NEVER
+
+
 @inline
 def first_free(
     data: ProblemData, timing: Timing, resource: int, start: int, length: int, amount: int

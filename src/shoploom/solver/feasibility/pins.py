@@ -20,15 +20,21 @@ from shoploom.domain.clock import Clock
 from shoploom.domain.model import Instance, Placement, Step, operation_at, pinned_steps
 from shoploom.solver.compiled.model import NEVER, NO_KIND
 from shoploom.solver.compiled.state import choose, job_lane
-from shoploom.solver.constraints.calendars import earliest_run, setup_start_for, worked_between
+from shoploom.solver.constraints.calendars import (
+    earliest_run,
+    setup_start_for,
+    worked_between,
+    working_from,
+)
 from shoploom.solver.constraints.links import lag_of
 from shoploom.solver.constraints.ovens import is_one_load
 from shoploom.solver.constraints.resources import lend_holds, release_to
 from shoploom.solver.constraints.setups import Kinds, setup_time
 from shoploom.solver.constraints.waits import routing_arc
-from shoploom.solver.feasibility.lead_ins import with_lead_ins
+from shoploom.solver.feasibility.escorts import lead_outs, with_lead_ins, with_pins
 from shoploom.solver.feasibility.pin_reasons import PinReasons
-from shoploom.solver.runtime.arrays import NONE, Records
+from shoploom.solver.runtime.arrays import NONE, Record, Records
+from shoploom.solver.timing.lanes import clear
 from shoploom.solver.timing.placements import rows_of
 from shoploom.solver.timing.postponing import feeds_followers, latest_end, tell_members
 from shoploom.solver.timing.rule import place
@@ -37,7 +43,7 @@ from shoploom.solver.timing.trial import Trial, trials, until_sound
 
 class HeldPins(NamedTuple):
     rows: dict[Step, Placement]
-    """With those of the lead-ins."""
+    """With those of their escorts."""
     broken: dict[Step, str]
     """Each with a clause that reads on from "the pin cannot hold: "."""
 
@@ -46,11 +52,14 @@ class _Liberty(IntEnum):
     """What may be done to hold a pin. Each is tried only when those before it have failed."""
 
     NONE = 0
-    EARLY_SETUP = 1
-    LEAD_IN = 2
+    HAND_OVER = 1
+    """People may take over from each other at any time, not only when one leaves."""
+    EARLY_SETUP = 2
+    """And longer pauses than its people need."""
+    LEAD_IN = 3
     """Counting on unpinned work to leave its machine set up."""
-    LONG_WAIT = 3
-    """Exceeding the limited wait after it, which is no fault of this pin."""
+    SELFISH = 4
+    """Ending too late or too early for a later pin, which then takes the blame."""
 
 
 class _Verdict(IntEnum):
@@ -63,10 +72,19 @@ class _Verdict(IntEnum):
 class _Effort(NamedTuple):
     """Counted in placements and not in seconds, so that a request always gets the same answer."""
 
-    for_a_pin: tuple[int, ...] = (60, 400)
-    """With each liberty: at first, and when all have failed."""
-    in_all: int = 4000
-    more_for_each_pin: int = 30
+    rounds: tuple[tuple[_Liberty, int], ...] = (
+        (_Liberty.NONE, 1),
+        (_Liberty.HAND_OVER, 2),
+        (_Liberty.EARLY_SETUP, 1),
+        (_Liberty.LEAD_IN, 2),
+        *[(_Liberty.HAND_OVER, 6), (_Liberty.EARLY_SETUP, 6), (_Liberty.LEAD_IN, 6)] * 2,
+        (_Liberty.SELFISH, 2),
+    )
+    """For one pin: its liberty, and how often any other may be thrown out."""
+    in_all: int = 30_000
+    more_for_each_pin: int = 40
+    crowd: int = 10
+    """If so many were thrown out in vain, luck has a part in it, and all begins again."""
     ways_of_a_load: int = 64
     resumptions: int = 6
 
@@ -81,15 +99,24 @@ def hold_pins(
     pins = [step for step in pinned_steps(instance) if step not in released]
     if not pins:
         return HeldPins({}, {})
-    reasons = PinReasons(instance, clock or Clock())
+    reasons = PinReasons(instance, clock := clock or Clock())
     broken = {step: why for step in pins if (why := reasons.why_not_then(step))}
-    steps, barred = [step for step in pins if step not in broken], set[Step]()
-    hold = partial(_Holder, reasons=reasons, barred=barred)
+    steps = [step for step in pins if step not in broken]
+    held = _hold(instance, steps, clock)
+    if not held.broken and (extra := lead_outs(instance, held.rows)):
+        again = _hold(with_pins(instance, extra), [*steps, *extra], clock)
+        held = held if again.broken else again
+    return HeldPins(held.rows, broken | held.broken)
+
+
+def _hold(instance: Instance, steps: list[Step], clock: Clock) -> HeldPins:
+    barred: set[Step] = set()
+    hold = partial(_Holder, reasons=PinReasons(instance, clock), barred=barred)
     while True:
         holder = until_sound(trials(instance, {}, steps), hold, lambda each: not each.broken)
         rows, failed = with_lead_ins(instance, holder.rows, holder.short_setups)
         if not failed:
-            return HeldPins(rows, broken | holder.broken)
+            return HeldPins(rows, holder.broken)
         barred |= failed
 
 
@@ -112,6 +139,8 @@ class _Pin:
     liberty: _Liberty = _Liberty.NONE
     verdict: _Verdict = _Verdict.HOLDS
     needs_lead_in: bool = False
+    setup_lead: int = 0
+    """The least by which its setup is to begin sooner than just in time."""
 
 
 class _Holder:
@@ -121,37 +150,46 @@ class _Holder:
         self._trial, self._reasons, self._instance = trial, reasons, trial.instance
         self._data, self._timing, self._slots = trial.data, trial.timing, trial.slots
         self._rng = random.Random(0)
-        self._held: dict[int, _Pin] = {}
-        """By operation."""
-        self.broken: dict[Step, str] = {}
-        self._last = list(trial.timing.last)
-        """In each lane."""
         self._tries = 0
         self._give_up_at = _EFFORT.in_all + _EFFORT.more_for_each_pin * len(trial.data.ops)
-        self._taken: Counter[int] = Counter()
-        for row in trial.compiled.settled.fixed.values():
-            self._taken.update(dict(operation_at(self._instance, row).consumes))
         # Pins are served by time, not in the order in which they are placed.
         trial.compiled.data.ops["end_use"] = trial.compiled.data.ops["first_use"]
-        self._hold_all()
+        while not self._hold_all():
+            pass
         rows = rows_of(trial.compiled, trial.arrays)
         self.rows = {rows[op][:2]: rows[op] for op in self._held}
         leaders = (pin.ops[0] for pin in self._held.values() if pin.needs_lead_in)
         self.short_setups = {trial.steps[op]: self._slots[op].setup for op in leaders}
         """What each pin that needs a lead-in counts on."""
 
-    def _hold_all(self) -> None:
+    def _hold_all(self) -> bool:
+        """False if it is worth beginning again."""
+        clear(self._data, self._timing)
+        self.broken: dict[Step, str] = {}
+        self._held: dict[int, _Pin] = {}
+        """By operation."""
+        self._last = list(self._timing.last)
+        """In each lane."""
+        self._taken: Counter[int] = Counter()
+        for row in self._trial.compiled.settled.fixed.values():
+            self._taken.update(dict(operation_at(self._instance, row).consumes))
         options = [self._options(op) for op in range(len(self._data.ops))]
         for op, own in enumerate(options):
             choose(self._data, self._slots[op], own[0])
             self._reset(op)
-        for ops in self._loads():
+        loads = self._loads()
+        self._end_by = self._deadlines(loads)
+        for ops in loads:
             # Of a load, the others may hold without its last operation.
             while ops and (why := self._hold(ops, [options[op] for op in ops])):
+                is_worth_more = self._tries < self._give_up_at // 2 and not self.broken
+                if len(self._crowd) >= _EFFORT.crowd and is_worth_more:
+                    return False
                 for op in ops[-1:] if len(ops) <= _EFFORT.ways_of_a_load else ops[:]:
                     self.broken[self._trial.steps[ops.pop()]] = why
                     slot = self._slots[op]
                     slot.start, slot.end, slot.work = -NEVER, -NEVER, 0
+        return True
 
     def _options(self, op: int) -> list[int]:
         """The shortest first."""
@@ -186,8 +224,30 @@ class _Holder:
             loads[(slot.machine, slot.start) if is_oven else op].append(op)
         return list(loads.values())
 
+    def _deadlines(self, loads: list[list[int]]) -> dict[int, int]:
+        """For each load, the end that later pins ask of it, where it could keep that at all."""
+        data, slots, deadlines = self._data, self._slots, {}
+        taken_at: dict[int, int] = {}
+        for ops in reversed(loads):
+            lane, limits = slots[ops[0]].machine, [NEVER]
+            for operation in (data.ops[op] for op in ops):
+                for arc in (
+                    data.arcs[at] for at in data.out_arcs[operation.first_out : operation.end_out]
+                ):
+                    target = slots[arc.target]
+                    if arc.transfer_share >= 1:
+                        limits.append(target.start - lag_of(data, self._timing, arc, target.site))
+            limits.append(taken_at.get(lane, NEVER))
+            end = max(slots[op].end for op in ops)
+            deadlines |= dict.fromkeys(
+                ops, min(limit for limit in limits if limit >= min(end, NEVER))
+            )
+            taken_at[lane] = slots[ops[0]].start
+        return deadlines
+
     def _hold(self, ops: list[int], options: list[list[int]]) -> str | None:
         """Why it cannot, if it cannot."""
+        self._crowd: set[_Pin] = set()
         ways = islice(product(*options), _EFFORT.ways_of_a_load)
         pin = _Pin(list(ops), self._data.ops[ops[0]].not_before, [])
         pin.ways = [way for way in ways if self._is_one_load(ops, way)]
@@ -207,9 +267,8 @@ class _Holder:
         self._taken += taken
         self._held |= dict.fromkeys(ops, pin)
         slot = self._slots[ops[0]]
-        self._slots[slot.machine_prev].machine_next = self._last[slot.machine] = ops[0]
-        for lane, op in last_in_lanes.items():
-            self._slots[self._slots[op].job_prev].job_next = self._last[lane] = op
+        for lane, op in (last_in_lanes | {slot.machine: ops[0]}).items():
+            self._last[lane] = op
         family = self._data.options[slot.option].family
         # What comes next is set up from this.
         pin.ways = [way for way in pin.ways if self._is_like(way[0], slot.machine, family)]
@@ -236,6 +295,7 @@ class _Holder:
             if operation.is_open:
                 lane = job_lane(self._data, operation.job)
                 slot.job_prev, last[lane] = last.get(lane, self._last[lane]), op
+                self._slots[slot.job_prev].job_next = op
         return last
 
     def _link(self, pin: _Pin, way: tuple[int, ...]) -> None:
@@ -246,29 +306,35 @@ class _Holder:
         if pin.ops[0] not in self._held:
             slot = self._slots[pin.ops[0]]
             slot.machine_prev = self._last[slot.machine]
+            self._slots[slot.machine_prev].machine_next = pin.ops[0]
 
     def _fit_in(self, pin: _Pin) -> bool:
+        self._new = pin
         if self._try(pin):
             return True
-        for effort in _EFFORT.for_a_pin:
-            for pin.liberty in _Liberty:
-                if self._throw_out_for(pin, min(self._tries + effort, self._give_up_at)):
-                    return True
+        for pin.liberty, throws in _EFFORT.rounds:
+            if self._throw_out_for(pin, throws):
+                return True
         return False
 
-    def _throw_out_for(self, pin: _Pin, give_up_at: int) -> bool:
+    def _throw_out_for(self, pin: _Pin, throws: int) -> bool:
         """If that does not end with all in place, everything is put back."""
         slots, holds = self._trial.arrays.slots, self._trial.status.holds
         saved: dict[_Pin, tuple[Records, _Liberty, bool]] = {}
-        waiting = deque([pin])
+        waiting, thrown_out = deque([pin]), Counter[_Pin]()
         while waiting:
             each = waiting[0]
+            # An early setup may do others good, even where a timely one can push its way in.
+            is_early = each.liberty >= _Liberty.EARLY_SETUP and self._rng.random() < 0.3
+            each.setup_lead = is_early * self._rng.choice((2, 8)) * self._slots[each.ops[0]].setup
             is_placed = self._try(each) or self._try_other_people(each)
-            for other in () if is_placed or self._tries > give_up_at else self._blockers(each):
+            is_spent = self._tries > self._give_up_at or thrown_out[each] > throws
+            for other in () if is_placed or is_spent else self._blockers(each, thrown_out):
                 if other is not pin and other not in saved:
                     saved[other] = slots[other.ops], other.liberty, other.needs_lead_in
                 other.liberty = max(other.liberty, min(pin.liberty, _Liberty.LEAD_IN))
                 self._throw_out(other)
+                thrown_out[other] += 1
                 waiting.append(other)
                 if is_placed := self._try(each):
                     break
@@ -277,6 +343,7 @@ class _Holder:
             waiting.popleft()
         if not waiting:
             return True
+        self._crowd.update(saved if self._slots[pin.ops[0]].is_placed else ())
         for other in (pin, *saved):
             self._throw_out(other)
         self._trial.status.holds = holds
@@ -291,26 +358,37 @@ class _Holder:
         for op in pin.ops:
             self._reset(op)
 
-    def _blockers(self, pin: _Pin) -> list[_Pin]:
-        """Its neighbours that people have held up, and then those who have what it needs."""
+    def _blockers(self, pin: _Pin, thrown_out: Counter[_Pin]) -> list[_Pin]:
+        """Its neighbours that people have held up, and those who have what it needs.
+
+        First come those who have been left in peace, and those who have paused and so can wait.
+        """
         slot, data = self._slots[pin.ops[0]], self._data
-        neighbours = [slot.machine_prev, slot.machine_next]
+        is_late = pin.verdict == _Verdict.STARTS_LATE
+        neighbours = [slot.machine_prev if is_late else slot.machine_next]
         for op in pin.ops:
-            operation = data.ops[op]
+            operation, own = data.ops[op], self._slots[op]
             onward = data.out_arcs[operation.first_out : operation.end_out]
-            neighbours += [*self._trial.sources(op), *(data.arcs[at].target for at in onward)]
-            neighbours += [self._slots[op].job_prev, self._slots[op].job_next] * operation.is_open
-        groups = [op for op in neighbours if self._is_drawn_out(op)], list(self._holders(pin))
-        for group in groups:
-            self._rng.shuffle(group)
-        found = dict.fromkeys(
-            self._held[op] for group in groups for op in group if op in self._held
-        )
-        return [other for other in found if other is not pin]
+            neighbours += (
+                self._trial.sources(op) if is_late else [data.arcs[at].target for at in onward]
+            )
+            neighbours += [own.job_prev if is_late else own.job_next] * operation.is_open
+        near = {op for op in neighbours if self._is_drawn_out(op)}
+        ranks = {}
+        for op in (*self._holders(pin), *near):
+            other, own = self._held.get(op, self._new), self._slots[op]
+            is_tight = own.end + (slot.end - slot.start) // 2 > self._end_by[op]
+            rank = 0 if op in near else 3 if len(self._stints(op)) < 2 else 1 + is_tight
+            ranks[other] = rank + thrown_out[other] + 2 * self._rng.random()
+        return sorted(ranks.keys() - {pin}, key=ranks.__getitem__)
+
+    def _stints(self, op: int) -> list[Record]:
+        holds = self._timing.holds[self._slots[op].first_hold : self._slots[op].end_hold]
+        return [hold for hold in holds if hold.resource == NONE]
 
     def _is_drawn_out(self, op: int) -> bool:
         """Whether it has its machine for longer than it would without its people."""
-        if op not in self._held or not self._slots[op].is_placed:
+        if not 0 <= op < len(self._data.ops) or not self._slots[op].is_placed:
             return False
         slot = self._slots[self._slots[op].leader]
         machine = self._data.machines[slot.machine]
@@ -322,11 +400,11 @@ class _Holder:
         trial, slot = self._trial, self._slots[pin.ops[0]]
         demands = (at for op in pin.ops for at in trial.demands(self._slots[op].option))
         members = {member for at in demands for member in trial.compiled.demands[at].members}
-        machine, reach = self._data.machines[slot.machine], 1 + 3 * (pin.liberty > _Liberty.NONE)
-        since = setup_start_for(self._data, machine, pin.start, reach * slot.setup)
-        until = slot.end
+        machine = self._data.machines[slot.machine]
+        since = setup_start_for(self._data, machine, pin.start, slot.setup + pin.setup_lead)
+        until = min(slot.end, working_from(self._data, machine, pin.start)[1])
         if pin.verdict != _Verdict.STARTS_LATE:
-            until = max(until, latest_end(self._data, self._timing, pin.ops[0]))
+            until = max(slot.end, self._latest_end(pin))
         slots = trial.arrays.slots[: len(self._data.ops) * bool(members)]
         is_near = slots["is_placed"] & (slots["end"] > since) & (slots["setup_start"] < until)
         for op in np.flatnonzero(is_near).tolist():
@@ -365,7 +443,7 @@ class _Holder:
 
     def _try_setups(self, pin: _Pin) -> bool:
         """Where people are away, a setup has to begin sooner than its machine's hours say."""
-        slot, lead = self._slots[pin.ops[0]], 0
+        slot, lead = self._slots[pin.ops[0]], pin.setup_lead
         while not self._try_pauses(pin, lead):
             room = pin.start - self._slots[slot.machine_prev].end
             is_staffed = slot.setup and slot.end_hold > slot.first_hold
@@ -380,16 +458,13 @@ class _Holder:
         if self._place(pin, lead, 0):
             return True
         data, op, moments = self._data, pin.ops[0], []
-        slot = self._slots[op]
-        stints = [
-            at for at in self._timing.holds[slot.first_hold : slot.end_hold] if at.resource == NONE
-        ]
+        slot, stints = self._slots[op], self._stints(op)
         if pin.verdict == _Verdict.ENDS_EARLY and len(stints) > 1:
             left = slot.work - (stints[0].end - stints[0].start)
             moments = [
                 setup_start_for(data, data.machines[slot.machine], self._least_end(pin), left)
             ]
-        elif pin.verdict == _Verdict.STARTS_LATE and data.ops[op].overlaps and stints:
+        elif pin.liberty >= _Liberty.EARLY_SETUP and data.ops[op].overlaps and len(stints) > 1:
             arc, count = routing_arc(data, op), _EFFORT.resumptions
             wait = (
                 self._slots[arc.source].end + lag_of(data, self._timing, arc, slot.site) - pin.start
@@ -402,14 +477,15 @@ class _Holder:
         slot, holds = self._slots[op], status.holds
         self._tries += 1
         status.setup_lead, status.resume_from = setup_lead, resume_from
+        status.hands_over = pin.liberty >= _Liberty.HAND_OVER
         place(data, timing, op)
-        status.setup_lead = status.resume_from = 0
+        status.setup_lead, status.resume_from, status.hands_over = 0, 0, False
         tell_members(data, timing, op)
         if slot.start != pin.start or slot.end >= NEVER:
             pin.verdict = _Verdict.STARTS_LATE
-        elif slot.end > latest_end(data, timing, op) or not feeds_followers(data, timing, op):
+        elif slot.end > self._latest_end(pin) or not feeds_followers(data, timing, op):
             pin.verdict = _Verdict.ENDS_LATE
-        elif pin.liberty < _Liberty.LONG_WAIT and slot.end < self._least_end(pin):
+        elif pin.liberty < _Liberty.SELFISH and slot.end < self._least_end(pin):
             pin.verdict = _Verdict.ENDS_EARLY
         else:
             pin.verdict = _Verdict.HOLDS
@@ -418,6 +494,10 @@ class _Holder:
             return True
         release_to(data, timing, holds)
         return False
+
+    def _latest_end(self, pin: _Pin) -> int:
+        end = latest_end(self._data, self._timing, pin.ops[0])
+        return end if pin.liberty == _Liberty.SELFISH else min(end, self._end_by[pin.ops[0]])
 
     def _least_end(self, pin: _Pin) -> int:
         """What keeps the limited waits after it."""

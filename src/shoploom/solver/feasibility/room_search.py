@@ -8,14 +8,16 @@ from dataclasses import replace
 from functools import cache, partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import chain, count, product, repeat, takewhile
-from typing import NamedTuple, cast
+from typing import Literal, NamedTuple, cast
 
 from shoploom.domain.arcs import Precedence
 from shoploom.domain.model import Instance, Operation, Option, SetupRule, Step
 from shoploom.domain.ticks import FOREVER
 from shoploom.domain.working_time import working_time
+from shoploom.solver.compiled.model import NEVER
 from shoploom.solver.constraints.links import ready_at
 from shoploom.solver.constraints.pins import release_missed_pins
+from shoploom.solver.constraints.waits import routing_arc
 from shoploom.solver.feasibility.blocks import Block, Blocks, Way
 from shoploom.solver.feasibility.empty_shop import LeastSetups
 from shoploom.solver.runtime.arrays import NONE, Indexes
@@ -26,6 +28,8 @@ from shoploom.solver.timing.trial import Trial, trials
 
 Priority = Callable[[Block], tuple[float, ...]]
 Placed = list[tuple[Block, Way]]
+LatePins = Literal["none", "missed", "all"]
+"""Which of the pins that wait for other work may start late."""
 
 
 class _Effort(NamedTuple):
@@ -49,7 +53,7 @@ _EFFORT_WITH_CHAINS = _Effort(restarts=8_000, full_search=8_000)
 
 class RoomSearch:
     def __init__(
-        self, trial: Trial, bound: list[Step], may_exceed_waits: bool, with_late_pins: bool
+        self, trial: Trial, bound: list[Step], may_exceed_waits: bool, late_pins: LatePins
     ) -> None:
         self._trial, self.settled = trial, trial.compiled.settled
         self._blocks = Blocks(trial, may_exceed_waits=may_exceed_waits)
@@ -61,7 +65,8 @@ class RoomSearch:
         self._blame: Counter[Block] = Counter()
         """How often each, or work that waits for it, has found no place."""
         self._left_for_examining = 3 * _EFFORT.for_one_block
-        self._release(self.settled.awaited if with_late_pins else ())
+        self._late_pins = late_pins
+        self._release(self.settled.awaited if late_pins == "all" else ())
         placed = self._search()
         self.order: list[Entry] | None = None
         if placed is not None and self._outlasts_released_pins(placed):
@@ -170,7 +175,7 @@ class RoomSearch:
         queue = sorted((priority(block), block) for block in blockers if not blockers[block])
         while queue:
             _, block = heapq.heappop(queue)
-            if not (way := place(block)):
+            if not (way := place(block) or (self._lets_pin_go(block) and place(block))):
                 self._note_stuck(block)
                 break
             placed.append((block, way))
@@ -183,6 +188,13 @@ class RoomSearch:
             return placed
         blocks.undo(0)
         return None
+
+    def _lets_pin_go(self, block: Block) -> bool:
+        """Its people stay booked, until `_outlasts_released_pins` has the last word."""
+        numbers = [self._trial.data.ops[op].reservation for op in block]
+        numbers = [at for at in numbers if at != NONE and self._late_pins == "missed"]
+        self._trial.arrays.released[numbers] = True
+        return bool(numbers)
 
     def _note_stuck(self, block: Block) -> None:
         self._first_stuck = self._first_stuck or block
@@ -275,6 +287,11 @@ def _latest_starts(blocks: Blocks, bound: set[Step]) -> dict[Block, int]:
         if operation.pin:
             latest[op] = min(latest[op], operation.pin.start)
         for source in trial.sources(op):
+            if source >= len(op_at) and routing_arc(trial.data, op).source == source:
+                longest = routing_arc(trial.data, op).max_lag
+                latest[op] = min(
+                    latest[op], trial.slots[source].end + longest if longest < NEVER else FOREVER
+                )
             needed_by[source] = min(needed_by[source], latest[op])
     return {block: min(latest[op] for op in block) for block in blocks.all}
 

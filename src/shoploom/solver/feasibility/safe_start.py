@@ -22,7 +22,7 @@ from shoploom.domain.ticks import FOREVER
 from shoploom.schemas.errors import InvalidInput
 from shoploom.solver.constraints.pins import Settled
 from shoploom.solver.feasibility.blocks import chain_around, with_all_tied
-from shoploom.solver.feasibility.room_search import RoomSearch
+from shoploom.solver.feasibility.room_search import LatePins, RoomSearch
 from shoploom.solver.timing.compiler import Entry
 from shoploom.solver.timing.trial import trials, until_sound
 
@@ -47,10 +47,10 @@ def safe_start(instance: Instance, pinned: Rows, *, may_exceed_waits: bool = Fal
     if not bound:
         return []
 
-    def searched(steps: Collection[Step], *, with_late_pins: bool = False) -> RoomSearch:
+    def searched(steps: Collection[Step], late_pins: LatePins = "none") -> RoomSearch:
         return until_sound(
             trials(instance, pinned, steps),
-            lambda trial: RoomSearch(trial, bound, may_exceed_waits, with_late_pins),
+            lambda trial: RoomSearch(trial, bound, may_exceed_waits, late_pins),
             lambda search: search.order is not None,
         )
 
@@ -60,7 +60,8 @@ def safe_start(instance: Instance, pinned: Rows, *, may_exceed_waits: bool = Fal
         raise NoRoom(instance, *_why_no_room(instance, step))
     if search.order is None and not first.settled.awaited.isdisjoint(steps):
         # A pin whose predecessors are crowded out starts late, and the rest may still fit.
-        search = searched(steps, with_late_pins=True)
+        search = searched(steps, "missed")
+        search = searched(steps, "all") if search.order is None else search
     if search.order is None and any(machine.setup.has_times for machine in instance.machines):
         # Work that is not bound may leave a machine set up so that bound work fits behind it.
         every = [step for step in all_steps(instance) if not operation_at(instance, step).fixed]

@@ -15,19 +15,22 @@ from shoploom.solver.timing.compiler import Compiled
 
 def placements_of(compiled: Compiled, timing: Timing) -> list[Placement]:
     """The pins and all that is placed, by job and position. Setups must be settled first."""
-    data, pinned = compiled.data, compiled.settled.pinned
+    pinned = compiled.settled.pinned
     rows = rows_of(compiled, timing)
     is_placed = timing.slots["is_placed"][: len(rows)]
     if not pinned:
         return rows if is_placed.all() else list(compress(rows, is_placed))
     found = {row[:2]: row for row in compress(rows, is_placed)}
+    queued = (each for queue in compiled.settled.reserved for each in queue)
+    setup_starts = timing.reserved["setup_start"].tolist()
+    setups = {
+        row[:2]: at for each, at in zip(queued, setup_starts, strict=False) for row in each.rows
+    }
     for step, row in pinned.items():
         number = compiled.reservation_of.get(step)
-        if number is not None and number < data.machines[data.site_count - 1]["end_reservation"]:
-            setup_start = int(timing.reserved[number]["setup_start"])
-            row = row._replace(setup_start=setup_start, holds=_from(setup_start, row.holds))
         if number is None or not timing.released[number]:
-            found[step] = row
+            setup_start = setups.get(step, row.setup_start)
+            found[step] = row._replace(setup_start=setup_start, holds=_from(setup_start, row.holds))
     return sorted(found.values())
 
 

@@ -1,11 +1,15 @@
-"""Lead-ins: unpinned work that must run just before a pin, to leave its machine set up.
+"""Escorts: unpinned work without which a pin cannot hold, and which is then settled with it.
 
 In a plan that is pinned in part, a pin may have followed its own family with no setup, and have no
-time or no setter for one. Its lead-in, and all that precedes that, is then settled like a pin.
+time or no setter for one. It needs a lead-in, with all that precedes that. Or a limited wait ties
+unpinned work to it, a lead-out, for which the other pins must leave someone free.
 """
+
+from dataclasses import replace
 
 from shoploom.domain.model import (
     Instance,
+    Pin,
     Placement,
     Rows,
     Step,
@@ -15,6 +19,7 @@ from shoploom.domain.model import (
 )
 from shoploom.domain.ticks import FOREVER
 from shoploom.solver.constraints.calendars import setup_start_for
+from shoploom.solver.constraints.links import lag_of
 from shoploom.solver.constraints.pins import in_front_of, next_reservation
 from shoploom.solver.feasibility.blocks import Blocks, with_all_tied
 from shoploom.solver.runtime.arrays import NONE
@@ -33,7 +38,7 @@ def with_lead_ins(
     candidates = {pin: _candidates(instance, pinned[pin], setup) for pin, setup in setups.items()}
     steps = with_all_tied(instance, (step for each in candidates.values() for step, _ in each))
     return until_sound(
-        trials(instance, pinned, steps),
+        trials(instance, pinned, steps | pinned.keys()),
         lambda trial: _LeadIns(trial, candidates).run(),
         lambda result: not result[1],
     )
@@ -62,7 +67,7 @@ class _LeadIns:
     def __init__(self, trial: Trial, candidates: dict[Step, list[tuple[Step, int]]]) -> None:
         self._trial, self._candidates = trial, candidates
         self._blocks, self._pinned = Blocks(trial), trial.compiled.settled.pinned
-        trial.status.fills_gaps = True
+        trial.status.fills_gaps = trial.status.hands_over = True
 
     def run(self) -> tuple[dict[Step, Placement], set[Step]]:
         """Those that find none go first in the next round."""
@@ -104,9 +109,56 @@ class _LeadIns:
                 for delay in (latest, free_at):
                     trial.slots[op].delay_until, before = max(delay, 0), blocks.mark()
                     options = [option if at == op else NONE for at in block]
-                    if blocks.place(block, options) and is_led_in():
+                    if blocks.place(block, options) and is_led_in() and self._keeps_pins(mark):
                         return True
                     blocks.undo(before)
             trial.slots[op].delay_until = 0
             blocks.undo(mark)
         return is_led_in()
+
+    def _keeps_pins(self, mark: int) -> bool:
+        """Whether all that was placed since comes in time for the pins that wait for it."""
+        trial, data = self._trial, self._trial.data
+        for op in trial.timing.placed[mark : self._blocks.mark()]:
+            for at in data.out_arcs[data.ops[op].first_out : data.ops[op].end_out]:
+                arc = data.arcs[at]
+                row = self._pinned.get(trial.steps[arc.target])
+                if row and not trial.slots[arc.target].is_placed:
+                    is_ahead = data.machines[row.machine].anticipatory
+                    arrival = trial.slots[op].end + lag_of(data, trial.timing, arc, row.machine)
+                    if arrival > (row.start if is_ahead else row.setup_start):
+                        return False
+        return True
+
+
+def lead_outs(instance: Instance, pinned: Rows) -> dict[Step, Pin]:
+    """Where tied work would follow its pin, if only other pins' people keep it from that."""
+    tied = [
+        (job, step + 1)
+        for (job, step), row in pinned.items()
+        if operation_at(instance, row).max_wait_after < FOREVER and (job, step + 1) not in pinned
+    ]
+    tied = [step for step in tied if not operation_at(instance, step).pin]
+    if not (tied and instance.resources):
+        return {}
+    steps = with_all_tied(instance, tied)
+    unstaffed = {step: row._replace(holds=()) for step, row in pinned.items()}
+    shops = [Blocks(next(trials(instance, rows, steps))) for rows in (pinned, unstaffed)]
+    found = {}
+    for op in (shops[0].trial.compiled.op_at.get(step) for step in tied):
+        if op is None or shops[0].waits_for[block := shops[0].block_of[op]]:
+            continue
+        for blocks in shops:
+            blocks.undo(0)
+        if not shops[0].place_soonest(block) and shops[1].place_soonest(block):
+            slots, steps_of = shops[1].trial.slots, shops[1].trial.steps
+            found |= {steps_of[at]: Pin(slots[at].site, slots[at].start) for at in block}
+    return found
+
+
+def with_pins(instance: Instance, pins: dict[Step, Pin]) -> Instance:
+    jobs = list(instance.jobs)
+    for (index, step), pin in pins.items():
+        job = jobs[index] = replace(jobs[index], operations=list(jobs[index].operations))
+        job.operations[step] = replace(job.operations[step], pin=pin)
+    return replace(instance, jobs=jobs)
