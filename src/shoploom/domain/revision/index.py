@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from shoploom.domain.arcs import Arc, arcs_into
+from shoploom.domain.arcs import Arc, Precedence
 from shoploom.domain.calendar import Interval
 from shoploom.domain.clock import Clock
 from shoploom.domain.model import (
@@ -36,7 +36,7 @@ class Index:
             for at, job in enumerate(instance.jobs)
             for step, operation in enumerate(job.operations)
         }
-        self._arcs: dict[int, dict[int, list[Arc]]] = {}
+        self.precedence = Precedence(instance)
 
     @classmethod
     def of(cls, problem: Problem, since: int = 0) -> "Index":
@@ -77,12 +77,7 @@ class Index:
         return NO_FAMILY if name is None else self._families[name]
 
     def predecessors(self, key: Key) -> Iterator[tuple[Key, Arc]]:
-        job, step = self.steps[key]
-        if job not in self._arcs:
-            self._arcs[job] = {}
-            for arc in arcs_into(self.instance, job):
-                self._arcs[job].setdefault(arc.target, []).append(arc)
-        for arc in self._arcs[job].get(step, ()):
+        for arc in self.precedence.into(self.steps[key]):
             yield self.key(arc.source_job, arc.source), arc
 
     def segments(self, row: Row) -> list[Interval]:

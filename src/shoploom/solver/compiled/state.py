@@ -46,8 +46,8 @@ STATUS = record(
     indexes="holds placed wanted pushes stints",
     flags="fills_gaps is_full hands_over",
 )
-"""How much is used of three of the timing's arrays, and whether one `is_full`. `pushes` and `stints`
-count the rule's effort. The rest says how it places:
+"""How much is used of three of the timing's arrays, and whether one `is_full`. `pushes` and
+`stints` count the rule's effort. The rest says how it places:
 
 - Whether work may go into an earlier gap, and how much machine time counts in a free choice.
 - To hold a pin, a setup may begin `setup_lead` sooner than just in time, work that pauses may wait

@@ -144,7 +144,7 @@ def lead_outs(instance: Instance, pinned: Rows) -> dict[Step, Pin]:
     steps = with_all_tied(instance, tied)
     unstaffed = {step: row._replace(holds=()) for step, row in pinned.items()}
     shops = [Blocks(next(trials(instance, rows, steps))) for rows in (pinned, unstaffed)]
-    found = {}
+    found: dict[Step, Pin] = {}
     for op in (shops[0].trial.compiled.op_at.get(step) for step in tied):
         if op is None or shops[0].waits_for[block := shops[0].block_of[op]]:
             continue

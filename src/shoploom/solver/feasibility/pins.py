@@ -226,7 +226,7 @@ class _Holder:
 
     def _deadlines(self, loads: list[list[int]]) -> dict[int, int]:
         """For each load, the end that later pins ask of it, where it could keep that at all."""
-        data, slots, deadlines = self._data, self._slots, {}
+        data, slots, deadlines = self._data, self._slots, dict[int, int]()
         taken_at: dict[int, int] = {}
         for ops in reversed(loads):
             lane, limits = slots[ops[0]].machine, [NEVER]
@@ -312,7 +312,8 @@ class _Holder:
         self._new = pin
         if self._try(pin):
             return True
-        for pin.liberty, throws in _EFFORT.rounds:
+        for liberty, throws in _EFFORT.rounds:
+            pin.liberty = liberty
             if self._throw_out_for(pin, throws):
                 return True
         return False

@@ -22,7 +22,7 @@ def standing_work(draft: Draft) -> set[Key]:
         at, before, after, _, begun = amendments[key[0]]
         is_dropped = after is None or not _allows(after, key[1], machines.get(key), draft)
         was_begun = key[1] in begun and start <= at
-        if key[1] in before.operation_ids() and (start < at or is_dropped or was_begun):
+        if key[1] in draft.operations(before) and (start < at or is_dropped or was_begun):
             standing.add(key)
     return standing
 
@@ -71,7 +71,7 @@ def without_links(job: Job, is_gone: Callable[[str, str | None], bool]) -> Job:
 
 
 def _allows(job: Job, operation: str, machine: str | None, draft: Draft) -> bool:
-    stated = dict(zip(job.operation_ids(), job.operations, strict=True)).get(operation)
+    stated = draft.operations(job).get(operation)
     if stated is None or machine is None or machine not in draft.machines:
         return stated is not None
     return can_run_on(stated, machine, draft.machines[machine].work_center)
@@ -96,7 +96,7 @@ def _is_finished(amended: Amendment, standing: Collection[Key]) -> bool:
 
 def _with_standing_work(amended: Amendment, standing: Collection[Key], draft: Draft) -> Job | None:
     before, after = amended.before, amended.after
-    old = dict(zip(before.operation_ids(), before.operations, strict=True))
+    old = draft.operations(before)
     begun = [name for name in old if (before.id, name) in standing]
     if not begun:
         return after
@@ -106,7 +106,7 @@ def _with_standing_work(amended: Amendment, standing: Collection[Key], draft: Dr
         operations = [old[name].model_copy(update={"id": name}) for name in begun]
         dates = {name: None for name in ("due", "deadline") if getattr(before, name) is not None}
         return before.model_copy(update={"operations": operations, **dates})
-    new = dict(zip(after.operation_ids(), after.operations, strict=True))
+    new = dict(draft.operations(after))
     order, place = list(new), 0
     quantities = dict(draft.facts.quantities.get(before.id, {}))
     for name in begun:
@@ -172,7 +172,7 @@ def _with_links_that_hold(job: Job, jobs: Mapping[str, Job], draft: Draft) -> Jo
 
     def is_gone(other: str, operation: str | None) -> bool:
         """A new job's link to what never was stays, to be refused."""
-        if other in jobs and (operation is None or operation in jobs[other].operation_ids()):
+        if other in jobs and (operation is None or operation in draft.operations(jobs[other])):
             return False
         was_cancelled = other in amendments and amendments[other].after is None
         return not is_new or was_cancelled or (other in draft.facts.retired and other not in jobs)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from shoploom.domain.model import Operation
 from shoploom.domain.revision.call import Call
 from shoploom.domain.revision.facts import Amendment, Report
 from shoploom.domain.revision.model import Revision
@@ -30,6 +31,7 @@ class Draft:
         for key, pin in self.facts.released_pins:
             self.set_pin(key, pin)
 
+        self._operations: dict[int, tuple[Job, dict[str, Operation]]] = {}
         self.stated_at: dict[str, str] = {}
         """The pointer to each job that this call states whole."""
         self.changed_at: dict[str, str] = {}
@@ -70,6 +72,15 @@ class Draft:
         amended = self.facts.amendments.get(name)
         return [job for job in (self.jobs[name], amended and amended.before) if job]
 
+    def operations(self, job: Job) -> dict[str, Operation]:
+        """By id. They are listed once, however many links and events ask about a long job."""
+        if id(job) not in self._operations:
+            self._operations[id(job)] = (
+                job,
+                dict(zip(job.operation_ids(), job.operations, strict=True)),
+            )
+        return self._operations[id(job)][1]
+
     def knows_job(self, name: str, pointer: str) -> bool:
         """False, with a warning in place of a fault, for a job that was finished and has left."""
         if name not in self.jobs and name in self.facts.retired:
@@ -81,7 +92,7 @@ class Draft:
     def knows_operation(self, key: Key, pointer: str) -> bool:
         if not self.knows_job(key[0], pointer):
             return False
-        if any(key[1] in job.operation_ids() for job in self.versions(key[0])):
+        if any(key[1] in self.operations(job) for job in self.versions(key[0])):
             return True
         self.call.refuse(f"{pointer}/operation", f"Job '{key[0]}' has no operation '{key[1]}'.")
         return False

@@ -142,10 +142,10 @@ def _pin(draft: Draft, event: OperationPinned | OperationUnpinned, at: str) -> N
     if not draft.knows_operation(key, at):
         return
     job = draft.jobs[event.job]
-    if job is None or event.operation not in job.operation_ids():
+    if job is None or event.operation not in draft.operations(job):
         call.warn(at, f"{named(key)} is cancelled, so this is ignored.")
         return
-    operation = job.operations[job.operation_ids().index(event.operation)]
+    operation = draft.operations(job)[event.operation]
     if isinstance(event, OperationUnpinned):
         draft.set_pin(key, None)
         draft.pinned_at.pop(key, None)

@@ -94,12 +94,8 @@ class _Reader:
         return is_last and (report.at == known.at or bool(stands))
 
     def _operations(self, key: Key) -> list[Operation]:
-        return [
-            operation
-            for job in self.draft.versions(key[0])
-            for name, operation in zip(job.operation_ids(), job.operations, strict=True)
-            if name == key[1]
-        ]
+        versions = map(self.draft.operations, self.draft.versions(key[0]))
+        return [operations[key[1]] for operations in versions if key[1] in operations]
 
     def _allows_machine(self, event: OperationProgress, at: str) -> bool:
         key, machine, machines = (event.job, event.operation), event.machine, self.draft.machines
