@@ -6,7 +6,7 @@ is accepted.
 """
 
 from shoploom.domain.clock import to_ticks, to_units
-from shoploom.domain.resolve import resolve
+from shoploom.domain.lowering import lower
 from shoploom.domain.ticks import FOREVER
 from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.parsing import parse
@@ -112,7 +112,7 @@ def _period(rng, latest, longest):
 
 def _move_pins_into_shifts(problem):
     """Most pins drawn blindly would fall outside working time, and so test little."""
-    timelines = {each.id: each.timeline for each in resolve(parse(Problem, problem)).machines}
+    timelines = {each.id: each.timeline for each in lower(parse(Problem, problem)).machines}
     for job in problem["jobs"]:
         delay = 0
         for pin in (step["pin"] for step in job["operations"] if "pin" in step):

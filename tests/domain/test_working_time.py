@@ -8,7 +8,7 @@ import pytest
 
 from shoploom.checker.hours import Calendars
 from shoploom.domain.clock import Clock
-from shoploom.domain.resolve import resolve
+from shoploom.domain.lowering import lower
 from shoploom.domain.ticks import FOREVER
 from shoploom.domain.ticks import TICKS_PER_UNIT as MINUTE
 from shoploom.schemas.parsing import parse
@@ -72,7 +72,7 @@ def test_arithmetic_agrees_with_counting_minutes(seed):
     rng = random.Random(seed)
     data = random_machine(rng)
     problem, minutes = parse(Problem, data), working_minutes(data)
-    time = resolve(problem).machines[0].timeline
+    time = lower(problem).machines[0].timeline
     saw, calendars = problem.machines[0], Calendars(problem, Clock.of(problem), MINUTES * MINUTE)
     hours = calendars.hours_of(saw.calendar, saw.downtime)
     for _ in range(40):
@@ -98,7 +98,7 @@ def test_arithmetic_agrees_with_counting_minutes(seed):
 
 def timeline(calendar, **machine):
     data = shop(saw={"calendar": calendar["id"], **machine}, start=THURSDAY, calendars=[calendar])
-    return resolve(parse(Problem, data)).machines[0].timeline
+    return lower(parse(Problem, data)).machines[0].timeline
 
 
 def test_a_calendar_has_no_horizon():

@@ -7,7 +7,7 @@ import numpy as np
 
 from shoploom.checker import Checker
 from shoploom.domain.clock import Clock
-from shoploom.domain.resolve import resolve
+from shoploom.domain.lowering import lower
 from shoploom.gc_tuning import collector_paused
 from shoploom.schemas.metrics import METRICS
 from shoploom.schemas.request import SolveRequest
@@ -42,7 +42,7 @@ class _Solve:
         self.request, self.monitor, self.weights = request, monitor, request.weights()
         self.axes = [METRICS.index(name) for name in request.front_metrics()]
         self.optimizes_risk = bool(request.uncertainty and request.uncertainty.optimize)
-        self.instance = resolve(request.problem)
+        self.instance = lower(request.problem)
         self.checker = Checker(request.problem)
         is_late = request.timing == "just_in_time"
         self.due_buffer = (

@@ -1,6 +1,6 @@
 import pytest
 
-from shoploom.domain.resolve import resolve
+from shoploom.domain.lowering import lower
 from shoploom.schemas.errors import InvalidInput
 from shoploom.schemas.parsing import parse
 from shoploom.schemas.problem import Problem
@@ -14,7 +14,7 @@ SAW = 0
 
 
 def instance_of(data):
-    return resolve(parse(Problem, data))
+    return lower(parse(Problem, data))
 
 
 def first_work(instance):

@@ -4,8 +4,8 @@ import pytest
 
 from shoploom.checker import Checker
 from shoploom.domain.clock import Clock
+from shoploom.domain.lowering import lower_rows
 from shoploom.domain.model import Placement
-from shoploom.domain.resolve import resolve_rows
 from shoploom.domain.ticks import TICKS_PER_UNIT
 from shoploom.schemas.rows import GivenRow
 from shoploom.solver.accepting import validate_problem
@@ -17,7 +17,7 @@ from tests.small_shops import daily, job, office_shop, op, row, shop
 def report(problem, rows, objective="makespan", lower_bound=None):
     accepted = validate_problem(problem)
     given = [GivenRow(**each) for each in rows]
-    placements = resolve_rows(given, accepted.instance, Clock.of(accepted.problem))
+    placements = lower_rows(given, accepted.instance, Clock.of(accepted.problem))
     schedule = build_schedule(
         accepted.problem, accepted.instance, placements, {objective: 1}, lower_bound
     )

@@ -3,8 +3,8 @@ import random
 import pytest
 
 from shoploom.domain.clock import Clock
-from shoploom.solver.report.hours import column
-from shoploom.solver.report.times import iso_texts
+from shoploom.solver.report.rows import iso_texts
+from shoploom.solver.report.timetable import column
 
 
 @pytest.mark.parametrize("unit", ["second", "minute", "hour", "day"])

@@ -4,7 +4,7 @@ import pytest
 
 from shoploom.solver.contract import Monitor, SolveError
 from shoploom.solver.reschedule import repair
-from shoploom.solver.reschedule.audit import Audit
+from shoploom.solver.reschedule.answers import Audit
 from tests.revising import Link, added, cancelled, changed, down, job, refusal, shop, step, up
 
 # Three jobs in a row on A, though B could do them more slowly. Each is due as it is planned to end.

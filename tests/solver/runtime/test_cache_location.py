@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from shoploom.solver.runtime import cache, cache_location
+from shoploom.solver.runtime import cache
 from shoploom.solver.runtime.jit import kernel
 
 
@@ -17,7 +17,7 @@ def stand_in(tmp_path, monkeypatch):
 
 
 def test_an_unwritable_cache_gives_way_to_a_private_folder_with_one_line(stand_in, caplog):
-    assert [cache_location.usable_folder(name) for name in "ab"] == [stand_in / "a", stand_in / "b"]
+    assert [cache.usable_folder(name) for name in "ab"] == [stand_in / "a", stand_in / "b"]
     assert stand_in.stat().st_mode & 0o777 == 0o700
     assert ["SHOPLOOM_CACHE_DIR" in line for line in caplog.messages] == [True]
 
@@ -29,12 +29,12 @@ def test_a_temporary_folder_that_others_could_fill_is_not_used(stand_in, tmp_pat
     else:
         stand_in.mkdir(mode=0o700)
         (stand_in if flaw == "open" else tmp_path).chmod(0o777)
-    assert cache_location.usable_folder("a") == tmp_path / "file" / "cache" / "a"
+    assert cache.usable_folder("a") == tmp_path / "file" / "cache" / "a"
 
 
 def test_a_kernel_runs_with_no_cache_at_all(stand_in, caplog, monkeypatch):
     stand_in.touch()
-    monkeypatch.setattr(cache, "_folder_name", lambda _: str(cache_location.usable_folder("a")))
+    monkeypatch.setattr(cache, "_folder_name", lambda _: str(cache.usable_folder("a")))
 
     @kernel
     def double(number):

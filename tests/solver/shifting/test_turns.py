@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from shoploom.domain.clock import to_ticks, to_units
+from shoploom.domain.lowering import lower
 from shoploom.domain.model import Placement
-from shoploom.domain.resolve import resolve
 from shoploom.schemas.parsing import parse
 from shoploom.schemas.problem import Problem
 from shoploom.solver.accepting import validate_problem
@@ -143,7 +143,7 @@ def test_other_work_keeps_its_turn_between_two_that_a_wait_ties():
 
 def test_work_with_no_place_is_left_out_with_what_waits_for_it():
     jobs = job("A", op("saw", 4)), job("B", op("saw", 4), op("mill", 1)), job("C", op("saw", 1))
-    instance = resolve(parse(Problem, shop(*jobs, saw={"downtime": [{"start": 6}]})))
+    instance = lower(parse(Problem, shop(*jobs, saw={"downtime": [{"start": 6}]})))
     outcome = in_turns(instance, (0, 0), (1, 0), (1, 1), (2, 0))
     assert outcome.stuck == [(1, 0), (1, 1)]
     assert spans(outcome.placements.values()) == [(0, 4), (4, 5)]

@@ -6,6 +6,8 @@ from functools import cached_property
 from shoploom.domain.arcs import Arc, Precedence
 from shoploom.domain.calendar import Interval
 from shoploom.domain.clock import Clock
+from shoploom.domain.lowering import lower
+from shoploom.domain.lowering.rows import option_position
 from shoploom.domain.model import (
     NO_FAMILY,
     Hold,
@@ -17,8 +19,6 @@ from shoploom.domain.model import (
     Placement,
     Step,
 )
-from shoploom.domain.resolve import resolve
-from shoploom.domain.resolve.rows import option_position
 from shoploom.domain.revision.rows import Key, Row, Use
 from shoploom.domain.working_time import WorkingTime, working_times
 from shoploom.schemas.problem import Problem
@@ -41,7 +41,7 @@ class Index:
     @classmethod
     def of(cls, problem: Problem, since: int = 0) -> "Index":
         """Calendars are not laid out before `since`, so that an old plan costs no more."""
-        instance = resolve(problem)
+        instance = lower(problem)
         for time in (*working_times(instance), *(each.timeline for each in instance.resources)):
             if isinstance(time, WorkingTime) and time.plan:
                 time.plan.since = since

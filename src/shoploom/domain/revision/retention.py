@@ -9,8 +9,7 @@ from shoploom.domain.revision.events.amendments import without_links
 from shoploom.domain.revision.events.draft import Draft
 from shoploom.domain.revision.facts import Facts, Kind, SetUpFor
 from shoploom.domain.revision.index import Index
-from shoploom.domain.revision.past.families import family_of
-from shoploom.domain.revision.past.replay import History
+from shoploom.domain.revision.past.replay import History, family_of
 from shoploom.domain.revision.past.sealing import seal
 from shoploom.domain.revision.rows import Loss, Work
 from shoploom.domain.ticks import FOREVER

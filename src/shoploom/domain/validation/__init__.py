@@ -5,8 +5,8 @@ from itertools import chain
 from typing import Any
 
 from shoploom.domain.clock import Clock
+from shoploom.domain.lowering import lower
 from shoploom.domain.model import Instance
-from shoploom.domain.resolve import resolve
 from shoploom.domain.validation.findings import Findings
 from shoploom.domain.validation.reach import reach_faults, row_reach_faults
 from shoploom.domain.validation.references import reference_faults
@@ -59,7 +59,7 @@ def sound_instance(
         faults = chain(faults, time_faults(problem))
     if findings.add(under(at, faults)) or findings.touch(at):
         return None
-    instance = resolve(problem)
+    instance = lower(problem)
     return None if findings.add(under(at, reach_faults(problem, instance, limits))) else instance
 
 

@@ -1,15 +1,16 @@
 """Warnings: what is allowed, but probably not what the planner meant or hopes for."""
 
-from collections.abc import Iterator
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from itertools import islice
 
 from shoploom.domain.model import NO_FAMILY, Instance
-from shoploom.domain.validation.idle_fields import idle_fields, waits_that_delay_nothing
-from shoploom.domain.validation.twins import twins
 from shoploom.gc_tuning import collector_paused
 from shoploom.schemas import iso
-from shoploom.schemas.problem import Problem
+from shoploom.schemas.problem import Job, Operation, Problem
 
 _MOST_OF_A_KIND = 100
 
@@ -87,3 +88,100 @@ def _forgotten_zone(problem: Problem) -> Iterator[str]:
     has_offset = isinstance(start, datetime) and bool(start.utcoffset())
     if has_offset and problem.calendars and "timezone" not in problem.model_fields_set:
         yield "The `start` has an offset but there is no `timezone`, so shifts are read as UTC."
+
+
+def waits_that_delay_nothing(instance: Instance) -> Iterator[str]:
+    """A job is complete at its last end, whatever `wait_after` follows that."""
+    followers: dict[int, str] = {}
+    for job in instance.jobs:
+        links = [link for operation in job.operations for link in operation.after]
+        waits = [
+            *job.after,
+            *(link.job for link in links if link.operation is None and not link.wait),
+        ]
+        advised = {link.job for link in links if link.operation is not None}
+        for other in waits:
+            if other not in advised:
+                followers.setdefault(other, job.id)
+    for index, follower in sorted(followers.items()):
+        job = instance.jobs[index]
+        followed = {link[:2] for operation in job.operations for link in operation.after}
+        steps = range(len(job.operations))
+        last = (
+            [at for at in steps if (index, at) not in followed]
+            if job.is_open or job.is_graph
+            else steps[-1:]
+        )
+        for operation in (job.operations[at] for at in last if job.operations[at].wait_after):
+            link_text = f'{{"job": "{job.id}", "operation": "{operation.id}"}}'
+            yield (
+                f"Job '{job.id}', operation '{operation.id}': a `wait_after` on a job's last "
+                f"operation does not delay the jobs `after` it, such as '{follower}'. To make that "
+                f"job wait, give its first operation the link `after`: [{link_text}]."
+            )
+
+
+def idle_fields(problem: Problem) -> Iterator[str]:
+    for machine in problem.machines:
+        if machine.unlimited and machine.setup:
+            yield f"Machine '{machine.id}' is `unlimited`, so its `setup` is ignored."
+    ovens: set[tuple[str | None, str | None]] = set()
+    for machine in (machine for machine in problem.machines if machine.batch):
+        ovens |= {(machine.id, None), (None, machine.work_center)}
+    for job in problem.jobs:
+        if (
+            job.routing == "graph"
+            and len(job.operations) > 1
+            and not any(each.after for each in job.operations)
+        ):
+            yield f"Job '{job.id}' is a graph with no `after`, so all of it may run at once."
+        for step, operation in enumerate(job.operations, 1):
+            for text in _in_operation(operation, job, ovens):
+                yield f"Job '{job.id}', operation '{operation.id or step}': {text}."
+
+
+def _in_operation(
+    operation: Operation, job: Job, ovens: set[tuple[str | None, str | None]]
+) -> Iterator[str]:
+    if operation is job.operations[-1]:
+        for field in ("max_wait_after", "transfer_batch"):
+            if getattr(operation, field) is not None:
+                yield f"`{field}` has no effect, since no operation of the job follows"
+    for option in operation.options:
+        if option.cycle_size and not option.per_unit:
+            yield "`cycle_size` has no effect without `per_unit`, the time of one cycle"
+        if option.max_duration is not None and (option.machine, option.work_center) not in ovens:
+            yield "`max_duration` has no effect on a machine without `batch`"
+    for row in operation.consumes:
+        if not (row.quantity or row.per_unit):
+            yield f"it consumes nothing of '{row.material}', with no `quantity` or `per_unit`"
+
+
+_PART = re.compile(r"[0-9]+|[^\W\d_]")
+_MOST_LISTED = 20
+
+
+def twins(problem: Problem, instance: Instance) -> Iterator[str]:
+    kinds: dict[str, Iterable[str]] = {
+        "jobs": (job.id for job in problem.jobs),
+        "machines": (machine.id for machine in problem.machines),
+        "work centres": problem.work_centers(),
+        "families": instance.families,
+        "resources": (resource.id for resource in problem.resources),
+        "groups": problem.groups(),
+        "materials": (material.id for material in problem.materials),
+    }
+    for kind, names in kinds.items():
+        by_spelling = defaultdict(list)
+        for name in names:
+            by_spelling[_spelling(name)].append(name)
+        if alike := [name for group in by_spelling.values() if len(group) > 1 for name in group]:
+            shown = ", ".join(repr(name[:60]) for name in alike[:_MOST_LISTED])
+            more = f" and {len(alike) - _MOST_LISTED} more" if len(alike) > _MOST_LISTED else ""
+            yield f"These are different {kind}, though spelled alike: {shown}{more}."
+
+
+def _spelling(name: str) -> tuple[str, ...]:
+    """Numbers stay apart, so that 1-11 is not 11-1."""
+    parts = _PART.findall(unicodedata.normalize("NFKC", name).casefold())
+    return tuple(part.lstrip("0") for part in parts) or (name,)

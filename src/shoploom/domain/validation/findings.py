@@ -1,12 +1,13 @@
 """Gathers the faults of one document over the stages of validation."""
 
 from collections.abc import Iterable
+from functools import cache
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel
+from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic.fields import FieldInfo
 
-from shoploom.domain.validation.salvage import salvage
 from shoploom.schemas.errors import MAX_FAULTS, Fault, InvalidInput
 from shoploom.schemas.parsing import parse
 
@@ -51,3 +52,59 @@ class Findings:
 def _lineage(pointer: str) -> list[str]:
     steps = pointer.split("/")
     return ["/".join(steps[:depth]) for depth in range(1, len(steps) + 1)]
+
+
+def salvage(model: type[M], data: Any) -> M:
+    """An instance in which each faulty field has its default, or else is empty text or list.
+
+    It is fit only for finding further faults. Items of lists keep their positions.
+    """
+    given = data if isinstance(data, dict) else {}
+    values: dict[str, Any] = {}
+    for name, field in model.model_fields.items():
+        value = given.get(field.alias or name)
+        if value is not None or field.is_required():
+            values[name] = _field(model, name, value)
+    return model.model_construct(**values)
+
+
+def _field(model: type[BaseModel], name: str, value: Any) -> Any:
+    field = model.model_fields[name]
+    is_list, inner = _shape(field)
+    if inner is not None and is_list:
+        return [_item(inner, item) for item in value] if isinstance(value, list) else []
+    if inner is not None:
+        return _item(inner, value)
+    try:
+        return _adapter(model, name).validate_python(value)
+    except ValidationError:
+        if not field.is_required():
+            return field.get_default(call_default_factory=True)
+        return [] if is_list else ""
+
+
+def _item(model: type[M], data: Any) -> M:
+    try:
+        return model.model_validate(data)
+    except ValidationError:
+        return salvage(model, data)
+
+
+@cache
+def _shape(field: FieldInfo) -> tuple[bool, type[BaseModel] | None]:
+    """Whether a field is a list, and the model that it or its items follow, if any."""
+    kind: Any = field.annotation
+    if type(None) in get_args(kind):
+        kind = get_args(kind)[0]
+    is_list = get_origin(kind) is list
+    if is_list:
+        kind = get_args(kind)[0]
+    is_model = get_origin(kind) is None and isinstance(kind, type) and issubclass(kind, BaseModel)
+    return is_list, kind if is_model else None
+
+
+@cache
+def _adapter(model: type[BaseModel], name: str) -> TypeAdapter[Any]:
+    field = model.model_fields[name]
+    kind: Any = Annotated[field.annotation, *field.metadata] if field.metadata else field.annotation
+    return TypeAdapter(kind)

@@ -6,7 +6,7 @@ from pydantic import BaseModel
 
 from shoploom.domain.features import IN_WORDS, first_uses
 from shoploom.domain.model import Instance
-from shoploom.domain.validation.names import repeats
+from shoploom.domain.validation.references import repeats
 from shoploom.domain.validation.sizes import over_limit
 from shoploom.schemas.algorithms import algorithms
 from shoploom.schemas.errors import Fault, InvalidInput, pointer_to, suggestion

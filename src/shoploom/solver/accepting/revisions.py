@@ -5,16 +5,20 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from shoploom.domain.revision.call import Call
+from shoploom.domain.revision.call import (
+    Call,
+    check_settings,
+    inherited_settings,
+    read_now,
+    without_faulty_events,
+)
 from shoploom.domain.revision.events.draft import Draft, with_pin
 from shoploom.domain.revision.events.orders import added_jobs
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.model import ReleasedPin, Revision, Unscheduled
 from shoploom.domain.revision.on_course import has_followed, is_same_work
-from shoploom.domain.revision.rejecting import without_faulty_events
 from shoploom.domain.revision.retention import retire
 from shoploom.domain.revision.rows import Row, ends_of, open_rows
-from shoploom.domain.revision.settings import check_settings, inherited_settings, read_now
 from shoploom.domain.revision.settling import settle
 from shoploom.domain.validation.settings import refusal_faults
 from shoploom.gc_tuning import collector_paused

@@ -100,36 +100,14 @@ def _least_idle(data: ProblemData, makespan: float) -> float:
 
 
 def _has_pins_with_a_choice(compiled: Compiled) -> bool:
-    """A pin names a machine and a start, and the compiler picks its option. A bound may not."""
-    settled = compiled.settled
-    return any(
-        sum(option.machine == row.machine for option in settled.operation(row).options) > 1
-        for row in settled.pinned.values()
-    )
+    """A pin's option and its escorts are picked before any search. A bound may not rely on them."""
+    operations = map(compiled.settled.operation, compiled.settled.pinned.values())
+    return any(not each.pin or len(each.allowed()) > 1 for each in operations)
 
 
 def _without_pins(compiled: Compiled) -> ProblemData:
     """The problem in which a pin is only a machine and an earliest start."""
-    instance, pinned = compiled.instance, compiled.settled.pinned
-    jobs = [
-        replace(
-            job,
-            operations=[
-                _unpinned(operation, pinned.get((index, step)))
-                for step, operation in enumerate(job.operations)
-            ],
-        )
-        for index, job in enumerate(instance.jobs)
-    ]
     starts = compiled.data.stretches["start"]
     ends = [row.end for row in compiled.settled.rows.values() if row.end < NEVER]
     horizon = max([int(starts[starts < NEVER].max(initial=0)), *ends]) + 1
-    relaxed = compile_instance(replace(instance, jobs=jobs), [{}], FREE_CHANGES)
-    return relaxed.reaching(horizon, 1).data
-
-
-def _unpinned(operation: Operation, row: Placement | None) -> Operation:
-    if row is None:
-        return replace(operation, pin=None) if operation.pin else operation
-    options = [option for option in operation.options if option.machine == row.machine]
-    return replace(operation, pin=None, options=options, not_before=row.start)
+    return compile_instance(compiled.instance, {}).reaching(horizon, 1).data

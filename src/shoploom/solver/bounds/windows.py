@@ -11,7 +11,7 @@ from shoploom.solver.compiled.model import NEVER, RUN, ProblemData
 from shoploom.solver.constraints.calendars import earliest_run
 from shoploom.solver.constraints.links import transport_time
 from shoploom.solver.constraints.overlap import batch_count
-from shoploom.solver.construct.order import any_order
+from shoploom.solver.construct.serial import any_order
 from shoploom.solver.runtime.arrays import NONE, Indexes, Record, Records, Ticks, record, table
 from shoploom.solver.runtime.jit import bundle, inline, kernel, step
 

@@ -2,13 +2,13 @@
 
 It holds only what is left to decide. Work whose place is settled is a reservation of its machine,
 a dent in its resources' timelines, and an anchor for the arcs that leave it. A field pair
-`first_x`, `end_x` is a half-open range of rows. Each constraint has its own records in its module.
-"""
+`first_x`, `end_x` is a half-open range of rows. A constraint's records are in its module."""
 
 from typing import NamedTuple
 
-from shoploom.solver.runtime.arrays import Indexes, Reals, Records, record
-from shoploom.solver.runtime.jit import bundle
+from shoploom.solver.runtime.arrays import NONE, Indexes, Reals, Records, record
+from shoploom.solver.runtime.jit import bundle, inline
+from shoploom.solver.runtime.rng import Rng, below
 
 NEVER = 2**60
 """Work that cannot be done runs from here on, so placing never fails; such a plan is invalid."""
@@ -110,3 +110,24 @@ class ProblemData(NamedTuple):
     grain: int
     """A number that divides every stated time."""
     goal: Goal
+
+
+@inline
+def has_choice(data: ProblemData, op: int) -> bool:
+    return bool(data.ops[op].end_option - data.ops[op].first_option > 1)
+
+
+@inline
+def other_option(data: ProblemData, rng: Rng, op: int, current: int) -> int:
+    """One drawn evenly, for an operation that has a choice."""
+    first, end = data.ops[op].first_option, data.ops[op].end_option
+    option = first + below(rng, end - first - 1)
+    return int(option + (option >= current))
+
+
+@inline
+def option_on(data: ProblemData, op: int, machine: int) -> int:
+    for option in range(data.ops[op].first_option, data.ops[op].end_option):
+        if data.options[option].machine == machine:
+            return option
+    return NONE

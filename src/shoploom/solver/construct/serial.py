@@ -93,3 +93,10 @@ def _key(data: ProblemData, timing: Timing, rank: Reals, op: int) -> float:
         return UNRANKED
     site = data.options[operation.first_option].site
     return UNRANKED + max(ready_at(data, timing, op, site), operation.not_before)
+
+
+def any_order(data: ProblemData) -> Indexes:
+    """Each operation after all that must precede it."""
+    order = np.zeros(len(data.ops), np.int32)
+    sort_by_rank(data, new_frontier(data), np.arange(len(order), dtype=np.float64), order)
+    return order

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from shoploom.checker import Checker
 from shoploom.domain.clock import Clock, to_ticks
+from shoploom.domain.lowering import lower_rows
+from shoploom.domain.lowering.rows import option_position
 from shoploom.domain.model import Hold, Instance, Option, Phase, Placement
-from shoploom.domain.resolve import resolve_rows
-from shoploom.domain.resolve.rows import option_position
 from shoploom.domain.ticks import FOREVER
 from shoploom.domain.working_time import working_times
 from shoploom.schemas.limits import Limits
@@ -37,7 +37,7 @@ def given_schedules(
 ) -> Iterator[Given]:
     instance = builder.instance
     if request.solver.start_from:
-        rows = resolve_rows(request.solver.start_from, instance, Clock.of(request.problem))
+        rows = lower_rows(request.solver.start_from, instance, Clock.of(request.problem))
         schedule = _schedule_of(request, instance, rows)
         is_valid = schedule is not None and not checker.verify(schedule)
         yield Given(builder.plan_like(rows), schedule if is_valid else None)

@@ -34,9 +34,9 @@ from shoploom.solver.constraints.waits import routing_arc
 from shoploom.solver.feasibility.escorts import lead_outs, with_lead_ins, with_pins
 from shoploom.solver.feasibility.pin_reasons import PinReasons
 from shoploom.solver.runtime.arrays import NONE, Record, Records
+from shoploom.solver.timing.just_in_time import feeds_followers, latest_end, tell_members
 from shoploom.solver.timing.lanes import clear
 from shoploom.solver.timing.placements import rows_of
-from shoploom.solver.timing.postponing import feeds_followers, latest_end, tell_members
 from shoploom.solver.timing.rule import place
 from shoploom.solver.timing.trial import Trial, trials, until_sound
 

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.compiled.options import has_choice, other_option
+from shoploom.solver.compiled.model import ProblemData, has_choice, other_option
 from shoploom.solver.compiled.state import machine_free_at
 from shoploom.solver.papers.decoding import (
     Workspace,

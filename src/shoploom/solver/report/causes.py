@@ -13,9 +13,8 @@ from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.compiled.state import Timing, new_timing
 from shoploom.solver.constraints.ovens import list_members
 from shoploom.solver.constraints.resources import HOLD, resource_records
-from shoploom.solver.report.hours import Column, column
-from shoploom.solver.report.times import units
-from shoploom.solver.report.timetable import NO_ROW, Timetable
+from shoploom.solver.report.rows import units
+from shoploom.solver.report.timetable import NO_ROW, Column, Timetable, column
 from shoploom.solver.runtime.arrays import NONE, Records, ranges
 from shoploom.solver.runtime.arrays import table as new_table
 from shoploom.solver.timing.causes import (

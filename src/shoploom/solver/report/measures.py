@@ -10,8 +10,7 @@ from shoploom.domain.clock import to_units
 from shoploom.domain.model import Resource
 from shoploom.domain.ticks import TICKS_PER_UNIT
 from shoploom.domain.working_time import WorkingTime
-from shoploom.solver.report.hours import Hours, column
-from shoploom.solver.report.timetable import Timetable
+from shoploom.solver.report.timetable import Hours, Timetable, column
 
 # Sums of products are rounded here, which hides floating-point dust and nothing else.
 DIGITS = 9

@@ -7,11 +7,9 @@ from shoploom.domain.ticks import FOREVER
 from shoploom.domain.working_time import WorkingTime
 from shoploom.schemas.problem import Problem
 from shoploom.solver.report.causes import Causes
-from shoploom.solver.report.hours import column
 from shoploom.solver.report.measures import Load, resource_time, resource_utilizations
-from shoploom.solver.report.rows import Row
-from shoploom.solver.report.times import iso_texts
-from shoploom.solver.report.timetable import Timetable
+from shoploom.solver.report.rows import Row, iso_texts
+from shoploom.solver.report.timetable import Timetable, column
 
 
 def job_rows(problem: Problem, table: Timetable, causes: Causes, clock: Clock) -> list[Row]:

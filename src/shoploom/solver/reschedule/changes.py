@@ -1,9 +1,11 @@
-"""How a plan differs from an earlier one."""
+"""How a plan differs from an earlier one, and what that costs in the units of the objective."""
 
 from collections.abc import Iterable, Mapping
+from statistics import fmean, median
 from typing import Any
 
 from shoploom.domain.clock import to_units
+from shoploom.domain.model import Instance
 from shoploom.domain.revision.model import Revision
 from shoploom.domain.revision.rows import Key, Row
 from shoploom.domain.ticks import TICKS_PER_UNIT
@@ -44,3 +46,51 @@ def _reassigned(moved: list[tuple[Row, Row]]) -> int:
 
 def _shift(moved: list[tuple[Row, Row]]) -> float:
     return sum(abs(new.start - old.start) for old, new in moved) / TICKS_PER_UNIT
+
+
+REASSIGNMENT_SHARE = 0.15
+"""Of the yardstick, for moving an operation to another machine."""
+SHIFT_SHARE = 0.005
+"""Of the yardstick, for moving an operation's start by one operation's length."""
+_LATENESS_OF_A_TARDY_JOB = 4
+"""In operation lengths: what makes a count of late jobs comparable with a time."""
+
+
+def change_prices(
+    instance: Instance, weights: Mapping[str, float], stability: float
+) -> ChangePrices:
+    """The yardstick is the harm done when one job falls behind by one operation's length.
+
+    It is measured on the shop itself, so one `stability` suits every objective, time unit and scale
+    of weights.
+    """
+    options = [step.options for job in instance.jobs for step in job.operations if not step.fixed]
+    length = _mean(fmean(option.work for option in each) for each in options) / TICKS_PER_UNIT or 1
+    jobs, machines = max(len(instance.jobs), 1), len(instance.machines)
+    job_weights = [job.weight for job in instance.jobs if job.operations and job.weight]
+    harm = {
+        # Time saved on one machine shortens the whole plan by only that machine's share of it.
+        "makespan": length / machines,
+        "max_tardiness": length / machines,
+        "mean_tardiness": length / jobs,
+        "mean_flow_time": length / jobs,
+        "weighted_tardiness": length * median(job_weights or [1]),
+        "tardy_jobs": 1 / _LATENESS_OF_A_TARDY_JOB,
+        "total_setup": _typical_setup(instance) or length,
+        "total_cost": _mean(fmean(option.cost for option in each) for each in options) or 1,
+        "total_idle": length,
+        "weighted_earliness": length,
+    }
+    yardstick = stability * sum(weight * harm[metric] for metric, weight in weights.items())
+    return ChangePrices(REASSIGNMENT_SHARE * yardstick, SHIFT_SHARE * yardstick / length)
+
+
+def _typical_setup(instance: Instance) -> float:
+    rules = [machine.setup for machine in instance.machines]
+    stated = ([rule.default, *rule.to_family.values(), *rule.between.values()] for rule in rules)
+    return _mean(_mean(times) for times in stated) / TICKS_PER_UNIT
+
+
+def _mean(values: Iterable[float]) -> float:
+    """Of those above zero; 0 if there are none."""
+    return fmean([value for value in values if value] or [0])

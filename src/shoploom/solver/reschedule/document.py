@@ -16,7 +16,7 @@ from shoploom.domain.working_time import WorkingTime
 from shoploom.solver.contract import ScheduleDocument
 from shoploom.solver.report import build_schedule
 from shoploom.solver.report.measures import resource_time
-from shoploom.solver.report.times import periods
+from shoploom.solver.report.rows import periods
 from shoploom.solver.reschedule.changes import changes, moves
 
 

@@ -1,13 +1,17 @@
 """What a repair searches for: the revision's objective, or the early end of promised jobs."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
 
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.model import Revision
 from shoploom.domain.revision.remaining import FloorState, remaining
 from shoploom.domain.revision.rows import Row, ends_of
-from shoploom.solver.reschedule.merit import MEANS_OVER_JOBS, Judge
-from shoploom.solver.reschedule.prices import change_prices
+from shoploom.domain.ticks import FOREVER
+from shoploom.schemas.metrics import objective_value
+from shoploom.solver.report.measures import machine_loads, measure
+from shoploom.solver.report.timetable import Timetable
+from shoploom.solver.reschedule.changes import change_prices
 from shoploom.solver.timing.goal import ChangePrices
 
 _PRICE_IN_A_PROMISE = 0.001
@@ -75,3 +79,60 @@ class RepairGoal:
             if name not in is_open and (due := self.floor.index.job(name).due) is not None
         }
         return [max(lateness, key=lateness.__getitem__)] if lateness else []
+
+
+MEANS_OVER_JOBS = ("mean_tardiness", "mean_flow_time")
+
+
+class Merit(NamedTuple):
+    """Less is better, in this order. Each differs from the schedule's own by a constant."""
+
+    exceeded_waits: int
+    overdue: int
+    """Past deadlines and pins."""
+    objective: float
+    ties: tuple[float, ...]
+    """Later objectives, and the makespan."""
+
+    @property
+    def rest(self) -> tuple[float, ...]:
+        """What must also be as good as it can be, for the plan to be optimal."""
+        return self.exceeded_waits, self.overdue, *self.ties[:-1]
+
+
+class Judge:
+    def __init__(
+        self,
+        left: Index,
+        levels: Sequence[Mapping[str, float]],
+        incomplete: Collection[str],
+        complete_jobs: int,
+    ) -> None:
+        self._left, self._levels = left, levels
+        self._incomplete = {left.jobs[name] for name in incomplete if name in left.jobs}
+        self._complete_jobs = max(complete_jobs, 1)
+        jobs = left.instance.jobs
+        self._fixed = [each.fixed for job in jobs for each in job.operations if each.fixed]
+
+    def merit(self, plan: Collection[Row]) -> Merit:
+        instance = self._left.instance
+        table = Timetable(instance, [*self._fixed, *map(self._left.placement, plan)])
+        table.finished_jobs = [job for job in table.finished_jobs if job not in self._incomplete]
+        metrics = measure(table, machine_loads(table))
+        for name in MEANS_OVER_JOBS:
+            metrics[name] *= len(table.finished_jobs) / self._complete_jobs
+        first, *later = (without_noise(objective_value(metrics, level)) for level in self._levels)
+        overdue = sum(map(table.past_deadline, table.finished_jobs))
+        exceeded = 0
+        for number, (row, operation) in enumerate(
+            zip(table.placements, table.operations, strict=True)
+        ):
+            if operation.pin and not operation.fixed:
+                overdue += row.start - operation.pin.start
+            if operation.max_wait_after < FOREVER:
+                exceeded += table.excess_wait(number)
+        return Merit(exceeded, overdue, first, (*later, metrics["makespan"]))
+
+
+def without_noise(value: float) -> float:
+    return float(f"{value:.12g}")

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 from shoploom.domain.revision.rows import Key, Row
 from shoploom.solver.reschedule.changes import moves, price_of
-from shoploom.solver.reschedule.goal import RepairGoal
-from shoploom.solver.reschedule.merit import Merit, without_noise
+from shoploom.solver.reschedule.goal import Merit, RepairGoal, without_noise
 
 
 class Proposal(NamedTuple):

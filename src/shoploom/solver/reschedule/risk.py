@@ -8,7 +8,7 @@ from shoploom.domain.revision.rows import Row
 from shoploom.schemas.metrics import METRICS
 from shoploom.schemas.request import Uncertainty
 from shoploom.solver.contract import Result, SolveError
-from shoploom.solver.reschedule.merit import MEANS_OVER_JOBS
+from shoploom.solver.reschedule.goal import MEANS_OVER_JOBS
 from shoploom.solver.reschedule.replanning import Replanning
 from shoploom.solver.risk.report import RiskDocument, measure_risks
 

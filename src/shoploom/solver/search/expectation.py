@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shoploom.solver.compiled.metrics import METRIC_COUNT
-from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.compiled.options import has_choice, other_option
+from shoploom.solver.compiled.model import ProblemData, has_choice, other_option
 from shoploom.solver.compiled.state import Timing, new_timing
 from shoploom.solver.construct.serial import Frontier, new_frontier, sort_by_rank
 from shoploom.solver.risk.replay import Replay, new_replay, record

@@ -11,8 +11,7 @@ import numpy as np
 
 from shoploom.solver.compiled.features import Feature, features_of
 from shoploom.solver.compiled.metrics import MEAN_FLOW_TIME, MEAN_TARDINESS, WEIGHTED_TARDINESS
-from shoploom.solver.compiled.model import ProblemData
-from shoploom.solver.compiled.options import has_choice, option_on, other_option
+from shoploom.solver.compiled.model import ProblemData, has_choice, option_on, other_option
 from shoploom.solver.compiled.state import new_timing
 from shoploom.solver.runtime.arrays import NONE, Flags, Indexes, Record, Records, record
 from shoploom.solver.runtime.jit import bundle, inline, kernel, step

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field, replace
 from shoploom.domain.revision.events.draft import Draft
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.model import ReleasedPin
-from shoploom.domain.revision.past.families import families_of
 from shoploom.domain.revision.past.giving_up import lost_setup
-from shoploom.domain.revision.past.replay import History
+from shoploom.domain.revision.past.replay import History, families_of
 from shoploom.domain.revision.past.setups import SetupUnderWay
 from shoploom.domain.revision.remaining import (
     FloorState,

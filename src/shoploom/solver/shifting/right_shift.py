@@ -3,8 +3,8 @@
 from collections.abc import Collection, Mapping, Sequence
 
 from shoploom.domain.arcs import Precedence
+from shoploom.domain.lowering.rows import option_position
 from shoploom.domain.model import material_shortages
-from shoploom.domain.resolve.rows import option_position
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.past.setups import SetupUnderWay
 from shoploom.domain.revision.remaining import go_on_with, note_previous, with_all_before

@@ -3,14 +3,13 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from shoploom.domain.model import Operation
 from shoploom.domain.revision.call import Call
 from shoploom.domain.revision.facts import Amendment, Report
 from shoploom.domain.revision.model import Revision
 from shoploom.domain.revision.rows import Key, Row, Work
 from shoploom.domain.validation import problem_faults
 from shoploom.schemas.errors import Fault
-from shoploom.schemas.problem import Job, Pin, Problem
+from shoploom.schemas.problem import Job, Operation, Pin, Problem
 
 
 class Draft:

@@ -1,19 +1,29 @@
 """A fresh problem takes the place of the old one. The past and reported breakdowns carry over."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
 
-from shoploom.domain.clock import to_ticks, to_units
+from pydantic import BaseModel
+
+from shoploom.domain.clock import Clock, to_ticks, to_units
 from shoploom.domain.revision.events.amendments import without_links
 from shoploom.domain.revision.events.draft import Draft
-from shoploom.domain.revision.events.old_plant import JobFitter, OldPlant
-from shoploom.domain.revision.events.orders import cancel_job, replace_job
+from shoploom.domain.revision.events.orders import can_run_on, cancel_job, replace_job
 from shoploom.domain.revision.events.outages import by_owner, copied, outages, read_downtime
-from shoploom.domain.revision.events.rebasing import rebased
 from shoploom.domain.revision.events.supply import add_overtime
 from shoploom.domain.revision.facts import Notice
 from shoploom.domain.revision.rows import Key, named
 from shoploom.schemas.errors import Fault
-from shoploom.schemas.problem import Job, Machine, Problem
+from shoploom.schemas.problem import Job, Machine, Material, Need, Operation, Problem, as_need
+
+
+class OldPlant:
+    def __init__(self, draft: Draft) -> None:
+        facts = draft.facts
+        self.machines = draft.machines
+        self.machine_of: dict[Key, str] = {row.key: row.machine for row in facts.followed}
+        self.machine_of |= {key: work.row.machine for key, work in draft.history.items()}
+        self.in_use = {*self.machine_of.values(), *(loss.machine for loss in draft.parent.lost)}
 
 
 def apply_snapshot(draft: Draft, snapshot: Problem) -> None:
@@ -160,3 +170,127 @@ def _lost_pins(draft: Draft, job: Job) -> Iterator[Key]:
         for name, operation in zip(old.operation_ids(), old.operations, strict=True):
             if operation.pin and not pins.get(name, True) and (job.id, name) not in draft.history:
                 yield job.id, name
+
+
+M = TypeVar("M", bound=BaseModel)
+
+
+def rebased(snapshot: Problem, chain: Problem) -> tuple[Problem, int]:
+    """Also gives the snapshot's own time 0. Both have the same unit, and a `start` or none."""
+    own, clock = Clock.of(snapshot), Clock.of(chain)
+    offset = clock.ticks_at(own.origin) if own.origin else 0
+    changes: dict[str, object] = {
+        name: getattr(chain, name)
+        for name in ("start", "timezone")
+        if getattr(chain, name) != getattr(snapshot, name)
+    }
+    if offset or "timezone" in changes:
+        shift = _Shift(own, offset, keeps_text="timezone" not in changes)
+        releases = {job.id: clock.time(job.release) for job in chain.jobs}
+        changes |= {
+            "jobs": [shift.job(job, releases.get(job.id)) for job in snapshot.jobs],
+            "machines": [shift.periods(each, "downtime") for each in snapshot.machines],
+            "resources": [shift.periods(each, "downtime") for each in snapshot.resources],
+            "calendars": [shift.periods(each, "overtime") for each in snapshot.calendars],
+            "materials": [shift.material(each) for each in snapshot.materials],
+        }
+    return snapshot.model_copy(update=changes), offset
+
+
+class _Shift:
+    def __init__(self, clock: Clock, offset: int, *, keeps_text: bool) -> None:
+        self.clock, self.offset, self.keeps_text = clock, offset, keeps_text
+
+    def times(self, model: M, *names: str) -> M:
+        changes = {
+            name: to_units(self.offset + self.clock.time(value, is_due=name in ("due", "deadline")))
+            for name in names
+            if (value := getattr(model, name)) is not None
+            and not (isinstance(value, str) and self.keeps_text)
+        }
+        return model.model_copy(update=changes) if changes else model
+
+    def periods(self, owner: M, name: str) -> M:
+        periods = [self.times(period, "start", "end") for period in getattr(owner, name)]
+        return owner.model_copy(update={name: periods}) if periods else owner
+
+    def job(self, job: Job, known_release: int | None) -> Job:
+        operations = [
+            each.model_copy(update={"pin": self.times(each.pin, "start")}) if each.pin else each
+            for each in job.operations
+        ]
+        changes: dict[str, object] = {"operations": operations}
+        if job.release == 0 and known_release is not None and known_release <= self.offset:
+            # It only says that the job is released, which must not restart its flow time.
+            changes["release"] = to_units(known_release)
+        return self.times(job, "release", "due", "deadline").model_copy(update=changes)
+
+    def material(self, material: Material) -> Material:
+        changes: dict[str, object] = {
+            "deliveries": [self.times(row, "at") for row in material.deliveries]
+        }
+        if material.lead_time is not None:
+            lead_time = self.offset + self.clock.time_or_duration(material.lead_time)
+            changes["lead_time"] = to_units(max(lead_time, 0))
+        return material.model_copy(update=changes)
+
+
+class JobFitter:
+    """Rewrites work that the snapshot does not state, so that it names only what is still there."""
+
+    def __init__(self, draft: Draft, old: OldPlant) -> None:
+        self.draft, self.old = draft, old
+        self.centers = {machine.work_center for machine in draft.machines.values()} - {None}
+        self.groups = {group for each in draft.resources.values() for group in each.groups}
+
+    def job(self, job: Job) -> Job | None:
+        names = job.operation_ids()
+        fitted = {
+            name: operation
+            for name, each in zip(names, job.operations, strict=True)
+            if (operation := self._operation(each, self.old.machine_of.get((job.id, name)))).options
+        }
+        if list(fitted.values()) == job.operations:
+            return job
+        operations = [each.model_copy(update={"id": name}) for name, each in fitted.items()]
+        return job.model_copy(update={"operations": operations}) if operations else None
+
+    def _operation(self, operation: Operation, used: str | None) -> Operation:
+        machines = self.draft.machines
+        options = [
+            option.model_copy(update={"needs": self._needs(option.needs)})
+            if option.needs
+            else option
+            for option in operation.options
+        ]
+        fitted = operation.model_copy(
+            update={
+                "options": [
+                    each
+                    for each in options
+                    if each.machine in machines or each.work_center in self.centers
+                ],
+                "needs": self._needs(operation.needs),
+                "consumes": [
+                    at for at in operation.consumes if at.material in self.draft.materials
+                ],
+            }
+        )
+        if used in machines and not can_run_on(fitted, used, machines[used].work_center):
+            center = self.old.machines[used].work_center
+            option = next((each for each in options if each.work_center == center), options[0])
+            fitted.options = [option.model_copy(update={"machine": used, "work_center": None})]
+        pin = fitted.pin
+        if pin and not (
+            pin.machine in machines
+            and can_run_on(fitted, pin.machine, machines[pin.machine].work_center)
+        ):
+            fitted.pin = None
+        return operation if fitted.__dict__ == operation.__dict__ else fitted
+
+    def _needs(self, needs: Iterable[str | Need]) -> list[str | Need]:
+        return [
+            need
+            for need in needs
+            if as_need(need).resource in self.draft.resources or as_need(need).group in self.groups
+        ]

@@ -7,8 +7,7 @@ from shoploom.domain.revision.events.draft import Draft
 from shoploom.domain.revision.events.outages import Stoppage
 from shoploom.domain.revision.facts import Facts
 from shoploom.domain.revision.index import Index
-from shoploom.domain.revision.past.families import family_of
-from shoploom.domain.revision.past.replay import History
+from shoploom.domain.revision.past.replay import History, family_of
 from shoploom.domain.revision.past.setups import SetupUnderWay
 from shoploom.domain.revision.rows import Key, Loss
 from shoploom.domain.ticks import FOREVER

@@ -8,14 +8,12 @@ from functools import partial
 from shoploom.domain.revision.events.outages import Stoppage
 from shoploom.domain.revision.facts import Facts
 from shoploom.domain.revision.index import Index
-from shoploom.domain.revision.past.accounts import accounts
+from shoploom.domain.revision.past.accounts import MarkKind, accounts
 from shoploom.domain.revision.past.assumed import Assumed
-from shoploom.domain.revision.past.breakdowns import play_breakdowns
 from shoploom.domain.revision.past.floor import Activity, Floor, Stage
-from shoploom.domain.revision.past.hours import WorkingHours
 from shoploom.domain.revision.past.reported import Reported
 from shoploom.domain.revision.past.setups import SetupUnderWay, setups_under_way
-from shoploom.domain.revision.past.staffing import PastHolders
+from shoploom.domain.revision.past.staffing import PastHolders, WorkingHours
 from shoploom.domain.revision.rows import Key, Loss, Row, Work
 from shoploom.schemas.problem import Problem
 
@@ -134,3 +132,61 @@ def _work(task: Activity, floor: Floor, staffing: PastHolders, known: Row | None
         return Work(row, "done", 0, stints)
     row = row._replace(end=max(row.end, task.expected_end))
     return Work(row, "running" if task.state == "running" else "paused", task.left, stints)
+
+
+def play_breakdowns(floor: Floor) -> None:
+    """One that is said to start just after `now` has started: clocks differ."""
+    for machine, outages in floor.breakdowns.items():
+        for outage in outages:
+            if outage.start <= floor.now + floor.skew:
+                time = min(outage.start, floor.now)
+                floor.at(time, Stage.BREAKDOWN, partial(_break_down, floor, machine, outage, time))
+
+
+def _break_down(floor: Floor, machine: str, outage: Stoppage, time: int) -> None:
+    is_unlimited = floor.index.machine(machine).unlimited
+    for task in list(floor.tasks.values() if is_unlimited else floor.lanes[machine].tasks):
+        if (task.state, task.machine) != ("running", machine) or _outlasts(task, outage):
+            continue
+        floor.count_work(task, time)
+        ends_first = time < outage.start and task.left <= outage.start - time
+        if outage.restarts(floor.index.operation(task.key).pausable) and not ends_first:
+            when = floor.index.clock.describe(outage.start)
+            floor.lose(task, time, f"Machine '{machine}' went down at {when}.")
+
+
+def _outlasts(task: Activity, outage: Stoppage) -> bool:
+    """By its own next report: it ended before any restart, or has kept its first start."""
+    if not task.marks or (mark := task.marks[0]).machine != task.machine:
+        return False
+    if mark.kind == MarkKind.END and mark.time <= outage.end:
+        return True
+    start = mark.report.start if mark.kind > MarkKind.BEGIN else None
+    return start is not None and start <= outage.start and mark.time >= outage.end
+
+
+def families_of(past: History, index: Index, facts: Facts) -> dict[str, str | None]:
+    last: dict[str, tuple[int, int, str | Work | None]] = {}
+
+    def note(machine: str, end: int, start: int, what: str | Work | None) -> None:
+        if machine in index.machines and (end, -start) > last.get(machine, (-1, 0))[:2]:
+            last[machine] = end, -start, what
+
+    for machine, (end, family) in facts.set_up_for.items():
+        note(machine, end, end, family)
+    for loss in reversed(past.lost):
+        if loss.sets_up:
+            note(loss.machine, loss.end, -1, loss.family)
+    for work in past.works.values():
+        row = work.row
+        if row.end > row.start or (work.state == "running" and work.remaining):
+            note(row.machine, row.end, row.start, work)
+    return {
+        machine: family_of(what, index) if isinstance(what, Work) else what
+        for machine, (_, _, what) in last.items()
+    }
+
+
+def family_of(work: Work, index: Index) -> str | None:
+    option = index.option(work.row.key, work.row.machine, work.row.option)
+    return index.family_name(option.family) if option else None

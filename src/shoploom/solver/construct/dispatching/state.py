@@ -10,7 +10,7 @@ from shoploom.solver.compiled.model import NEVER, NO_DUE, ProblemData
 from shoploom.solver.compiled.state import Timing, new_timing
 from shoploom.solver.constraints.calendars import setup_start_for
 from shoploom.solver.construct.dispatching.queues import LONG_QUEUE, Agenda, new_agenda
-from shoploom.solver.construct.order import any_order
+from shoploom.solver.construct.serial import any_order
 from shoploom.solver.runtime.arrays import (
     NONE,
     Flags,

@@ -1,7 +1,14 @@
 """Which moves are tried. Each starts from one position, and stays within the window."""
 
-from shoploom.solver.compiled.model import NEVER, NO_DUE, NO_KIND, ProblemData
-from shoploom.solver.compiled.options import has_choice, option_on, other_option
+from shoploom.solver.compiled.model import (
+    NEVER,
+    NO_DUE,
+    NO_KIND,
+    ProblemData,
+    has_choice,
+    option_on,
+    other_option,
+)
 from shoploom.solver.constraints.calendars import setup_start_for
 from shoploom.solver.runtime.arrays import NONE, Record
 from shoploom.solver.runtime.jit import inline, step

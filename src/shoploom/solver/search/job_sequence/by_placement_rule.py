@@ -13,7 +13,7 @@ from shoploom.solver.compiled.metrics import MEAN_FLOW_TIME, METRIC_COUNT
 from shoploom.solver.compiled.model import ProblemData
 from shoploom.solver.compiled.state import Timing, new_timing
 from shoploom.solver.constraints.links import is_available
-from shoploom.solver.construct.order import any_order
+from shoploom.solver.construct.serial import any_order
 from shoploom.solver.runtime.arrays import NONE, Indexes, Reals, Records
 from shoploom.solver.runtime.jit import bundle, kernel
 from shoploom.solver.runtime.rng import Rng

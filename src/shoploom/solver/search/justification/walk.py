@@ -3,8 +3,7 @@
 import math
 
 from shoploom.solver.compiled.metrics import MAKESPAN, MAX_TARDINESS
-from shoploom.solver.compiled.model import NEVER, ProblemData
-from shoploom.solver.compiled.options import has_choice, other_option
+from shoploom.solver.compiled.model import NEVER, ProblemData, has_choice, other_option
 from shoploom.solver.runtime.arrays import NONE, Record, Records
 from shoploom.solver.runtime.jit import inline, kernel, step
 from shoploom.solver.runtime.rng import below, exponential, uniform

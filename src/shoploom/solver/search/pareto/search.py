@@ -7,8 +7,7 @@ import numpy as np
 
 from shoploom.solver.compiled import metrics
 from shoploom.solver.compiled.metrics import METRIC_COUNT, TOTAL_COST, UNITS_PER_TICK
-from shoploom.solver.compiled.model import NEVER, ProblemData
-from shoploom.solver.compiled.options import has_choice, other_option
+from shoploom.solver.compiled.model import NEVER, ProblemData, has_choice, other_option
 from shoploom.solver.compiled.state import new_timing
 from shoploom.solver.runtime.arrays import Indexes, Reals, Records, record
 from shoploom.solver.runtime.jit import bundle, inline, kernel

@@ -1,15 +1,15 @@
 """Jobs, with each operation's options expanded to modes."""
 
 from shoploom.domain.clock import to_ticks
+from shoploom.domain.lowering.plant import PlantLowering
 from shoploom.domain.model import Job, Link, Operation, Option, Pin
 from shoploom.domain.outlook import Misfits
-from shoploom.domain.resolve.plant import PlantResolver
 from shoploom.domain.ticks import FOREVER, LARGEST_AMOUNT, TICKS_PER_UNIT
 from shoploom.schemas import problem as given
 
 
-class JobResolver:
-    def __init__(self, problem: given.Problem, plant: PlantResolver) -> None:
+class JobLowering:
+    def __init__(self, problem: given.Problem, plant: PlantLowering) -> None:
         self._plant, self._clock = plant, plant.clock
         self._jobs = problem.jobs
         self._job_index = {job.id: index for index, job in enumerate(problem.jobs)}

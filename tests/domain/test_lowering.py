@@ -1,6 +1,6 @@
 from shoploom.domain.clock import Clock, to_ticks
+from shoploom.domain.lowering import lower_rows
 from shoploom.domain.model import Demand, Phase
-from shoploom.domain.resolve import resolve_rows
 from shoploom.schemas.parsing import parse
 from shoploom.schemas.rows import GivenRow
 from shoploom.solver.accepting import validate_problem
@@ -55,6 +55,6 @@ def test_a_row_finds_its_mode_by_what_it_holds():
     for index, resource in enumerate(POOL):
         holds = [{"id": resource["id"], "group": "pool", "start": 0, "end": 1, "end_at": "x"}]
         given = parse(GivenRow, {**row("A", 1, "saw", 0, 1), "option": 0, "resources": holds})
-        (run,) = resolve_rows([given], instance, Clock())
+        (run,) = lower_rows([given], instance, Clock())
         assert instance.jobs[0].operations[0].options[run.option].demands[0].members == (index,)
         assert run.holds == ((index, to_ticks(1), 0, to_ticks(1), "pool"),)

@@ -7,7 +7,7 @@ from shoploom.domain.model import Hold, Instance, Operation, Option, Placement
 from shoploom.schemas.rows import GivenRow
 
 
-def resolve_rows(rows: Iterable[GivenRow], instance: Instance, clock: Clock) -> list[Placement]:
+def lower_rows(rows: Iterable[GivenRow], instance: Instance, clock: Clock) -> list[Placement]:
     """Rows that name an unknown job, operation or machine are left out, as are such holds."""
     machines = {machine.id: index for index, machine in enumerate(instance.machines)}
     resources = {resource.id: index for index, resource in enumerate(instance.resources)}
