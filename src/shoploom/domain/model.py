@@ -12,9 +12,19 @@ from typing import NamedTuple, Protocol
 from shoploom.domain.ticks import FOREVER
 
 NO_FAMILY = -1
+"""Families count from 0. Work of any lower one needs no setup."""
 
 Step = tuple[int, int]
 """A job and one of its operations, by position."""
+
+
+def sets_up(family: int) -> bool:
+    """Whether work of a family decides what its machine is set up for."""
+    return family >= NO_FAMILY
+
+
+def family_after(previous: int, family: int) -> int:
+    return family if sets_up(family) else previous
 
 
 class Timeline(Protocol):
@@ -52,7 +62,7 @@ class SetupRule:
         return max([self.default, *self.to_family.values(), *self.between.values()])
 
     def time(self, previous: int, family: int) -> int:
-        if family == NO_FAMILY:
+        if family < 0:
             return 0
         listed = self.between.get((previous, family))
         if listed is not None:

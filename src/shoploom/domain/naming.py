@@ -1,6 +1,6 @@
 """How messages name the parts of an instance."""
 
-from shoploom.domain.model import Demand, Instance, Resource, Step
+from shoploom.domain.model import Demand, Instance, Machine, Operation, Resource, Step
 from shoploom.schemas.errors import Fault
 
 
@@ -18,3 +18,8 @@ def demand_name(demand: Demand, resources: list[Resource]) -> str:
 def operation_fault(instance: Instance, step: Step, text: str, field: str = "") -> Fault:
     message = f"J{step_name(instance, step)[1:]}: {text}"
     return Fault(f"/jobs/{step[0]}/operations/{step[1]}{field}", message)
+
+
+def why_unbroken(machine: Machine, operation: Operation) -> str:
+    """For work of which some must be done without a pause."""
+    return "it is not pausable"

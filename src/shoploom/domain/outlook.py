@@ -8,7 +8,6 @@ from typing import NamedTuple
 from shoploom.domain.calendar import merged
 from shoploom.domain.clock import to_units
 from shoploom.domain.model import (
-    NO_FAMILY,
     Demand,
     Instance,
     Machine,
@@ -129,7 +128,7 @@ class Outlook:
         machine = self._machines[option.machine]
         if self.hours(option, Phase.RUN).stretch < max(machine.unbroken(operation, option), 1):
             return False
-        may_set_up = option.family != NO_FAMILY and machine.setup.has_times
+        may_set_up = option.family >= 0 and machine.setup.has_times
         return not may_set_up or self.hours(option, Phase.SETUP).stretch > 0
 
     def hours(self, option: Option, phase: Phase) -> Hours:

@@ -18,6 +18,7 @@ from shoploom.domain.model import (
     Option,
     Placement,
     Step,
+    sets_up,
 )
 from shoploom.domain.revision.rows import Key, Row, Use
 from shoploom.domain.working_time import WorkingTime, working_times
@@ -67,7 +68,13 @@ class Index:
         return operation.options[position] if position >= 0 else None
 
     def family_name(self, family: int) -> str | None:
-        return None if family == NO_FAMILY else self.instance.families[family]
+        return None if family < 0 else self.instance.families[family]
+
+    def left_set_up(self, row: Row) -> tuple[str | None, bool]:
+        """The family of a row's work, and whether its machine is then set up for that."""
+        option = self.option(row.key, row.machine, row.option)
+        family = option.family if option else NO_FAMILY
+        return self.family_name(family), sets_up(family)
 
     def family(self, name: str | None) -> int:
         if name is not None and name not in self._families:

@@ -17,6 +17,7 @@ from shoploom.domain.model import (
     Past,
     Pin,
     SetupRule,
+    sets_up,
 )
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.model import Revision
@@ -227,7 +228,7 @@ def _keep_from_fresh_work(left: Index, paused: Key) -> None:
     operation = left.operation(paused)
     (option,) = operation.options
     machine = left.instance.machines[option.machine]
-    if not machine.batch_capacity:
+    if not (machine.batch_capacity and sets_up(option.family)):
         return
     twin = left.family(f"\0paused {option.family}")
     operation.options = [option._replace(family=twin)]

@@ -9,7 +9,7 @@ from shoploom.domain.revision.events.amendments import without_links
 from shoploom.domain.revision.events.draft import Draft
 from shoploom.domain.revision.facts import Facts, Kind, SetUpFor
 from shoploom.domain.revision.index import Index
-from shoploom.domain.revision.past.replay import History, family_of
+from shoploom.domain.revision.past.replay import History
 from shoploom.domain.revision.past.sealing import seal
 from shoploom.domain.revision.rows import Loss, Work
 from shoploom.domain.ticks import FOREVER
@@ -83,9 +83,9 @@ def _leaving(index: Index, past: History, horizon: int, now: int) -> set[str]:
 
 def _note_families(facts: Facts, index: Index, gone: list[Work], old: list[Loss]) -> None:
     lasts = [(loss.machine, loss.end, loss.family) for loss in old if loss.sets_up]
-    lasts += [
-        (w.row.machine, w.row.end, family_of(w, index)) for w in gone if w.row.end > w.row.start
-    ]
+    for row in (work.row for work in gone if work.row.end > work.row.start):
+        family, is_left = index.left_set_up(row)
+        lasts += [(row.machine, row.end, family)] * is_left
     for machine, end, family in lasts:
         if machine not in facts.set_up_for or end > facts.set_up_for[machine].end:
             facts.set_up_for[machine] = SetUpFor(end, family)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime
 from itertools import islice
 
-from shoploom.domain.model import NO_FAMILY, Instance
+from shoploom.domain.model import Instance
 from shoploom.gc_tuning import collector_paused
 from shoploom.schemas import iso
 from shoploom.schemas.problem import Job, Operation, Problem
@@ -68,7 +68,7 @@ def _idle_setups(instance: Instance) -> Iterator[str]:
         return
     operations = (operation for job in instance.jobs for operation in job.operations)
     used = {option.family for operation in operations for option in operation.options}
-    if used == {NO_FAMILY}:
+    if max(used) < 0:
         yield "Machines have setup times, but no operation has a `family`, so none applies."
         return
     targets = {family for rule in rules for family in rule.to_family}

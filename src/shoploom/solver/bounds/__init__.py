@@ -3,11 +3,8 @@
 That means any schedule that the checker accepts, not only one that the placement rule can make.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
-from shoploom.domain.model import Operation, Placement
 from shoploom.domain.ticks import TICKS_PER_UNIT
 from shoploom.solver.bounds import windows
 from shoploom.solver.bounds.makespan import (
@@ -23,7 +20,6 @@ from shoploom.solver.compiled.features import Feature, features_of
 from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.runtime.arrays import NONE, Reals
 from shoploom.solver.timing.compiler import Compiled, compile_instance
-from shoploom.solver.timing.goal import FREE_CHANGES
 
 _GRAIN_SUPPORTS = RESTRICTIONS | MACHINE_TIME | FREEDOMS
 """Where the shortest makespan is a multiple of the grain. A transfer batch may take any time."""

@@ -28,7 +28,9 @@ SLOT = record(
     "leader next_member pinned_load first_hold end_hold",
     flags="is_placed joins is_rigid has_gap has_joined",
 )
-"""`delay_until` and `joins` are the plan's, and `pushed_to` is a delay that a greatest lag asks.
+"""`kind` is what it leaves its machine set up for.
+
+`delay_until` and `joins` are the plan's, and `pushed_to` is a delay that a greatest lag asks.
 
 `setup` and `cost` are what the operation adds to the totals: its own, and any change to the setup
 of the work that it was put in front of. Such work may begin its setup from `setup_from`.

@@ -16,8 +16,10 @@ from shoploom.domain.model import (
     Placement,
     Rows,
     Step,
+    family_after,
     fixed_rows,
     option_of,
+    sets_up,
 )
 from shoploom.domain.working_time import working_times
 from shoploom.solver.compiled.model import NEVER, NO_KIND, ProblemData
@@ -25,7 +27,13 @@ from shoploom.solver.compiled.state import Timing
 from shoploom.solver.constraints.calendars import setup_start_for
 from shoploom.solver.constraints.links import overlap_shortfall, ready_at, transport_time
 from shoploom.solver.constraints.resources import HOLD
-from shoploom.solver.constraints.setups import Kinds, can_be_set_up, fits_before, setup_time
+from shoploom.solver.constraints.setups import (
+    Kinds,
+    can_be_set_up,
+    fits_before,
+    kind_after,
+    setup_time,
+)
 from shoploom.solver.constraints.waits import exceeded_wait
 from shoploom.solver.runtime.arrays import NONE, Record, Records, record
 from shoploom.solver.runtime.jit import inline, step
@@ -50,6 +58,8 @@ class Reserved(NamedTuple):
     rows: list[Placement]
     """Several for an oven load."""
     family: int
+    leaves: int
+    """The family that its machine is then set up for."""
     setup: int
     setup_cost: float
 
@@ -123,7 +133,7 @@ class Settled:
                 self._reserve(row, family)
                 continue
             self.free_at[index] = max(self.free_at[index], row.end)
-            if row.end > latest[index]:
+            if row.end > latest[index] and sets_up(family):
                 latest[index], self.family[index] = row.end, family
 
     def _reserve(self, row: Placement, family: int) -> None:
@@ -131,9 +141,10 @@ class Settled:
         if queue and queue[-1].rows[0].start == row.start:
             queue[-1].rows.append(row)
             return
-        before = queue[-1].family if queue else self.family[row.machine]
+        before = queue[-1].leaves if queue else self.family[row.machine]
         cost = rule.costs.get((before, family), 0.0)
-        queue.append(Reserved([row], family, rule.time(before, family), cost))
+        leaves = family_after(before, family)
+        queue.append(Reserved([row], family, leaves, rule.time(before, family), cost))
 
     def segments(self, row: Placement) -> list[tuple[int, int]]:
         time = self._times[row.machine]
@@ -281,7 +292,21 @@ def fits_before_pin(
         is_on_time = pin.is_placed and pin.start == reservation.start
         if is_on_time and setup_start_for(data, machine, pin.start, setup) < pin.setup_from:
             return False
-    return fits_before(data, slot, from_kind, reservation)
+    return fits_before(data, slot, from_kind, reservation, reservation.kind, slot.end)
+
+
+@inline
+def fits_in_gap(data: ProblemData, timing: Timing, slot: Record, from_kind: int) -> bool:
+    """Whether the next in its lane can still be set up, where no reservation lies between them."""
+    follower = timing.slots[slot.machine_next]
+    if slot.end > follower.start:
+        return False
+    number = next_reservation(data, timing, data.machines[slot.machine], slot.end)
+    if number != NONE and data.reservations[number].start < follower.start:
+        return True
+    return fits_before(
+        data, slot, from_kind, follower, data.options[follower.option].kind, slot.end
+    )
 
 
 @step
@@ -294,7 +319,8 @@ def in_front_of(data: ProblemData, timing: Timing, lane: int, number: int) -> tu
     machine = data.machines[lane]
     before = next_reservation(data, timing, machine, free_at)
     while before != NONE and before < number:
-        kind, free_at = int(data.reservations[before].kind), int(data.reservations[before].end)
+        kind = kind_after(data, kind, data.reservations[before].kind)
+        free_at = int(data.reservations[before].end)
         before = next_reservation(data, timing, machine, data.reservations[before].start + 1)
     return kind, free_at
 
@@ -303,8 +329,9 @@ def in_front_of(data: ProblemData, timing: Timing, lane: int, number: int) -> tu
 def has_its_setup(data: ProblemData, timing: Timing, lane: int, number: int) -> bool:
     """Whether the work that is now in front of a reservation leaves it room for its setup."""
     machine, reservation = data.machines[lane], data.reservations[number]
-    planned = data.reservations[number - 1] if number > machine.first_reservation else reservation
-    planned_from = planned.kind if number > machine.first_reservation else machine.kind
+    planned_from = int(machine.kind)
+    for before in data.reservations[machine.first_reservation : number]:
+        planned_from = kind_after(data, planned_from, before.kind)
     kind, free_at = in_front_of(data, timing, lane, number)
     setup = setup_time(data, kind, reservation.kind)
     was = setup_time(data, planned_from, reservation.kind)

@@ -76,6 +76,12 @@ def setup_cost(data: ProblemData, from_kind: int, to_kind: int) -> float:
 
 
 @inline
+def kind_after(data: ProblemData, from_kind: int, kind: int) -> int:
+    """What work of a kind leaves its machine set up for."""
+    return kind
+
+
+@inline
 def can_be_set_up(
     data: ProblemData, machine: Record, work: Record, setup: int, was: int, free_at: int
 ) -> bool:
@@ -86,15 +92,15 @@ def can_be_set_up(
 
 
 @inline
-def fits_before(data: ProblemData, slot: Record, from_kind: int, follower: Record) -> bool:
+def fits_before(
+    data: ProblemData, slot: Record, from_kind: int, follower: Record, to_kind: int, free_at: int
+) -> bool:
     """Whether a reservation or a placed slot can still be set up. If so, `slot` pays the change."""
-    setup = setup_time(data, slot.kind, follower.kind)
-    was = setup_time(data, from_kind, follower.kind)
-    if not can_be_set_up(data, data.machines[slot.machine], follower, setup, was, slot.end):
+    setup, was = setup_time(data, slot.kind, to_kind), setup_time(data, from_kind, to_kind)
+    if not can_be_set_up(data, data.machines[slot.machine], follower, setup, was, free_at):
         return False
     slot.setup += setup - was
-    slot.cost += setup_cost(data, slot.kind, follower.kind)
-    slot.cost -= setup_cost(data, from_kind, follower.kind)
+    slot.cost += setup_cost(data, slot.kind, to_kind) - setup_cost(data, from_kind, to_kind)
     return True
 
 
@@ -111,15 +117,17 @@ def settle_setups(data: ProblemData, timing: Timing) -> None:
                 op != NONE and slots[op].start < data.reservations[number].start
             ):
                 slot = slots[op]
-                slot.setup_start = _setup_start(data, machine, kind, slot, slot.setup_start)
+                setup = setup_time(data, kind, data.options[slot.option].kind)
+                slot.setup_start = _setup_start(data, machine, setup, slot, slot.setup_start)
                 op, kind = slot.machine_next, slot.kind
                 continue
             reservation = data.reservations[number]
             if not timing.released[number]:
+                setup = setup_time(data, kind, reservation.kind)
                 timing.reserved[number].setup_start = _setup_start(
-                    data, machine, kind, reservation, reservation.setup_from
+                    data, machine, setup, reservation, reservation.setup_from
                 )
-                kind = reservation.kind
+                kind = kind_after(data, kind, reservation.kind)
             number += 1
     for op in range(len(data.ops)):
         if slots[op].leader != NONE:
@@ -129,7 +137,5 @@ def settle_setups(data: ProblemData, timing: Timing) -> None:
 
 
 @inline
-def _setup_start(data: ProblemData, machine: Record, kind: int, work: Record, rigid: int) -> int:
-    if work.is_rigid:
-        return rigid
-    return setup_start_for(data, machine, work.start, setup_time(data, kind, work.kind))
+def _setup_start(data: ProblemData, machine: Record, setup: int, work: Record, rigid: int) -> int:
+    return rigid if work.is_rigid else setup_start_for(data, machine, work.start, setup)

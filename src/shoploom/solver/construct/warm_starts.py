@@ -11,7 +11,7 @@ from shoploom.checker import Checker
 from shoploom.domain.clock import Clock, to_ticks
 from shoploom.domain.lowering import lower_rows
 from shoploom.domain.lowering.rows import option_position
-from shoploom.domain.model import Hold, Instance, Option, Phase, Placement
+from shoploom.domain.model import Hold, Instance, Option, Phase, Placement, family_after
 from shoploom.domain.ticks import FOREVER
 from shoploom.domain.working_time import working_times
 from shoploom.schemas.limits import Limits
@@ -94,7 +94,7 @@ def _with_exact_times(instance: Instance, rows: list[Placement]) -> Iterator[Pla
         option, setup = instance.jobs[row.job].operations[row.operation].options[row.option], 0
         if option.work and not machine.unlimited:
             setup = machine.setup.time(families[row.machine], option.family)
-            families[row.machine] = option.family
+            families[row.machine] = family_after(families[row.machine], option.family)
         has_pauses = any(instance.resources[hold.resource].timeline for hold in row.holds)
         if has_pauses or machine.batch_capacity:
             # Its times hang on more than its own machine and work.

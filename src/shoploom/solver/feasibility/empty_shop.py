@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from shoploom.domain.arcs import Precedence
-from shoploom.domain.model import NO_FAMILY, Instance, Option, Step, operation_at
+from shoploom.domain.model import Instance, Option, Step, operation_at
 from shoploom.domain.ticks import FOREVER
 from shoploom.domain.working_time import working_time
 from shoploom.solver.compiled.model import NEVER
@@ -151,7 +151,7 @@ class LeastSetups:
         return max(earliest, working_time(machine).finish(ready, shortest))
 
     def _least(self, option: Option) -> tuple[int, int]:
-        if option.family == NO_FAMILY or not option.work or option.machine not in self._counts:
+        if option.family < 0 or not option.work or option.machine not in self._counts:
             return 0, 0
         if option.machine not in self._known:
             self._known[option.machine] = self._by_family(option.machine)

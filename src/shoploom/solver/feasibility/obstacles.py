@@ -5,7 +5,7 @@ from itertools import takewhile
 
 from shoploom.domain.clock import Clock
 from shoploom.domain.model import Instance, Operation, Option, Phase, Step, operation_at
-from shoploom.domain.naming import demand_name
+from shoploom.domain.naming import demand_name, why_unbroken
 from shoploom.domain.outlook import MOST_NAMED, Misfits, Outlook
 from shoploom.domain.ticks import FOREVER
 from shoploom.domain.working_time import working_time
@@ -106,4 +106,5 @@ class _Obstacles:
         return f"{name} and {names} are not there together for the {needed} that it takes"
 
     def _unbroken(self, operation: Operation, option: Option) -> str:
-        return f"it is not pausable and takes {self._clock.describe_length(option.work)}"
+        why = why_unbroken(self._instance.machines[option.machine], operation)
+        return f"{why} and takes {self._clock.describe_length(option.work)}"

@@ -13,9 +13,8 @@ from shoploom.domain.model import (
     Step,
     fixed_rows,
     operation_at,
-    option_of,
 )
-from shoploom.domain.naming import demand_name, step_name
+from shoploom.domain.naming import demand_name, step_name, why_unbroken
 from shoploom.domain.outlook import MOST_NAMED, Misfits
 from shoploom.domain.ticks import FOREVER
 from shoploom.domain.working_time import working_time
@@ -27,6 +26,7 @@ from shoploom.solver.constraints.links import (
     overlap_shortfall,
 )
 from shoploom.solver.constraints.pins import back_from_visit
+from shoploom.solver.constraints.setups import kind_after, setup_time
 from shoploom.solver.timing.trial import Times, Trial
 
 
@@ -63,7 +63,8 @@ class PinReasons:
         if end >= FOREVER:
             return f"machine '{name}' is out for good from {at(time.closes_at)}, before it is done"
         if (stop := time.stretch_from(start)[1]) - start < machine.unbroken(operation, option):
-            return f"it is not pausable, and machine '{name}' stops working at {at(stop)}"
+            why = why_unbroken(machine, operation)
+            return f"{why}, and machine '{name}' stops working at {at(stop)}"
         return self._misfits.why(operation, option)
 
     def why_not_one_load(self, first: Step) -> str:
@@ -91,24 +92,20 @@ class PinReasons:
     def why_not(self, trial: Trial, load: list[int], holders: list[int]) -> str:
         """For pins that the rule would start later. `holders` have what they need."""
         slot, start = trial.slots[load[0]], trial.data.ops[load[0]].not_before
-        machine, option = self._instance.machines[slot.site], self._option(trial, load[0])
-        time, work = working_time(machine), max(self._option(trial, op).work for op in load)
-        is_queued = slot.machine == slot.site
-        fixed = [row for row in self._fixed if row.machine == slot.site and row.end > row.start]
-        before = [
-            (row.end, row[:2], option_of(operation_at(self._instance, row), row))
-            for row in fixed
-            if row.start <= start
-        ]
-        if (op := slot.machine_prev) < len(trial.data.ops):
-            before.append((trial.slots[op].end, trial.steps[op], self._option(trial, op)))
-        free_at, other, family = self._instance.now, None, machine.family
-        if is_queued and before:
-            free_at, other, last = max(before, key=lambda each: each[0])
-            family = last.family
-        elif is_queued:
-            free_at = trial.data.machines[slot.machine].free_at
-        setup = machine.setup.time(family, option.family) * is_queued
+        data, machine = trial.data, self._instance.machines[slot.site]
+        work = max(data.options[trial.slots[op].option].work for op in load)
+        time, lane = working_time(machine), data.machines[slot.machine]
+        fixed = [row for row in self._fixed if row.machine == slot.machine and row.end > row.start]
+        before = [(row.end, row[:2]) for row in fixed if row.start <= start]
+        previous = trial.slots[slot.machine_prev]
+        if slot.machine_prev < len(data.ops):
+            before.append((previous.end, trial.steps[slot.machine_prev]))
+        free_at, other = max(before, default=(previous.end, None))
+        kind = previous.kind
+        for reservation in data.reservations[lane.first_reservation : lane.end_reservation]:
+            if previous.end <= reservation.start <= start:
+                kind = kind_after(data, kind, reservation.kind)
+        setup = setup_time(data, kind, data.options[slot.option].kind)
         if (setup_start := time.rewind(start, setup)) < free_at:
             return self._why_not_behind(machine, other, free_at, start)
 
@@ -127,15 +124,12 @@ class PinReasons:
         reasons = (self._why_late(trial, op, needed_at) for op in load)
         if reason := next(filter(None, reasons), None):
             return reason
-        if later := next((row for row in fixed if row.start > start and is_queued), None):
+        if later := next((row for row in fixed if row.start > start), None):
             return (
                 f"it leaves no room for {self._name(later[:2])}, which starts on machine "
                 f"'{machine.id}' at {self._at(later.start)}"
             )
         return self._why_not_staffed(trial, demands, fit, holders, start - setup, start)
-
-    def _option(self, trial: Trial, op: int) -> Option:
-        return trial.operation(op).options[trial.position(trial.slots[op].option)]
 
     def _why_not_behind(
         self, machine: Machine, other: Step | None, free_at: int, start: int

@@ -29,7 +29,7 @@ from shoploom.solver.constraints.calendars import (
 from shoploom.solver.constraints.links import lag_of
 from shoploom.solver.constraints.ovens import is_one_load
 from shoploom.solver.constraints.resources import lend_holds, release_to
-from shoploom.solver.constraints.setups import Kinds, setup_time
+from shoploom.solver.constraints.setups import Kinds, kind_after, setup_time
 from shoploom.solver.constraints.waits import routing_arc
 from shoploom.solver.feasibility.escorts import lead_outs, with_lead_ins, with_pins
 from shoploom.solver.feasibility.pin_reasons import PinReasons
@@ -512,8 +512,9 @@ class _Holder:
         if pin.liberty < _Liberty.LEAD_IN or self._trial.steps[pin.ops[0]] in self._barred:
             return []
         slot = self._slots[pin.ops[0]]
-        kinds = [usual, *self._unpinned_kinds[slot.site]]
-        best = min(kinds, key=lambda kind: setup_time(self._data, kind, slot.kind))
+        data, own = self._data, self._data.options[slot.option].kind
+        kinds = [usual, *(kind_after(data, usual, at) for at in self._unpinned_kinds[slot.site])]
+        best = min(kinds, key=lambda kind: setup_time(data, kind, own))
         return [best] * (best != usual)
 
     @cached_property

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from shoploom.domain.clock import Clock, to_units
-from shoploom.domain.model import NO_FAMILY, UNLISTED
+from shoploom.domain.model import UNLISTED
 from shoploom.domain.ticks import TICKS_PER_UNIT
 from shoploom.schemas.problem import Problem
 from shoploom.solver.report.timetable import Column, Timetable
@@ -22,7 +22,7 @@ def operation_rows(
     rows = _plain_rows(table, clock, critical)
     families = table.instance.families
     for row, option in zip(rows, table.options, strict=True):
-        if option.family != NO_FAMILY:
+        if option.family >= 0:
             row["family"] = families[option.family]
         elif option is UNLISTED:
             del row["option"]

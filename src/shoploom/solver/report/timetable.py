@@ -17,6 +17,7 @@ from shoploom.domain.model import (
     Phase,
     Placement,
     option_of,
+    sets_up,
 )
 from shoploom.domain.working_time import WorkingTime, working_times
 
@@ -118,7 +119,10 @@ class Timetable:
         return max(0, after.start - before.end - self.operations[row].max_wait_after)
 
     def family_before(self, row: int) -> int:
-        if (previous := int(self.machine_previous[row])) == NO_ROW:
+        previous = int(self.machine_previous[row])
+        while previous != NO_ROW and not sets_up(self.options[previous].family):
+            previous = int(self.machine_previous[previous])
+        if previous == NO_ROW:
             return self.instance.machines[self.placements[row].machine].family
         return self.options[previous].family
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 
-from shoploom.domain.model import option_of
+from shoploom.domain.model import family_after, option_of
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.remaining import fix, note_previous
 from shoploom.domain.revision.rows import Key, Row
@@ -35,7 +35,7 @@ class Replanning:
             if row.end > row.start and not machine.unlimited:
                 # Nothing new goes in front of it.
                 family = option_of(left.operation(row.key), left.placement(row)).family
-                machine.free_at, machine.family = row.end, family
+                machine.free_at, machine.family = row.end, family_after(machine.family, family)
         note_previous(left, previous)
 
         def old_order() -> Iterator[Entry]:

@@ -13,6 +13,7 @@ from shoploom.solver.compiled.state import Timing
 from shoploom.solver.constraints.calendars import (
     earliest_run,
     setup_start_for,
+    unbroken_part,
     worked_between,
     working_from,
 )
@@ -295,7 +296,7 @@ def _note_wait(
                 _blame(note, Cause.BATCHING, max(ready, data.ops[member].not_before), member)
                 return
         member = timing.slots[member].next_member
-    setup, unbroken = slot.setup, 0 if pausable else slot.work
+    setup, unbroken = slot.setup, unbroken_part(machine, slot.work, pausable)
     times = earliest_run(data, machine, moment, moment, setup, slot.work, unbroken)
     if slot.work and times[0] > moment:
         _blame(note, Cause.SHORT_STRETCH, times[0], NONE)

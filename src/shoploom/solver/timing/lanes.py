@@ -10,9 +10,8 @@ from shoploom.solver.constraints.ovens import (
     join_pinned_load,
     pinned_load_for,
 )
-from shoploom.solver.constraints.pins import keeps_its_pin, next_reservation
+from shoploom.solver.constraints.pins import fits_in_gap, keeps_its_pin
 from shoploom.solver.constraints.resources import reset_timelines
-from shoploom.solver.constraints.setups import fits_before
 from shoploom.solver.constraints.stock import return_material
 from shoploom.solver.runtime.arrays import NONE
 from shoploom.solver.runtime.jit import inline, kernel, step
@@ -131,23 +130,11 @@ def _fill_gap(data: ProblemData, timing: Timing, op: int) -> bool:
             continue
         slot.machine_prev, slot.machine_next = follower.machine_prev, timing.gaps[index]
         from_kind = place(data, timing, op)
-        if slot.end <= follower.start and (
-            _is_shielded(data, timing, op) or fits_before(data, slot, from_kind, follower)
-        ):
+        if fits_in_gap(data, timing, slot, from_kind):
             return True
         earliest_end = max(earliest_end, slot.start if slot.end < NEVER else 0)
         unplace(data, timing, op)
     return False
-
-
-@inline
-def _is_shielded(data: ProblemData, timing: Timing, op: int) -> bool:
-    """Whether a reservation lies between an operation and the next in its lane."""
-    slot = timing.slots[op]
-    number = next_reservation(data, timing, data.machines[slot.machine], slot.end)
-    return (
-        number != NONE and data.reservations[number].start < timing.slots[slot.machine_next].start
-    )
 
 
 @step

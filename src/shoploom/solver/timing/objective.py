@@ -20,7 +20,7 @@ from shoploom.solver.compiled.model import NEVER, ProblemData
 from shoploom.solver.compiled.state import Timing, completion
 from shoploom.solver.constraints.calendars import worked_by
 from shoploom.solver.constraints.pins import pin_lateness
-from shoploom.solver.constraints.setups import setup_cost, setup_time
+from shoploom.solver.constraints.setups import kind_after, setup_cost, setup_time
 from shoploom.solver.constraints.waits import exceeded_wait
 from shoploom.solver.runtime.arrays import NONE, Reals, Record
 from shoploom.solver.runtime.jit import inline, kernel, step
@@ -133,14 +133,14 @@ def _take_off_released(data: ProblemData, timing: Timing, metrics: Reals) -> Non
             kind, work = data.reservations[number].kind, data.reservations[number].work
             metrics[TOTAL_SETUP] -= setup_time(data, planned_from, kind)
             metrics[TOTAL_COST] -= setup_cost(data, planned_from, kind)
-            planned_from = kind
+            planned_from = kind_after(data, planned_from, kind)
             if timing.released[number]:
                 metrics[TOTAL_IDLE] += work
                 metrics[TOTAL_COST] -= machine.load_rate * work
             else:
                 metrics[TOTAL_SETUP] += setup_time(data, held_from, kind)
                 metrics[TOTAL_COST] += setup_cost(data, held_from, kind)
-                held_from = kind
+                held_from = kind_after(data, held_from, kind)
 
 
 @inline

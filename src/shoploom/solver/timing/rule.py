@@ -5,7 +5,7 @@ It asks the constraints until none objects. Every time in a schedule comes from 
 
 from shoploom.solver.compiled.model import NEVER, SETUP, ProblemData
 from shoploom.solver.compiled.state import Timing
-from shoploom.solver.constraints.calendars import earliest_run, worked_between
+from shoploom.solver.constraints.calendars import earliest_run, unbroken_part, worked_between
 from shoploom.solver.constraints.links import earliest_for, overlap_shortfall, ready_at
 from shoploom.solver.constraints.pins import (
     back_from_visit,
@@ -15,7 +15,7 @@ from shoploom.solver.constraints.pins import (
     take_reservation,
 )
 from shoploom.solver.constraints.resources import release_to, want
-from shoploom.solver.constraints.setups import setup_cost, setup_time
+from shoploom.solver.constraints.setups import kind_after, setup_cost, setup_time
 from shoploom.solver.constraints.stock import return_material, take_material
 from shoploom.solver.constraints.tools import earliest_run_with_resources
 from shoploom.solver.runtime.arrays import NONE, Record
@@ -38,13 +38,11 @@ def place_plain(data: ProblemData, timing: Timing, op: int) -> int:
     slot, operation = timing.slots[op], data.ops[op]
     before, machine = timing.slots[slot.machine_prev], data.machines[slot.machine]
     option, ready = data.options[slot.option], ready_at(data, timing, op, slot.site)
-    work, setup, unbroken = _lengths(data, timing, op, before.kind, option.work, operation.pausable)
+    unbroken = _set_up(data, timing, op, before.kind, option.work, operation.pausable)
     slot.setup_from = 0 if machine.anticipatory else ready
-    slot.work, slot.setup = work, setup
-    slot.cost = option.cost + setup_cost(data, before.kind, slot.kind)
     start_from = max(ready, operation.not_before, slot.delay_until, slot.pushed_to)
     slot.setup_start, slot.start, slot.end = earliest_run(
-        data, machine, max(before.end, slot.setup_from), start_from, setup, work, unbroken
+        data, machine, max(before.end, slot.setup_from), start_from, slot.setup, slot.work, unbroken
     )
     return int(before.kind)
 
@@ -61,17 +59,23 @@ def unplace(data: ProblemData, timing: Timing, op: int) -> None:
 
 
 @inline
-def _lengths(
+def _set_up(
     data: ProblemData, timing: Timing, op: int, from_kind: int, work: int, pausable: bool
-) -> tuple[int, int, int]:
-    """The work, the setup, and how much of the work must not pause."""
-    setup = setup_time(data, from_kind, timing.slots[op].kind)
-    unbroken = 0 if pausable else work
+) -> int:
+    """Give a slot its work, its setup and their cost. Says how much of the work must not pause."""
+    slot = timing.slots[op]
+    option, machine = data.options[slot.option], data.machines[slot.machine]
+    setup, unbroken = (
+        setup_time(data, from_kind, option.kind),
+        unbroken_part(machine, work, pausable),
+    )
     if len(timing.noise):
         # Work that overruns its stated time finishes in the next stretch.
         work = max(min(work, 1), int(work * timing.noise[op].work))
         setup, unbroken = int(setup * timing.noise[op].setup), min(unbroken, work)
-    return work, setup, unbroken
+    slot.work, slot.setup, slot.kind = work, setup, kind_after(data, from_kind, option.kind)
+    slot.cost = option.cost + setup_cost(data, from_kind, option.kind)
+    return unbroken
 
 
 @step
@@ -98,7 +102,8 @@ def _place_in_full(data: ProblemData, timing: Timing, op: int) -> int:
         elif number == NONE or fits_before_pin(data, timing, slot, kind, number):
             break
         else:
-            free_at, kind = data.reservations[number].end, int(data.reservations[number].kind)
+            free_at = data.reservations[number].end
+            kind = kind_after(data, kind, data.reservations[number].kind)
         release_to(data, timing, slot.first_hold)
     return kind
 
@@ -146,10 +151,9 @@ def _fit(
 ) -> None:
     slot, status = timing.slots[op], timing.status[0]
     machine = data.machines[slot.machine]
-    work, setup, unbroken = _lengths(data, timing, op, from_kind, work, pausable)
-    slot.work, slot.setup = work, setup
-    slot.cost = data.options[slot.option].cost + machine.load_rate * work
-    slot.cost += setup_cost(data, from_kind, slot.kind)
+    unbroken = _set_up(data, timing, op, from_kind, work, pausable)
+    work, setup = slot.work, slot.setup
+    slot.cost += machine.load_rate * work
     slot.setup_from, slot.is_rigid = 0 if machine.anticipatory else ready, False
     setup_from, start_from = max(free_at, slot.setup_from), max(ready, start_from)
     times = earliest_times(data, timing, machine, setup_from, start_from, setup, work, unbroken)

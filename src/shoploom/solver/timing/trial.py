@@ -13,6 +13,7 @@ from shoploom.domain.outlook import Outlook
 from shoploom.domain.validation.plan_length import PlanLength
 from shoploom.solver.compiled.model import NEVER
 from shoploom.solver.compiled.state import new_timing
+from shoploom.solver.constraints.calendars import unbroken_part
 from shoploom.solver.constraints.resources import release_to
 from shoploom.solver.constraints.setups import settle_setups
 from shoploom.solver.runtime.views import view
@@ -80,7 +81,7 @@ class Trial:
         holds, self.status.wanted = self.status.holds, len(demands)
         for row, demand in enumerate(demands):
             self.timing.wanted[row].demand = demand
-        machine, unbroken = self.data.machines[lane], 0 if pausable else work
+        unbroken = unbroken_part(machine := self.data.machines[lane], work, pausable)
         times = earliest_times(
             self.data, self.timing, machine, setup_from, start_from, setup, work, unbroken
         )

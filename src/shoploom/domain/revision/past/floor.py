@@ -9,7 +9,7 @@ from itertools import count
 from typing import Literal
 
 from shoploom.domain.calendar import Interval
-from shoploom.domain.model import Option
+from shoploom.domain.model import Option, family_after, sets_up
 from shoploom.domain.revision.call import clock_skew
 from shoploom.domain.revision.events.outages import Stoppage
 from shoploom.domain.revision.index import Index
@@ -171,9 +171,9 @@ class Floor:
             if outage.start == end:
                 reason = f"Machine '{task.machine}' went down at {self.index.clock.describe(end)}."
         if end > task.setup_start:
-            family = self.index.family_name(task.option.family)
+            family = self.index.family_name(task.option.family), sets_up(task.option.family)
             times = task.setup_start, task.start, end
-            self.lost.append(Loss(*task.key, task.machine, *times, family, True, reason))
+            self.lost.append(Loss(*task.key, task.machine, *times, *family, reason))
         self._leave(task, end)
         self.forget(task, time)
 
@@ -193,7 +193,7 @@ class Floor:
         longest = max([task.left, *(mate.left for mate in mates)])
         task.left, task.has_joined = longest, bool(lane.tasks)
         lane.tasks.append(task)
-        lane.family = task.option.family
+        lane.family = family_after(lane.family, task.option.family)
         for mate in mates:
             if mate.left < longest:
                 mate.left = longest

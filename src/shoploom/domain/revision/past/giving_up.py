@@ -7,7 +7,7 @@ from shoploom.domain.revision.events.draft import Draft
 from shoploom.domain.revision.events.outages import Stoppage
 from shoploom.domain.revision.facts import Facts
 from shoploom.domain.revision.index import Index
-from shoploom.domain.revision.past.replay import History, family_of
+from shoploom.domain.revision.past.replay import History
 from shoploom.domain.revision.past.setups import SetupUnderWay
 from shoploom.domain.revision.rows import Key, Loss
 from shoploom.domain.ticks import FOREVER
@@ -52,7 +52,7 @@ def give_up(
     for key, reason in running.items():
         row = past.works[key].row._replace(end=draft.call.now)
         end = max([row.start, *(end for _, end in index.segments(row))])
-        losses.append(Loss(*row[:5], end, family_of(past.works[key], index), True, reason))
+        losses.append(Loss(*row[:5], end, *index.left_set_up(row), reason))
     known = {(loss.key, loss.setup_start) for loss in facts.abandoned}
     setups = (past.setups[key] for key in unbegun if key in past.setups)
     losses += [
@@ -86,6 +86,5 @@ def lost_setup(setup: SetupUnderWay, index: Index, reason: str) -> Loss:
     row, end = setup.row, setup.row.end
     if not setup.remaining:
         end = min(end, index.times[row.machine].finish(row.setup_start, setup.length))
-    option = index.option(row.key, row.machine, row.option)
-    family = index.family_name(option.family) if option else None
-    return Loss(*row[:4], end, end, family, not setup.remaining, reason)
+    family, is_left = index.left_set_up(row)
+    return Loss(*row[:4], end, end, family, is_left and not setup.remaining, reason)
