@@ -21,6 +21,7 @@ PLANT_FEATURES = (
     "earliness",
     "inner_pins",
     "attributes",
+    "min_segments",
 )
 
 
@@ -66,6 +67,8 @@ class PlantDraw:
                 if option.get("machine") == second["id"] and rng.random() < 0.2:
                     option["max_duration"] = option["duration"] + rng.randint(0, self.short)
         for machine in self.machines:
+            if self.uses("min_segments", 0.7):
+                machine["min_segment"] = rng.randint(1, 2 * self.short)
             for row in machine.get("setup", {}).get("between", ()):
                 if self.uses("setup_costs", 0.7):
                     row["cost"] = rng.randint(1, 20)

@@ -102,6 +102,11 @@ class Task:
             for mode, leads in self.working_modes():
                 if not plant.is_there(self.problem, mode.machine, hour):
                     model.add(self.works(hour) == 0).only_enforce_if(leads)
+                for later in range(
+                    hour + 1, hour + min(mode.work, mode.machine.get("min_segment", 0))
+                ):
+                    goes_on = self.runs(later) if later < self.horizon else 0
+                    model.add(self._rise(self.begun, hour) <= goes_on).only_enforce_if(leads)
         for literal in self.unbroken_if:
             model.add(self.end - self.start == self.work).only_enforce_if([literal, self.is_active])
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from shoploom.checker.entry import Entry
 from shoploom.checker.hours import Column
 from shoploom.checker.lanes import Lane
+from shoploom.checker.periods import union
 from shoploom.checker.sheet import Sheet
 from shoploom.checker.shop import Machine
 from shoploom.domain.clock import to_ticks
@@ -30,6 +31,9 @@ def machine_violations(sheet: Sheet, lanes: list[Lane]) -> Iterator[Violation]:
             for entry, before in _overlapping(lane, sheet):
                 yield from _crowded(entry, before, sheet)
         yield from _lengths(lane.machine, lane.rows[is_orderly[lane.rows]], sheet)
+        if least := sheet.shop.duration(lane.machine.stated.min_segment):
+            for entry in sheet.entries(lane.rows[is_orderly[lane.rows]]):
+                yield from _sliver(entry, least, sheet)
 
 
 def is_judged(sheet: Sheet) -> NDArray[np.bool_]:
@@ -116,6 +120,14 @@ def _broken_run(entry: Entry, sheet: Sheet) -> Iterator[Violation]:
         yield entry.breaks("calendar", f"it ends outside the working time of {machine}.")
     elif not entry.is_pausable:
         yield entry.breaks("pause", f"it is not pausable, but {machine} stops while it runs.")
+
+
+def _sliver(entry: Entry, least: int, sheet: Sheet) -> Iterator[Violation]:
+    parts = union(entry.working_parts())
+    if len(parts) > 1 and sheet.is_before(length := parts[0][1] - parts[0][0], least):
+        worked, wanted = map(sheet.clock.describe_length, (length, least))
+        text = f"it pauses after {worked}, and machine '{entry.machine.id}' has a `min_segment`"
+        yield entry.breaks("pause", f"{text} of {wanted}.")
 
 
 def _left_pin(entry: Entry, sheet: Sheet) -> Iterator[Violation]:

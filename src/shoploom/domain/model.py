@@ -96,6 +96,7 @@ class Machine:
     """What it is set up for at first."""
     free_at: int = 0
     """No planned setup or processing starts on it before this."""
+    min_segment: int = 0
     unlimited: bool = False
     batch_capacity: int = 0
     """Above zero for an oven."""
@@ -106,7 +107,7 @@ class Machine:
 
     def unbroken(self, operation: "Operation", option: "Option") -> int:
         """How much of the work must be done before it may pause."""
-        return 0 if operation.pausable else option.work
+        return min(self.min_segment, option.work) if operation.pausable else option.work
 
 
 class Outage(NamedTuple):

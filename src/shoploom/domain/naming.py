@@ -1,5 +1,6 @@
 """How messages name the parts of an instance."""
 
+from shoploom.domain.clock import to_units
 from shoploom.domain.model import Demand, Instance, Machine, Operation, Resource, Step
 from shoploom.schemas.errors import Fault
 
@@ -22,4 +23,6 @@ def operation_fault(instance: Instance, step: Step, text: str, field: str = "") 
 
 def why_unbroken(machine: Machine, operation: Operation) -> str:
     """For work of which some must be done without a pause."""
+    if operation.pausable:
+        return f"it may not pause within the `min_segment` of {to_units(machine.min_segment)}"
     return "it is not pausable"

@@ -68,6 +68,7 @@ class PlantLowering:
             cost_rate=machine.cost_rate,
             setup=self._setup(setup),
             family=self.family(setup.initial_family),
+            min_segment=self.clock.duration(machine.min_segment),
             unlimited=machine.unlimited,
             batch_capacity=to_ticks(machine.batch.capacity) if machine.batch else 0,
             demands=self.demands.alternatives(machine.needs)[0] if machine.batch else (),

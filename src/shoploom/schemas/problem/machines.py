@@ -45,6 +45,9 @@ class Machine(Model):
     calendar: Id | None = None
     """Without one, the machine always works."""
     downtime: list[Downtime] = Field(default_factory=list)
+    min_segment: Duration = 0
+    """No processing begins that would have to pause within this time. It waits for the next
+    stretch. Setups, and work that goes on after a pause, are not held back."""
     needs: list[NeedOrId] = Field(default_factory=list, max_length=MOST_NEEDS)
     """What all work on it holds. In an oven, they count once for each load."""
     unlimited: Flag = False

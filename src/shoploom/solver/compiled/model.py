@@ -52,7 +52,7 @@ is its last. In a chain each operation has an arc from the one before."""
 
 
 MACHINE = record(
-    ticks="free_at batch_capacity least_work",
+    ticks="free_at batch_capacity least_work min_segment",
     reals="load_rate",
     indexes="kind first_reservation end_reservation first_pair pair_mask first_bucket end_bucket "
     "bucket_shift first_demand end_demand",

@@ -129,7 +129,7 @@ def setup_start_for(data: ProblemData, machine: Record, start: int, setup: int) 
 @inline
 def unbroken_part(machine: Record, work: int, pausable: bool) -> int:
     """How much of the work must be done before it may pause."""
-    return 0 if pausable else work
+    return min(work, machine.min_segment) if pausable else work
 
 
 @inline

@@ -246,12 +246,14 @@ class _Compiler:
                 row["batch_capacity"] = machine.batch_capacity
                 row["load_rate"] = machine.cost_rate * UNITS_PER_TICK
                 row["first_demand"], row["end_demand"] = self.demands.add(machine.demands)
+        sites = np.append(np.arange(len(real)), options["site"][private])
+        lanes["min_segment"] = np.array([machine.min_segment for machine in real])[sites]
         lanes["least_work"] = NEVER
         np.minimum.at(lanes["least_work"], options["machine"], options["work"])
         add_routes(lanes, instance.transport, self.pairs)
         timelines: list[Timeline | None] = [machine.timeline for machine in real]
-        sites = options[private][["site", "work"]].tolist()
-        return lanes, timelines + [timelines[site] if work else None for site, work in sites]
+        works = options[private][["site", "work"]].tolist()
+        return lanes, timelines + [timelines[site] if work else None for site, work in works]
 
     def _jobs(self, ops: Records, arcs: Records) -> tuple[Records, Records]:
         """Those with work left to plan, and their visits. It fills what `ops` says of its jobs."""

@@ -16,7 +16,7 @@ COLUMNS = {
     "Jobs": f"job {JOB_COLUMNS} family",
     "Settings": "start timezone time_unit",
     "Machines": "machine work_center calendar cost_rate default_setup initial_family anticipatory "
-    "needs unlimited batch_capacity",
+    "needs unlimited batch_capacity min_segment",
     "Setups": "machine from to duration cost",
     "Shifts": "calendar days start end",
     "Holidays": "calendar date",
@@ -50,6 +50,7 @@ _HINTS = {
     "max_duration": "In an oven, it may not share a load that lasts longer.",
     "unlimited": "yes for a subcontractor or a drying room: any number of operations at once.",
     "batch_capacity": "Makes it an oven or a bath, in which operations share a load.",
+    "min_segment": "No work begins that would have to pause within this time.",
     "from": "Leave empty for any.",
     "groups": "Its skills or pools. With a calendar it is a person or a crew; without, a tool.",
     "amount": "How much of the resource is away. By default all.",

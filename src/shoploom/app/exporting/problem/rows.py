@@ -11,7 +11,7 @@ Data = dict[str, Any]
 _TIMES = frozenset(
     (
         *("start", "end", "at", "release", "due", "deadline", "lead_time", "duration", "per_unit"),
-        *("wait", "wait_after", "max_wait_after", "max_duration", "default"),
+        *("wait", "wait_after", "max_wait_after", "max_duration", "default", "min_segment"),
     )
 )
 _STEP_FIELDS = "family wait_after max_wait_after transfer_batch size pausable needs"
@@ -112,7 +112,7 @@ class _Writer:
         self.add(
             "Machines",
             owner,
-            self.cells(machine, "work_center calendar cost_rate needs unlimited"),
+            self.cells(machine, "work_center calendar cost_rate min_segment needs unlimited"),
             self.cells(setup, "default initial_family anticipatory", default="default_setup"),
             self.cells(machine.get("batch", {}), "capacity", capacity="batch_capacity"),
             _attributes(machine),

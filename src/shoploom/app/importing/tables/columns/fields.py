@@ -67,6 +67,7 @@ MACHINE_FIELDS = {
     "default_setup": Field("duration", "setup default"),
     "initial_family": Field("text", "setup initial family"),
     "anticipatory": Field("flag", "setup anticipatory"),
+    "min_segment": Field("duration"),
     "unlimited": Field("flag"),
     "batch_capacity": Field("number", "oven capacity"),
     "machine_needs": Field("needs"),
