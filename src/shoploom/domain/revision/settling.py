@@ -27,10 +27,10 @@ from shoploom.domain.revision.events.snapshot import apply_snapshot
 from shoploom.domain.revision.events.supply import apply_supply_events
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.past.giving_up import begin_afresh, give_up, unfinishable
+from shoploom.domain.revision.past.hours import WorkingHours, presence
 from shoploom.domain.revision.past.remarks import warn_of_missing_jobs, warn_of_settlements
 from shoploom.domain.revision.past.replay import Hindsight, History, replay
 from shoploom.domain.revision.past.sealing import seal
-from shoploom.domain.revision.past.staffing import WorkingHours, presence
 from shoploom.domain.revision.rows import Key
 from shoploom.domain.validation.reach import reach_faults
 from shoploom.domain.validation.sizes import over_limit

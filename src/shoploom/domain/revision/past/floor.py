@@ -14,7 +14,7 @@ from shoploom.domain.revision.call import clock_skew
 from shoploom.domain.revision.events.outages import Stoppage
 from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.past.accounts import Mark
-from shoploom.domain.revision.past.staffing import WorkingHours
+from shoploom.domain.revision.past.hours import WorkingHours
 from shoploom.domain.revision.rows import Key, Loss, Row
 from shoploom.domain.working_time import WorkingTime
 

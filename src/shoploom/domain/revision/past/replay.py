@@ -11,9 +11,10 @@ from shoploom.domain.revision.index import Index
 from shoploom.domain.revision.past.accounts import MarkKind, accounts
 from shoploom.domain.revision.past.assumed import Assumed
 from shoploom.domain.revision.past.floor import Activity, Floor, Stage
+from shoploom.domain.revision.past.holders import PastHolders
+from shoploom.domain.revision.past.hours import WorkingHours
 from shoploom.domain.revision.past.reported import Reported
 from shoploom.domain.revision.past.setups import SetupUnderWay, setups_under_way
-from shoploom.domain.revision.past.staffing import PastHolders, WorkingHours
 from shoploom.domain.revision.rows import Key, Loss, Row, Work
 from shoploom.schemas.problem import Problem
 
@@ -173,5 +174,6 @@ def families_of(past: History, index: Index, facts: Facts) -> dict[str, str | No
         if row.end > row.start or (state == "running" and left):
             family, is_left = index.left_set_up(row)
             changes += [(row.end, -row.start, row.machine, family)] * is_left
-    in_order = sorted(changes[::-1], key=lambda change: change[:2])
-    return {machine: family for _, _, machine, family in in_order if machine in index.machines}
+    changes.reverse()  # Of two at one moment, the one noted first counts.
+    changes.sort(key=lambda change: change[:2])
+    return {machine: family for _, _, machine, family in changes if machine in index.machines}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from shoploom.domain.model import Phase
 from shoploom.domain.revision.past.assumed import Assumed
 from shoploom.domain.revision.past.floor import Activity, Floor
-from shoploom.domain.revision.past.staffing import PastHolders
+from shoploom.domain.revision.past.holders import PastHolders
 from shoploom.domain.revision.rows import Key, Row, clipped
 
 
