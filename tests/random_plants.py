@@ -22,6 +22,7 @@ PLANT_FEATURES = (
     "inner_pins",
     "attributes",
     "min_segments",
+    "keeps_family",
 )
 
 
@@ -133,6 +134,8 @@ class PlantDraw:
                 before = [str(step + 1) for step in range(number) if rng.random() < 0.5]
                 operation["after"] = [self.link(operation=step) for step in before]
         for operation in operations:
+            if self.uses("keeps_family", 0.25):
+                operation["keeps_family"] = True
             if earlier_jobs and is_free and self.uses("links", 0.3):
                 other = rng.choice(earlier_jobs)
                 step = str(rng.randint(1, len(other["operations"])))

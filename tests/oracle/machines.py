@@ -19,6 +19,7 @@ def form_loads(model, tasks):
         for task, own, _, own_leads in loaded:
             limits = [each.option.get("max_duration", mode.work) for each in (mode, own)]
             is_alike = own.machine is mode.machine and own.family == mode.family
+            is_alike &= _keeps(leader) == _keeps(task)
             if task is not leader and is_alike and own.work <= mode.work <= min(limits):
                 follows = task.flag()
                 joins[own_leads.index].append(follows)
@@ -44,6 +45,16 @@ def sequence(model, machine, tasks):
     ]
     if machine.get("unlimited") or not nodes:
         return 0, 0
+    for (task, _, leads), (other, _, other_leads) in permutations(nodes, 2):
+        if _keeps(task) and task is not other:
+            is_first, both = model.new_bool_var(""), [leads, other_leads]
+            model.add(other.setup_start >= task.end).only_enforce_if([is_first, *both])
+            model.add(task.setup_start >= other.end).only_enforce_if([~is_first, *both])
+    for task, _, leads in nodes:
+        if _keeps(task):
+            model.add(task.setup == 0).only_enforce_if(leads)
+    if not (nodes := [node for node in nodes if not _keeps(node[0])]):
+        return 0, 0
     arcs, times, costs = [(0, 0, model.new_bool_var(""))], [], []
 
     def follow(origin, destination, previous_family):
@@ -67,6 +78,10 @@ def sequence(model, machine, tasks):
             model.add(after.setup_start >= before.end).only_enforce_if(literal)
     model.add_circuit(arcs)
     return sum(times), sum(costs)
+
+
+def _keeps(task):
+    return task.operation.get("keeps_family", False)
 
 
 def _size(task):

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import replace
-from itertools import groupby
+from itertools import compress, groupby
 from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
@@ -54,13 +54,21 @@ def _find_setups(sheet: Sheet, machine: Machine, rows: Column, begun: list[Entry
     """Returns their cost."""
     assert machine.rule
     starts, families = sheet.start[rows], [sheet.modes[row][1] for row in rows.tolist()]
+    keeps = [sheet.shop.operations[task].keeps_family for task in sheet.task[rows].tolist()]
     previous = [machine.rule.initial_family, *families]
     # Reported work may overlap, and what ended last has left its family.
-    left = [(piece.end, piece.family) for piece in begun]
+    left = [(piece.end, piece.family) for piece in begun if not _keeps_family(piece)]
     if lost := sheet.terms.lost_families.get(machine.id):
         left.append(lost)
-    for end, family in sorted(left, key=itemgetter(0)):
-        previous[starts.searchsorted(end)] = family
+    known = {
+        int(starts.searchsorted(end)): family for end, family in sorted(left, key=itemgetter(0))
+    }
+    for position, family in known.items():
+        previous[position] = family
+    for position in compress(range(len(rows)), keeps):
+        if _keeps_family(sheet.entry(int(rows[position]))):
+            families[position] = None
+            previous[position + 1] = known.get(position + 1, previous[position])
     times, costs = zip(*map(machine.changeover, previous, families), strict=True)
     if sheet.lacks_setup_start[rows].any():
         starts = column(list(map(machine.hours.latest_start, times, starts.tolist())))
@@ -77,6 +85,9 @@ def _begun_pieces(sheet: Sheet) -> dict[Machine, list[Entry]]:
     is_paused = np.array([sheet.rows[row]["state"] == "paused" for row in rows.tolist()], bool)
     is_over = (sheet.end[rows] <= (sheet.terms.now or 0)) & ~is_paused
     over = rows[is_over][np.argsort(sheet.end[rows[is_over]], kind="stable")]
+    over = over[
+        [not sheet.shop.operations[task].keeps_family for task in sheet.task[over].tolist()]
+    ]
     last = dict(zip(sheet.machine[over].tolist(), over.tolist(), strict=True))
     pieces: dict[Machine, list[Entry]] = defaultdict(list)
     for entry in map(sheet.entry, (*last.values(), *rows[~is_over].tolist())):
@@ -92,6 +103,10 @@ def _pieces(paused: Entry, sheet: Sheet) -> list[Entry]:
     if resumes := paused.row.get("resumes"):
         parts.append((sheet.time(resumes["setup_start"]), sheet.time(resumes["start"])))
     return [replace(paused, setup_start=a, start=a, end=b) for a, b in union(parts) if a < b]
+
+
+def _keeps_family(entry: Entry) -> bool:
+    return all(each.task.operation.keeps_family for each in entry.load or (entry,))
 
 
 def _leader(load: list[Entry]) -> Entry:

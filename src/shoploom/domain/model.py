@@ -18,6 +18,11 @@ Step = tuple[int, int]
 """A job and one of its operations, by position."""
 
 
+def keeping(family: int) -> int:
+    """What stands for a family in work that leaves its machine as it was. Ovens tell them apart."""
+    return 2 * NO_FAMILY - 1 - family
+
+
 def sets_up(family: int) -> bool:
     """Whether work of a family decides what its machine is set up for."""
     return family >= NO_FAMILY

@@ -2,7 +2,7 @@
 
 from shoploom.domain.clock import to_ticks
 from shoploom.domain.lowering.plant import PlantLowering
-from shoploom.domain.model import Job, Link, Operation, Option, Pin
+from shoploom.domain.model import Job, Link, Operation, Option, Pin, keeping
 from shoploom.domain.outlook import Misfits
 from shoploom.domain.ticks import FOREVER, LARGEST_AMOUNT, TICKS_PER_UNIT
 from shoploom.schemas import problem as given
@@ -68,6 +68,8 @@ class JobLowering:
             else:
                 work = clock.work(duration, per_unit, job.quantity, option.cycle_size)
             family = plant.family(option.family or inherited)
+            if operation.keeps_family:
+                family = keeping(family)
             machines = self._alone[name] if name else self._not_named(option, operation)
             for machine in machines:
                 cost = option.cost + work / TICKS_PER_UNIT * self._rates[machine]

@@ -56,6 +56,9 @@ class Operation(Part):
     """By default its position in the job, from "1"."""
     options: list[Option] = Field(min_length=1)
     family: Id | None = None
+    keeps_family: Flag = False
+    """Maintenance, a trial or a break: it needs no setup, and leaves the machine set up as it was.
+    In an oven it shares a load only with such work."""
     wait_after: Duration = 0
     """Elapsed time, such as cooling, before the job can move on."""
     max_wait_after: Duration | None = None

@@ -247,6 +247,16 @@ def next_reservation(data: ProblemData, timing: Timing, machine: Record, moment:
 
 
 @inline
+def reservation_behind(data: ProblemData, timing: Timing, slot: Record, free_at: int) -> int:
+    """NONE in a gap, if the work behind the gap comes sooner."""
+    number = next_reservation(data, timing, data.machines[slot.machine], free_at)
+    if number == NONE or slot.machine_next == NONE:
+        return number
+    is_first = data.reservations[number].start <= timing.slots[slot.machine_next].start
+    return number if is_first else NONE
+
+
+@inline
 def keeps_its_pin(data: ProblemData, timing: Timing, op: int) -> bool:
     reservation = data.ops[op].reservation
     return bool(reservation != NONE and not timing.released[reservation])
@@ -286,13 +296,20 @@ def fits_before_pin(
     data: ProblemData, timing: Timing, slot: Record, from_kind: int, number: int
 ) -> bool:
     """As `fits_before`. A setup that waits for its job cannot begin before that has come."""
-    reservation, machine = data.reservations[number], data.machines[slot.machine]
+    machine, free_at = data.machines[slot.machine], slot.end
+    while data.kinds[data.reservations[number].kind].keeps:
+        if slot.end > data.reservations[number].start:
+            return False
+        free_at = data.reservations[number].end
+        if (number := reservation_behind(data, timing, slot, free_at)) == NONE:
+            return True
+    reservation = data.reservations[number]
     if not machine.anticipatory and reservation.op != NONE:
         pin, setup = timing.slots[reservation.op], setup_time(data, slot.kind, reservation.kind)
         is_on_time = pin.is_placed and pin.start == reservation.start
         if is_on_time and setup_start_for(data, machine, pin.start, setup) < pin.setup_from:
             return False
-    return fits_before(data, slot, from_kind, reservation, reservation.kind, slot.end)
+    return fits_before(data, slot, from_kind, reservation, reservation.kind, free_at)
 
 
 @inline
@@ -301,12 +318,19 @@ def fits_in_gap(data: ProblemData, timing: Timing, slot: Record, from_kind: int)
     follower = timing.slots[slot.machine_next]
     if slot.end > follower.start:
         return False
-    number = next_reservation(data, timing, data.machines[slot.machine], slot.end)
-    if number != NONE and data.reservations[number].start < follower.start:
-        return True
-    return fits_before(
-        data, slot, from_kind, follower, data.options[follower.option].kind, slot.end
+    to_kind, number = (
+        data.options[follower.option].kind,
+        reservation_behind(data, timing, slot, slot.end),
     )
+    is_kept = data.kinds[to_kind].keeps or number != NONE
+    while number != NONE:
+        if not data.kinds[data.reservations[number].kind].keeps:
+            return True
+        number = reservation_behind(data, timing, slot, data.reservations[number].end)
+    if is_kept:
+        # What comes behind counts on the family that is kept.
+        return bool(slot.kind == from_kind)
+    return fits_before(data, slot, from_kind, follower, to_kind, slot.end)
 
 
 @step
@@ -362,7 +386,7 @@ def _is_missed(data: ProblemData, timing: Timing, op: int) -> bool:
     machine = data.machines[slot.machine]
     return bool(
         machine.first_reservation < number < machine.end_reservation
-        and timing.released[number - 1]
+        and (timing.released[number - 1] or data.kinds[data.reservations[number - 1].kind].keeps)
         and not has_its_setup(data, timing, slot.machine, number)
     )
 

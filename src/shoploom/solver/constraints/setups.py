@@ -5,16 +5,19 @@ Invariant: whatever is placed on a machine leaves room for the setup of what fol
 
 from collections import defaultdict
 
-from shoploom.domain.model import NO_FAMILY, Instance, SetupRule
+import numpy as np
+
+from shoploom.domain.model import NO_FAMILY, Instance, SetupRule, sets_up
 from shoploom.solver.compiled.model import NO_KIND, ProblemData
 from shoploom.solver.compiled.pairs import PairTables, find_pair, look_up
 from shoploom.solver.compiled.state import Timing, head_of
 from shoploom.solver.constraints.calendars import setup_start_for
-from shoploom.solver.runtime.arrays import NONE, Record, Records, record, table
+from shoploom.solver.runtime.arrays import NONE, Record, Records, record
 from shoploom.solver.runtime.jit import inline, kernel
 
-KIND = record(ticks="setup", indexes="first_pair pair_mask")
-"""A family on one machine, with the setup to it when no `between` row applies."""
+KIND = record(ticks="setup", indexes="first_pair pair_mask", flags="keeps")
+"""A family on one machine, with the setup to it when no `between` row applies. Work of a kind
+that `keeps` leaves the machine as it was."""
 
 
 class Kinds:
@@ -38,7 +41,7 @@ class Kinds:
             count += len(named)
 
     def records(self, pairs: PairTables) -> Records:
-        rows = [(0, 0, 0)]
+        rows = [(0, 0, 0, False)]
         for machine, kinds in zip(self._machines, self.of, strict=True):
             between: dict[int, dict[int, int]] = defaultdict(dict)
             for (source, target), duration in machine.setup.between.items():
@@ -50,9 +53,11 @@ class Kinds:
                     costs[source][kinds[target]] = cost
             for family in kinds:
                 setup = machine.setup.to_family.get(family, machine.setup.default)
-                rows.append((setup, *pairs.add(between[family], costs[family])))
-        setups, firsts, masks = zip(*rows, strict=True)
-        return table(KIND, len(rows), setup=setups, first_pair=firsts, pair_mask=masks)
+                keeps = not sets_up(family)
+                rows.append(
+                    (0 if keeps else setup, *pairs.add(between[family], costs[family]), keeps)
+                )
+        return np.array(rows, KIND)
 
 
 def _has_setups(rule: SetupRule) -> bool:
@@ -78,7 +83,7 @@ def setup_cost(data: ProblemData, from_kind: int, to_kind: int) -> float:
 @inline
 def kind_after(data: ProblemData, from_kind: int, kind: int) -> int:
     """What work of a kind leaves its machine set up for."""
-    return kind
+    return from_kind if data.kinds[kind].keeps else kind
 
 
 @inline

@@ -11,7 +11,7 @@ from shoploom.solver.constraints.pins import (
     back_from_visit,
     fits_before_pin,
     keeps_its_pin,
-    next_reservation,
+    reservation_behind,
     take_reservation,
 )
 from shoploom.solver.constraints.resources import release_to, want
@@ -94,7 +94,7 @@ def _place_in_full(data: ProblemData, timing: Timing, op: int) -> int:
             break
         short = overlap_shortfall(data, timing, op) if operation.overlaps else 0
         back_at = back_from_visit(data, timing, op, ready) if operation.is_open else ready
-        number = _reservation_behind(data, timing, slot, free_at)
+        number = reservation_behind(data, timing, slot, free_at)
         if short > 0:
             start_from = slot.start + short
         elif back_at > ready:
@@ -106,16 +106,6 @@ def _place_in_full(data: ProblemData, timing: Timing, op: int) -> int:
             kind = kind_after(data, kind, data.reservations[number].kind)
         release_to(data, timing, slot.first_hold)
     return kind
-
-
-@inline
-def _reservation_behind(data: ProblemData, timing: Timing, slot: Record, free_at: int) -> int:
-    """NONE in a gap, if the work behind the gap comes sooner."""
-    number = next_reservation(data, timing, data.machines[slot.machine], free_at)
-    if number == NONE or slot.machine_next == NONE:
-        return number
-    is_first = data.reservations[number].start <= timing.slots[slot.machine_next].start
-    return number if is_first else NONE
 
 
 @inline

@@ -12,7 +12,7 @@ JOB_COLUMNS = "quantity release due deadline weight earliness_weight routing aft
 COLUMNS = {
     "Operations": "job operation sequence machine work_center duration per_unit cycle_size cost "
     "operation_family option_family needs option_needs wait_after max_wait_after transfer_batch "
-    "size max_duration pausable pin_machine pin_start",
+    "size max_duration pausable pin_machine pin_start keeps_family",
     "Jobs": f"job {JOB_COLUMNS} family",
     "Settings": "start timezone time_unit",
     "Machines": "machine work_center calendar cost_rate default_setup initial_family anticipatory "
@@ -41,6 +41,7 @@ _HINTS = {
     "earliness_weight": "The price of ending early, under the objective weighted_earliness.",
     "routing": "fixed (in turn), open (in any order) or graph (ordered only by the Links sheet).",
     "family": "A change of family on a machine costs a setup.",
+    "keeps_family": "yes for maintenance: no setup, and the machine stays set up as it was.",
     "after": "Jobs that must finish first, with commas between them.",
     "needs": "Resources or groups, as in: jig, 0.5 x operators (run), fitters (setup)",
     "option_needs": "Needs of this row alone, as when the time depends on who does it.",

@@ -14,7 +14,7 @@ _TIMES = frozenset(
         *("wait", "wait_after", "max_wait_after", "max_duration", "default", "min_segment"),
     )
 )
-_STEP_FIELDS = "family wait_after max_wait_after transfer_batch size pausable needs"
+_STEP_FIELDS = "family wait_after max_wait_after transfer_batch size pausable keeps_family needs"
 _OPTION_FIELDS = "machine work_center duration per_unit cycle_size cost max_duration"
 
 

@@ -85,6 +85,7 @@ STEP_FIELDS = {
     "transfer_batch": Field("number", usual="transfer {batch size|quantity|qty}"),
     "load_size": Field("number", usual="size"),
     "pausable": Field("flag"),
+    "keeps_family": Field("flag"),
     "needs": Field("needs", "resources"),
     "predecessors": Field(
         "list", "operation after", usual="predecessor {|id|ids|operation|operations}, depends on"
