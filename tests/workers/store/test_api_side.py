@@ -14,6 +14,7 @@ from shoploom.workers.store import (
     Superseded,
     read_request,
 )
+from shoploom.workers.store.records import FORMAT
 from tests.workers.shops import TINY
 
 
@@ -157,7 +158,7 @@ def test_the_first_call_after_redis_restarts_works(bench, redis_server):
 
 def test_a_record_of_a_later_format_is_neither_misread_nor_taken(bench, redis_server):
     solve_id = bench.create()
-    redis_server.client.hset(f"shoploom:solve:{solve_id}", "format", 3)
-    with pytest.raises(StoreUnavailable, match="format 3"):
+    redis_server.client.hset(f"shoploom:solve:{solve_id}", "format", FORMAT + 1)
+    with pytest.raises(StoreUnavailable, match=f"format {FORMAT + 1}"):
         bench.get(solve_id)
     assert bench.worker.claim("solve", "holder") is None

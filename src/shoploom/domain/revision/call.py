@@ -169,7 +169,7 @@ def inherited_settings(
     is_live = not (what_if or parent_is_what_if)
     kept = request.keep_finished
     return Revision.model_construct(
-        format=2,
+        format=3,
         problem=parent.problem,
         now=0,
         objective=objective,

@@ -39,7 +39,7 @@ class Unscheduled(NamedTuple):
 class Revision(SolveRequest):
     """A request whose problem has the events applied, and whose floor is already at work."""
 
-    format: Literal[2] = 2
+    format: Literal[2, 3] = 3
     now: int
     """In ticks, like all times below."""
     freeze: int = 0

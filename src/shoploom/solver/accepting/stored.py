@@ -35,7 +35,7 @@ _NO_LIMITS = Limits(**dict.fromkeys(Limits.model_fields, sys.maxsize // 2**40 * 
 def _from_format_1(data: dict[str, Any]) -> Revision:
     now = data["now"]
     settings = {name: data[name] for name in SolveRequest.model_fields.keys() & data.keys()}
-    revision = Revision.model_validate(settings | {"format": 2, "tracking": "assumed"})
+    revision = Revision.model_validate(settings | {"format": 3, "tracking": "assumed"})
     revision.stability, revision.live_webhook = data.get("stability", 1), revision.webhook
     index = Index.of(revision.problem)
     works = [_work(row, index, now) for row in data.get("history", ())]

@@ -189,7 +189,8 @@ class Store:
     async def _document(
         self, owner: str, solve_id: str, part: str | None, gzipped: bool = False
     ) -> bytes | None:
-        (packed,) = await self._run_on("document", owner, solve_id, part=part)
+        stored_format, packed = await self._run_on("document", owner, solve_id, part=part)
+        records.check_format({"id": solve_id, "format": stored_format.decode()})
         if not packed:
             return None
         read = records.as_gzip if gzipped else records.unpack

@@ -17,10 +17,16 @@ from shoploom.schemas.solve import Outline, Solve
 from shoploom.solver.accepting import load_request
 from shoploom.workers.store.errors import UnknownFormat
 
-FORMAT = 2
+FORMAT = 3
 """Raise this, and keep reading the old ones, when anything stored changes its meaning.
 
 A record keeps the format in which it was made, so older processes can finish their work.
+"""
+
+INDEX_FORMAT = 2
+"""The last format that added an index. The counter `indexed` reaches it once all are complete.
+
+It does not follow FORMAT, because release 0.2.0 sets that counter back to 2 from any other value.
 """
 
 Record = dict[str, str]

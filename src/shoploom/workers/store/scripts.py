@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import orjson
 
-from shoploom.workers.store.records import FORMAT
+from shoploom.workers.store.records import FORMAT, INDEX_FORMAT
 
 Lane = Literal["solve", "reschedule"]
 
@@ -32,11 +32,14 @@ def wake_queue(lane: str) -> str:
 def script(name: str) -> Script:
     """Its first line sets its flags. The rest runs after `lua/shared/`, and is then committed."""
     flags, body = _lua(name).split("\n", 1)
-    constants = f"local FORMAT, WAKE_MESSAGE = {FORMAT}, [==[{_wake_message()}]==]"
+    constants = [
+        f"local FORMAT, INDEX_FORMAT = {FORMAT}, {INDEX_FORMAT}",
+        f"local WAKE_MESSAGE = [==[{_wake_message()}]==]",
+    ]
     shared = [_lua(f"shared/{part}") for part in _SHARED]
     guard = "require_primary()" if "no-writes" in flags else ""
     main = [guard, "local answer = (function()", body, "end)()", "commit()", "return answer"]
-    source = "\n".join([flags, constants, *shared, *main])
+    source = "\n".join([flags, *constants, *shared, *main])
     return Script(source, hashlib.sha1(source.encode(), usedforsecurity=False).hexdigest())
 
 

@@ -1,4 +1,4 @@
 #!lua flags=no-writes
--- Whether this format's indexes cover the records of older ones.
+-- Whether the newest indexes cover the records of older formats.
 
-return call('HGET', COUNTERS, 'indexed') == tostring(FORMAT)
+return is_indexed()

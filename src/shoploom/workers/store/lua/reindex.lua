@@ -19,7 +19,5 @@ for _, key in ipairs(page[2]) do
     table.insert(restarted, key:sub(-32))
   end
 end
-if page[1] == '0' and call('HGET', COUNTERS, 'indexed') ~= tostring(FORMAT) then
-  write('HSET', COUNTERS, 'indexed', FORMAT)
-end
+if page[1] == '0' and not is_indexed() then write('HSET', COUNTERS, 'indexed', INDEX_FORMAT) end
 return {page[1], restarted}

@@ -17,7 +17,7 @@ local function has_waited(solve) return solve and now - solve.queued_at >= PATIE
 
 local function reschedule_gives_way(solve)
   local waiting = load_range(queue_key(solve.lane), 0, 0)[1]
-  if not has_waited(waiting) then return false end
+  if not has_waited(waiting) or not is_readable(waiting.format) then return false end
   return not waiting.objective or (args.takes_turns and now - solve.claimed_at > TURN)
 end
 

@@ -1,4 +1,5 @@
 -- Every key begins with "shoploom:". Format 2 added fields and indexes, and changed none.
+-- Format 3 added fields to requests and revisions only.
 --
 --   solve:ID            hash    the record; times are seconds since 1970 by Redis's clock
 --   solve:ID:request    string  the request or revision, as deflated JSON
@@ -33,6 +34,10 @@ local function wake_key(lane) return 'shoploom:wake:' .. lane end
 
 local function timestamp() return string.format('%.6f', now) end
 local function is_readable(format) return (tonumber(format) or math.huge) <= FORMAT end
+
+local function is_indexed()
+  return (tonumber(call('HGET', COUNTERS, 'indexed')) or 0) >= INDEX_FORMAT
+end
 
 local function load(id)
   local fields = id and call('HGETALL', record_key(id)) or {}
