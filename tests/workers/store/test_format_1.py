@@ -4,36 +4,15 @@ The first holds a solve, its revision after a breakdown, and a revision of that 
 queued. In the second, the worker was killed with a solve and a revision running, and one waiting.
 """
 
-import base64
-import json
-from pathlib import Path
-
 import pytest
 
 from tests.harness import eventually
+from tests.workers.store.samples import restore
 
 
 @pytest.fixture(scope="module")
 def upgraded(start_service):
     return start_service(retention_days=1e6, lease_seconds=2)
-
-
-def restore(service, name):
-    def value(text):
-        return base64.b64decode(text[7:]) if text.startswith("base64:") else text
-
-    sample = json.loads(Path(__file__).with_name(name).read_text())
-    with service.redis.client.pipeline() as at_once:
-        at_once.flushall()
-        for key, fields in sample["hashes"].items():
-            at_once.hset(key, mapping={name: value(text) for name, text in fields.items()})
-        for key, text in sample["strings"].items():
-            at_once.set(key, value(text))
-        for key, scores in sample["sorted_sets"].items():
-            # Leases have lapsed, whatever the date is here.
-            at_once.zadd(key, dict.fromkeys(scores, 0) if key == "shoploom:leases" else scores)
-        at_once.execute()
-    return service.client
 
 
 def test_running_solves_go_on_from_their_checkpoints(upgraded):
