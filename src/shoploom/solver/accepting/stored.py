@@ -25,7 +25,12 @@ def load_request(data: dict[str, Any]) -> SolveRequest:
     """Only a revision states a format."""
     if "format" not in data:
         return SolveRequest.model_validate(data)
-    return _from_format_1(data) if data["format"] == 1 else Revision.model_validate(data)
+    if data["format"] == 1:
+        return _from_format_1(data)
+    revision = Revision.model_validate(data)
+    if revision.format == 2:  # It says which jobs are held, but not since when.
+        revision.facts.holds = [(job, (revision.now, FOREVER)) for job in revision.facts.held]
+    return revision
 
 
 # It was accepted once, under limits that may have been higher than today's.

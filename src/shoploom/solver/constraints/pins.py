@@ -301,7 +301,8 @@ def fits_before_pin(
         if slot.end > data.reservations[number].start:
             return False
         free_at = data.reservations[number].end
-        if (number := reservation_behind(data, timing, slot, free_at)) == NONE:
+        number = reservation_behind(data, timing, slot, free_at)
+        if number == NONE:
             return True
     reservation = data.reservations[number]
     if not machine.anticipatory and reservation.op != NONE:
