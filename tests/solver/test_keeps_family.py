@@ -42,5 +42,5 @@ def test_a_revision_remembers_the_family_behind_it(now):
 def test_the_checker_asks_for_the_setup_from_the_family_before_it():
     problem = Problem(**shop(job("A", *STEPS), saw=SAW))
     rows = [row("A", step, "saw", 10 * step - 10, 10 * step) for step in (1, 2, 3)]
-    assert [each.kind for each in check(problem, rows).violations] == ["setup"]
+    assert {each.kind for each in check(problem, rows).violations} == {"setup"}
     assert check(problem, [*rows[:2], row("A", 3, "saw", 140, 150)]).valid

@@ -50,7 +50,7 @@ def everything(name):
     }
     oven = {"work_center": name, "duration": 30, "max_duration": 40}
     second = {"size": 1, "pausable": False, "max_wait_after": 900, "options": [oven]}
-    last = {"id": "1", "options": [{"machine": "site", "duration": 0}]}
+    last = {"id": "1", "keeps_family": True, "options": [{"machine": "site", "duration": 0}]}
     setup = {
         "between": [{"from": name, "to": "f", "duration": 1, "cost": 3}],
         **{"to_family": {name: 2}, "default": 1, "initial_family": name, "anticipatory": False},
@@ -66,7 +66,7 @@ def everything(name):
         "machines": [
             {"id": name, "setup": setup, "calendar": name, "cost_rate": 0.25, "downtime": [period]},
             {"id": "oven", "work_center": name, "batch": {"capacity": 5}, "needs": ["tool"]},
-            {"id": "site", "unlimited": True, "attributes": attributes},
+            {"id": "site", "unlimited": True, "min_segment": "PT15M", "attributes": attributes},
         ],
         "jobs": [
             {

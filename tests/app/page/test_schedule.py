@@ -36,7 +36,8 @@ def test_figures_explain_the_late_job(planner):
     expect(planner.figure("Bottleneck")).to_contain_text("press")
     expect(planner.card("Utilisation")).to_contain_text("100%")
     late = planner.card("Why jobs are late")
-    expect(late).to_contain_text("16 h outside working time, 8 h of processing, 2 h queueing for")
+    expect(late).to_contain_text("16 h with its machine closed or down, 8 h of processing, 2 h")
+    expect(late).to_contain_text("2 h queueing for press")
     late.get_by_role("button", name="BULK").click()
     expect(planner.selection).to_contain_text("finishes Tue 6 Mar 11:00")
 

@@ -65,7 +65,9 @@ def test_searching_betters_the_best_dispatching_rule_unless_that_is_optimal(kind
             run(problem, "auto", objective=objective, iterations=n).best.schedule for n in (1, 3000)
         )
         if not ruled["optimal"]:
-            outcomes.append(found["objective"] < ruled["objective"])
+            later = objective[1:] if isinstance(objective, list) else []
+            ranks = [[at["objective"], *map(at["metrics"].get, later)] for at in (found, ruled)]
+            outcomes.append(ranks[0] < ranks[1])
     assert sum(outcomes) > len(outcomes) / 2, outcomes
 
 

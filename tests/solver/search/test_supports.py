@@ -6,12 +6,9 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from shoploom.solver.accepting.requests import validate_request
 from shoploom.solver.compiled.features import Feature, features_of
 from shoploom.solver.compiled.metrics import UNITS_PER_TICK
 from shoploom.solver.compiled.state import new_timing
-from shoploom.solver.construct.builder import PlanBuilder
-from shoploom.solver.feasibility.safe_start import safe_start
 from shoploom.solver.runtime.rng import new_rng
 from shoploom.solver.search import (
     annealing,
@@ -38,6 +35,7 @@ from shoploom.solver.search.tabu.network import Network
 from shoploom.solver.timing.plan import Plan, assess
 from tests.small_shops import daily, job, op
 from tests.solver.search.searching import TINY_BUDGETS, searched
+from tests.solving import builder_of
 
 MACHINES = "saw", "mill", "drill"
 
@@ -140,9 +138,7 @@ def compiled(search, feature, seed):
     rng = random.Random(seed)
     problem, objective = plain_shop(search, rng)
     add(feature, problem, objective, rng)
-    accepted = validate_request({"problem": problem, "objective": objective})
-    instance = accepted.instance
-    builder = PlanBuilder(instance, accepted.request.levels(), safe_start=safe_start(instance))
+    builder = builder_of(problem, objective)
     data = builder.data
     if feature is Feature.EARLIEST_STARTS:
         data.ops["not_before"][1::2] = round(120 / UNITS_PER_TICK)
