@@ -67,12 +67,18 @@ def _open_shop() -> dict[str, Any]:
 
 
 def _with_real_constraints(shop: dict[str, Any]) -> dict[str, Any]:
-    machines = [
-        each | {"needs": ["crew"], "downtime": [{"start": 50, "end": 60}]}
-        for each in shop["machines"]
-    ]
+    limits = {"needs": ["crew"], "downtime": [{"start": 50, "end": 60}], "setup": {"default": 2}}
+    machines = [each | limits for each in shop["machines"]]
     shop["jobs"][0]["operations"][0]["pin"] = {"machine": machines[0]["id"], "start": 70}
-    return shop | {"machines": machines, "resources": [{"id": "crew", "capacity": 2}]}
+    shop["jobs"][1]["operations"][0] |= {
+        "family": "f",
+        "consumes": [{"material": "m", "quantity": 1}],
+    }
+    return shop | {
+        "machines": machines,
+        "resources": [{"id": "crew", "capacity": 2}],
+        "materials": [{"id": "m", "stock": 1}],
+    }
 
 
 def _jobs(routes: Iterable[Iterable[tuple[str, int]]], routing: str) -> list[dict[str, Any]]:
