@@ -5,8 +5,9 @@ Amounts, capacities, sizes and quantities of material are integers too, in milli
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from enum import IntFlag
+from operator import attrgetter
 from typing import NamedTuple, Protocol
 
 from shoploom.domain.ticks import FOREVER
@@ -236,6 +237,13 @@ class Operation:
 
     def allowed_options(self) -> list[Option]:
         return [self.options[position] for position in self.allowed()]
+
+    def copy(self) -> "Operation":
+        """A repair copies each several times, and `dataclasses.replace` is five times slower."""
+        return Operation(*_operation_fields(self))
+
+
+_operation_fields = attrgetter(*(each.name for each in fields(Operation)))
 
 
 @dataclass(slots=True)

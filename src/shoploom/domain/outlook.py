@@ -116,10 +116,15 @@ class Outlook:
             for at, each in enumerate(self._machines)
         ]
         shortest = min((hours.stretch for hours in self._plain), default=FOREVER)
-        self.sure_stretch = 0 if resources else shortest
+        self._sure_stretch = 0 if resources else shortest
         """What every option can count on."""
+        self._longest_segment = max(1, *(each.min_segment for each in self._machines))
         self._known: dict[tuple[int, int, Phase], Hours] = {}
         self._joint_hours = cache(self._hours_together)
+
+    def is_safe(self, operation: Operation) -> bool:
+        """Whether all its options are lasting, as far as that shows without a look at them."""
+        return self._sure_stretch >= (self._longest_segment if operation.pausable else FOREVER)
 
     def is_lasting(self, operation: Operation, option: Option) -> bool:
         """Whether the operation can run so at any later time, whatever went before it."""

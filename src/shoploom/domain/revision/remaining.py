@@ -177,7 +177,8 @@ def _resume_first(floor: FloorState, job: str, position: int, operations: list[O
 
 
 def _operation(floor: FloorState, job: str, stated: Operation) -> Operation:
-    key, operation = (job, stated.id), replace(stated, fixed=None)
+    key, operation = (job, stated.id), stated.copy()
+    operation.fixed = None
     if key in floor.released_pins:
         operation.pin, operation.not_before = None, floor.released_pins[key]
     if (work := floor.works.get(key)) is None:

@@ -110,7 +110,7 @@ def _book_stint(
     data: ProblemData, timing: Timing, phase: int, now: int, finish: int, stop: int
 ) -> tuple[int, int, int]:
     """`now` if all is there, else when to try again; the first stop; and how far it is staffed."""
-    first, other_choice_at = timing.status[0].holds, NEVER
+    first, hands_over, other_choice_at = timing.status[0].holds, timing.status[0].hands_over, NEVER
     for row in range(timing.status[0].wanted):
         demand = data.demands[timing.wanted[row].demand]
         if not (demand.is_attended and demand.during & phase):
@@ -123,7 +123,7 @@ def _book_stint(
                 continue
             amount, until = missing, min(finish, stop, leaves_at)
             if demand.is_staff:
-                if timing.status[0].hands_over:
+                if hands_over:
                     until = min(until, free_until(data, timing, resource, now, missing))
                 free, more_at = least_free(data, timing, resource, now, until)
                 own = _booked_since(timing, first, resource) if free < missing else 0
@@ -134,7 +134,7 @@ def _book_stint(
                 amount, retry_at = min(missing, free), min(retry_at, more_at)
                 if amount and not book(data, timing, row, resource, now, until, amount):
                     return NEVER, stop, finish
-                if amount and timing.status[0].hands_over:
+                if amount and hands_over:
                     finish = min(finish, until)
             if amount:
                 missing, stop = missing - amount, min(stop, leaves_at)

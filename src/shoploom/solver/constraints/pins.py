@@ -291,7 +291,7 @@ def take_reservation(data: ProblemData, timing: Timing, op: int) -> None:
         slot.start, slot.end = min(slot.start + late, NEVER), min(slot.end + late, NEVER)
 
 
-@inline
+@step
 def fits_before_pin(
     data: ProblemData, timing: Timing, slot: Record, from_kind: int, number: int
 ) -> bool:

@@ -83,7 +83,7 @@ def setup_cost(data: ProblemData, from_kind: int, to_kind: int) -> float:
 @inline
 def kind_after(data: ProblemData, from_kind: int, kind: int) -> int:
     """What work of a kind leaves its machine set up for."""
-    return from_kind if data.kinds[kind].keeps else kind
+    return from_kind if kind != NO_KIND and data.kinds[kind].keeps else kind
 
 
 @inline

@@ -17,11 +17,9 @@ def obstacles(instance: Instance, clock: Clock, steps: Iterable[Step]) -> dict[S
     """For each of these that no option gets done: a clause about each option."""
     outlook, misfits = Outlook(instance), Misfits(instance.machines, instance.resources)
     may_misfit = any(machine.batch_capacity for machine in instance.machines)
-    if outlook.sure_stretch == FOREVER and not may_misfit:
-        return {}
 
     def is_doubtful(operation: Operation) -> bool:
-        return not any(
+        return (may_misfit or not outlook.is_safe(operation)) and not any(
             outlook.is_lasting(operation, option) and not misfits.why(operation, option)
             for option in operation.options
         )

@@ -89,7 +89,7 @@ def bound_steps(instance: Instance, *, with_waits: bool = True) -> Iterator[Step
         for step, operation in enumerate(job.operations):
             if operation.fixed:
                 continue
-            is_lasting = outlook.sure_stretch == FOREVER or any(
+            is_lasting = outlook.is_safe(operation) or any(
                 outlook.is_lasting(operation, each) for each in operation.allowed_options()
             )
             is_short = short and any(material in short for material, _ in operation.consumes)

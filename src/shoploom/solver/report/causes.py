@@ -132,10 +132,9 @@ def _as_it_ran(table: Timetable) -> Compiled:
     ):
         if option is UNLISTED or (option.work > 0) != (row.end > row.start):
             option = option._replace(machine=row.machine, work=row.end - row.start)
-        start = operation.pin.start if operation.pin else operation.not_before
-        jobs[row.job].operations[row.operation] = replace(
-            operation, options=[option], pin=None, fixed=None, not_before=start
-        )
+        free = jobs[row.job].operations[row.operation] = operation.copy()
+        free.not_before = operation.pin.start if operation.pin else operation.not_before
+        free.options, free.pin, free.fixed = [option], None, None
     compiled = compile_instance(replace(instance, jobs=jobs, now=0), {}, only=steps)
     return compiled.reaching(table.makespan + 1, 0)
 

@@ -71,9 +71,7 @@ class ScheduleWriter:
 
     def _instance(self, floor: FloorState) -> Instance:
         whole = floor.index.instance
-        jobs = [
-            replace(job, operations=[replace(at) for at in job.operations]) for job in whole.jobs
-        ]
+        jobs = [replace(job, operations=[at.copy() for at in job.operations]) for job in whole.jobs]
         instance = replace(
             whole, machines=list(map(replace, whole.machines)), jobs=jobs, now=floor.now
         )

@@ -38,11 +38,11 @@ def place_plain(data: ProblemData, timing: Timing, op: int) -> int:
     slot, operation = timing.slots[op], data.ops[op]
     before, machine = timing.slots[slot.machine_prev], data.machines[slot.machine]
     option, ready = data.options[slot.option], ready_at(data, timing, op, slot.site)
-    unbroken = _set_up(data, timing, op, before.kind, option.work, operation.pausable)
+    work, setup, unbroken = _set_up(data, timing, op, before.kind, option.work, operation.pausable)
     slot.setup_from = 0 if machine.anticipatory else ready
     start_from = max(ready, operation.not_before, slot.delay_until, slot.pushed_to)
     slot.setup_start, slot.start, slot.end = earliest_run(
-        data, machine, max(before.end, slot.setup_from), start_from, slot.setup, slot.work, unbroken
+        data, machine, max(before.end, slot.setup_from), start_from, setup, work, unbroken
     )
     return int(before.kind)
 
@@ -61,21 +61,23 @@ def unplace(data: ProblemData, timing: Timing, op: int) -> None:
 @inline
 def _set_up(
     data: ProblemData, timing: Timing, op: int, from_kind: int, work: int, pausable: bool
-) -> int:
-    """Give a slot its work, its setup and their cost. Says how much of the work must not pause."""
+) -> tuple[int, int, int]:
+    """Fills the slot, and gives its work, its setup, and how much of the work must not pause."""
     slot = timing.slots[op]
     option, machine = data.options[slot.option], data.machines[slot.machine]
-    setup, unbroken = (
-        setup_time(data, from_kind, option.kind),
-        unbroken_part(machine, work, pausable),
-    )
+    kind, unbroken = option.kind, unbroken_part(machine, work, pausable)
+    setup, cost = setup_time(data, from_kind, kind), option.cost + setup_cost(data, from_kind, kind)
     if len(timing.noise):
         # Work that overruns its stated time finishes in the next stretch.
         work = max(min(work, 1), int(work * timing.noise[op].work))
         setup, unbroken = int(setup * timing.noise[op].setup), min(unbroken, work)
-    slot.work, slot.setup, slot.kind = work, setup, kind_after(data, from_kind, option.kind)
-    slot.cost = option.cost + setup_cost(data, from_kind, option.kind)
-    return unbroken
+    slot.kind, slot.work, slot.setup, slot.cost = (
+        kind_after(data, from_kind, kind),
+        work,
+        setup,
+        cost,
+    )
+    return work, setup, unbroken
 
 
 @step
@@ -141,8 +143,7 @@ def _fit(
 ) -> None:
     slot, status = timing.slots[op], timing.status[0]
     machine = data.machines[slot.machine]
-    unbroken = _set_up(data, timing, op, from_kind, work, pausable)
-    work, setup = slot.work, slot.setup
+    work, setup, unbroken = _set_up(data, timing, op, from_kind, work, pausable)
     slot.cost += machine.load_rate * work
     slot.setup_from, slot.is_rigid = 0 if machine.anticipatory else ready, False
     setup_from, start_from = max(free_at, slot.setup_from), max(ready, start_from)
