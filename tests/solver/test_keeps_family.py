@@ -4,7 +4,7 @@ import pytest
 
 from shoploom.checker import check
 from shoploom.schemas.problem import Problem
-from tests.revising import Link, down
+from tests.revising import Link, cancelled, down, progress
 from tests.small_shops import job, op, row, shop
 from tests.solving import run
 
@@ -44,3 +44,20 @@ def test_the_checker_asks_for_the_setup_from_the_family_before_it():
     rows = [row("A", step, "saw", 10 * step - 10, 10 * step) for step in (1, 2, 3)]
     assert {each.kind for each in check(problem, rows).violations} == {"setup"}
     assert check(problem, [*rows[:2], row("A", 3, "saw", 140, 150)]).valid
+
+
+def test_a_reported_setup_for_it_changes_no_family():
+    plan = Link.solved(shop(job("A", *STEPS), saw=SAW))
+    revised = plan.then(10, progress("A.2", "setup"))
+    assert revised.rows["A.3"]["start"] == 140
+
+
+def test_it_leaves_the_family_even_where_it_is_lost():
+    service = op("saw", 10, keeps_family=True)
+    saw = {"setup": {"initial_family": "x", "default": 50}}
+    orders = job("service", service), job("A", op("saw", 10), family="x")
+    rows = {"service.1": ("saw", 0, 10), "A.1": ("saw", 10, 20)}
+    plan = Link.planned(shop(*orders, saw=saw), rows)
+    revised = plan.then(5, down("saw", end=8, interrupted="restart"), cancelled("service"))
+    assert revised.schedule["lost_work"]
+    assert revised.schedule["metrics"]["total_setup"] == 0

@@ -93,6 +93,8 @@ def go_on_with(left: Index, setup: SetupUnderWay) -> None:
     machine = left.machine(setup.row.machine)
     option = left.option(setup.row.key, machine.id, setup.row.option)
     assert option is not None
+    if not sets_up(option.family):
+        return
     rule, family = machine.setup, left.family("")
     onward = {(family, to): time for (at, to), time in rule.between.items() if at == option.family}
     between = rule.between | onward | {(family, option.family): setup.remaining}

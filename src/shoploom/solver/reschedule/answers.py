@@ -91,7 +91,10 @@ class Audit:
             self._frozen.get(row.key, []).append(row)
 
     def violations(self, schedule: ScheduleDocument) -> Iterator[Violation]:
-        unseen = [*schedule["lost_work"], *self._unseen_families()]
+        # To the checker, lost work that took time and names no family has left none.
+        losses = zip(schedule["lost_work"], self._revision.lost, strict=True)
+        unseen = [row if loss.sets_up else row | {"start": row["end"]} for row, loss in losses]
+        unseen += self._unseen_families()
         yield from self._checker.verify(schedule | {"lost_work": unseen})
         for row in schedule["operations"]:
             key = row["job"], row["operation"]
