@@ -72,7 +72,10 @@ _wrapping_index = numba.np.arrayobj.fix_integer_index
 
 
 def _plain_index(context: Any, builder: Any, kind: Any, index: Any, size: Any) -> Any:
-    """No test for a negative index, in kernels. Other code keeps it, as it counts references."""
+    """No test for a negative index, in kernels. With it, a move takes a quarter to a third longer.
+
+    Other code keeps the test. It is told from a kernel by its counting of references.
+    """
     if context.enable_nrt:
         return _wrapping_index(context, builder, kind, index, size)
     return context.cast(builder, index, kind, numba.intp)

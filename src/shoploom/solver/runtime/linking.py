@@ -1,8 +1,8 @@
 """Compiling each kernel once.
 
-numba copies a function's code into every caller, and optimises it there again. For a call tree as
-deep as the placement rule's that takes ten minutes. Here a function is either folded into its
-callers and never compiled alone, or compiled alone and called by its symbol.
+numba copies a function's code into every caller, and optimises it there again, which makes a first
+start more than twice as long. Here a function is either folded into its callers and never compiled
+alone, or compiled alone and called by its symbol.
 """
 
 from typing import Any, NamedTuple
